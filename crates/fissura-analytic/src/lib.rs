@@ -1,0 +1,1 @@
+//! Closed-form solutions for transport in fractured rock.

@@ -1,0 +1,1 @@
+//! Quads, triangles and fracture lines: shapes, upstream weights and local matrices.

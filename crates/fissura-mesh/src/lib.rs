@@ -1,0 +1,1 @@
+//! Two-dimensional meshes with fracture lines, and Gmsh files.

@@ -1,0 +1,1 @@
+//! Sparse matrices with a symmetric pattern, nested dissection and a supernodal LU.

@@ -1,0 +1,1 @@
+//! Implicit time integrators and step control.

@@ -1,0 +1,1 @@
+//! Groundwater flow and solute transport in fractured rock and structured soil.

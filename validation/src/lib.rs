@@ -1,0 +1,1 @@
+//! The validation suite of fissura: cases, references and tolerances.
