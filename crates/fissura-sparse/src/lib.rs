@@ -1,1 +1,33 @@
 //! Sparse matrices with a symmetric pattern, nested dissection and a supernodal LU.
+//!
+//! The work has three stages, each reused many times by the next: an [`Analysis`] of a
+//! [`Pattern`], the [`Lu`] factors of a [`Matrix`] on that pattern, and solves. Results do not
+//! depend on the number of threads.
+//!
+//! ```
+//! use fissura_sparse::{Analysis, Lu, Matrix, Pattern};
+//! use std::sync::Arc;
+//!
+//! let lines = [[0, 1], [1, 2]];
+//! let pattern = Arc::new(Pattern::from_cliques(3, lines.iter().map(|line| &line[..])));
+//! let points = [[0.0, 0.0], [1.0, 0.0], [2.0, 0.0]];
+//! let analysis = Arc::new(Analysis::new(pattern.clone(), &points));
+//!
+//! let mut matrix = Matrix::zeros(pattern);
+//! matrix.values_mut().copy_from_slice(&[1.0, 0.0, -1.0, 2.0, -1.0, 0.0, 1.0]);
+//! let mut heads = [10.0, 0.0, 4.0];
+//! Lu::new(&analysis, matrix)?.solve(&mut heads);
+//! assert_eq!(heads, [10.0, 7.0, 4.0]);
+//! # Ok::<(), fissura_sparse::Singular>(())
+//! ```
+
+mod analysis;
+mod lu;
+mod matrix;
+mod pattern;
+mod pivoting;
+
+pub use analysis::Analysis;
+pub use lu::{Lu, Singular};
+pub use matrix::Matrix;
+pub use pattern::Pattern;
