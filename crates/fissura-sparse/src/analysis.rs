@@ -1,23 +1,65 @@
 //! What all factorisations on one pattern share.
 
 use crate::Pattern;
-use std::sync::Arc;
+use crate::elimination::EliminationTree;
+use crate::ordering::nested_dissection;
+use crate::schedule::Task;
+use crate::supernodes::AssemblyTree;
+use std::sync::{Arc, Mutex};
 
-/// What all factorisations on one pattern share.
+/// The order of elimination and the shape of the factors, for every matrix on one pattern.
 #[derive(Debug)]
 pub struct Analysis {
-    pattern: Arc<Pattern>,
+    pub(crate) pattern: Arc<Pattern>,
+    pub(crate) tree: AssemblyTree,
+    pub(crate) root: Task,
+    /// For each original row, where a solve leaves its result in the work vector.
+    pub(crate) slots: Vec<u32>,
+    spare_vectors: Mutex<Vec<Vec<f64>>>,
 }
 
 impl Analysis {
-    /// Analyses a pattern whose unknowns lie at `points`.
+    /// Orders a pattern by nested dissection and works out the shape of its factors.
+    ///
+    /// `points` gives a position for each unknown. Positions only guide the ordering: they may
+    /// coincide, and poor ones cost time but not accuracy.
+    ///
+    /// # Panics
+    /// If there is not one point for each row.
     pub fn new(pattern: Arc<Pattern>, points: &[[f64; 2]]) -> Self {
         assert_eq!(points.len(), pattern.size(), "one point for each row");
-        Self { pattern }
+        let columns = EliminationTree::new(&pattern, &nested_dissection(&pattern, points));
+        let (tree, borders) = AssemblyTree::new(&pattern, &columns);
+        let root = Task::root(&tree.nodes, &borders);
+
+        let mut by_column = Vec::with_capacity(points.len());
+        root.list_slots(0, &mut by_column);
+        let mut slots = vec![0; points.len()];
+        for (&row, slot) in tree.order.iter().zip(by_column) {
+            slots[row as usize] = slot;
+        }
+        Self {
+            pattern,
+            tree,
+            root,
+            slots,
+            spare_vectors: Mutex::default(),
+        }
     }
 
-    /// A lower bound on the memory of one factorisation.
+    /// The memory that the factors of one matrix take, all of which each solve reads once.
     pub fn factor_bytes(&self) -> usize {
-        self.pattern.entries() * size_of::<f64>()
+        self.root.total_entries * size_of::<f64>()
+    }
+
+    /// Lends `job` a vector with arbitrary contents, kept from an earlier call if there is one.
+    pub(crate) fn with_vector(&self, length: usize, job: impl FnOnce(&mut [f64])) {
+        let spare = self.spare_vectors.lock().ok().and_then(|mut all| all.pop());
+        let mut vector = spare.unwrap_or_default();
+        vector.resize(length.max(vector.len()), 0.0);
+        job(&mut vector[..length]);
+        if let Ok(mut all) = self.spare_vectors.lock() {
+            all.push(vector);
+        }
     }
 }

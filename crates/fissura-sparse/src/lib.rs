@@ -22,12 +22,41 @@
 //! ```
 
 mod analysis;
+mod dense;
+mod elimination;
 mod lu;
 mod matrix;
+mod multifrontal;
+mod ordering;
 mod pattern;
 mod pivoting;
+mod schedule;
+mod strips;
+mod supernodes;
+mod sweeps;
+mod trial;
 
 pub use analysis::Analysis;
 pub use lu::{Lu, Singular};
 pub use matrix::Matrix;
 pub use pattern::Pattern;
+
+/// Runs two jobs, side by side if `parallel`. Small problems so never touch the thread pool.
+fn join<A: Send, B: Send>(
+    parallel: bool,
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if parallel {
+        rayon::join(first, second)
+    } else {
+        (first(), second())
+    }
+}
+
+/// Runs a job compiled for the vector instructions that the processor has. Only code that is
+/// inlined into it benefits, so the closure and what it calls need `#[inline(always)]`.
+#[inline(always)]
+fn vectorised<T>(job: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(job)
+}

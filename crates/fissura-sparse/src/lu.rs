@@ -1,8 +1,14 @@
-//! The checked factorisation.
+//! The checked factorisation: scale, factor, test, and fall back where the test fails.
 
+use crate::multifrontal::Factors;
 use crate::pivoting::PivotingLu;
-use crate::{Analysis, Matrix};
+use crate::{Analysis, Matrix, sweeps, trial};
 use std::sync::Arc;
+
+/// The componentwise backward error that the test solve must reach.
+const TOLERANCE: f64 = 1e-13;
+/// The most steps of iterative refinement that a solve may need.
+const MOST_REFINEMENTS: usize = 3;
 
 /// The matrix is singular to working precision, or has an entry that is not finite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -12,55 +18,154 @@ pub struct Singular {
     pub row: usize,
 }
 
-/// The LU factors of a matrix.
+/// The LU factors of a matrix, ready for any number of solves from any number of threads.
 pub struct Lu {
-    factors: Option<PivotingLu>,
+    analysis: Arc<Analysis>,
+    /// The power of two by which each row was multiplied.
     scales: Vec<f64>,
+    method: Method,
+    /// The scaled matrix and the number of refinement steps, if the factors need any.
+    refinement: Option<(Matrix, usize)>,
+}
+
+enum Method {
+    Supernodal(Factors),
+    Pivoting(Box<PivotingLu>),
+}
+
+/// Why a set of factors failed its test.
+enum Failure {
+    /// Other pivots might do better.
+    Unstable(Singular),
+    Singular(Singular),
 }
 
 impl Lu {
-    /// Factors a matrix on the pattern that was analysed.
-    pub fn new(_analysis: &Arc<Analysis>, mut matrix: Matrix) -> Result<Self, Singular> {
-        let pattern = matrix.pattern().clone();
-        let mut scales = Vec::new();
-        for row in 0..pattern.size() {
-            let values = &mut matrix.values_mut()[pattern.row(row)];
-            let norm: f64 = values.iter().map(|a| a.abs()).sum();
-            if !norm.is_normal() {
-                return Err(Singular { row });
+    /// Factors a matrix, and checks the factors with a test solve.
+    ///
+    /// The test asks for a componentwise backward error, maxᵢ |b − A x|ᵢ / (|A| |x| + |b|)ᵢ, of at
+    /// most 10⁻¹³. If the factors miss it, each solve adds as many steps of iterative refinement as
+    /// the test needed, up to three. If that fails too, a slower LU with partial pivoting takes over.
+    ///
+    /// # Errors
+    /// If the matrix is singular to working precision or has an entry that is not finite. The
+    /// scale of a row does not matter.
+    ///
+    /// # Panics
+    /// If the matrix has another pattern than the one that was analysed.
+    pub fn new(analysis: &Arc<Analysis>, mut matrix: Matrix) -> Result<Self, Singular> {
+        assert!(
+            *matrix.pattern() == analysis.pattern,
+            "the matrix must have the pattern that was analysed"
+        );
+        let scales = scale_rows(&mut matrix)?;
+        let attempt = |method: Method| {
+            let refinements = method.test(analysis, &matrix)?;
+            Ok((method, refinements))
+        };
+        let supernodal = Factors::new(analysis, &matrix)
+            .map_err(Failure::Unstable)
+            .and_then(|factors| attempt(Method::Supernodal(factors)));
+        let (method, refinements) = match supernodal {
+            Ok(passed) => passed,
+            Err(Failure::Singular(error)) => return Err(error),
+            Err(Failure::Unstable(error)) => {
+                let factors = PivotingLu::new(&matrix).ok_or(error)?;
+                attempt(Method::Pivoting(Box::new(factors))).map_err(|_| error)?
             }
-            values.iter_mut().for_each(|a| *a /= norm);
-            scales.push(1.0 / norm);
-        }
-        if scales.is_empty() {
-            return Ok(Self {
-                factors: None,
-                scales,
-            });
-        }
-        let factors = PivotingLu::new(&matrix).ok_or(Singular { row: 0 })?;
-        let mut x = vec![1.0; pattern.size()];
-        factors.solve(&mut x);
-        match x.iter().position(|x| x.is_nan() || x.abs() > 1e15) {
-            Some(row) => Err(Singular { row }),
-            None => Ok(Self {
-                factors: Some(factors),
-                scales,
-            }),
-        }
+        };
+        Ok(Self {
+            analysis: analysis.clone(),
+            scales,
+            method,
+            refinement: (refinements > 0).then_some((matrix, refinements)),
+        })
     }
 
     /// Overwrites b with the solution of A x = b.
+    ///
+    /// # Panics
+    /// If the length of b is not the matrix's size.
     pub fn solve(&self, b: &mut [f64]) {
+        assert_eq!(b.len(), self.scales.len(), "one value for each row");
         b.iter_mut().zip(&self.scales).for_each(|(b, s)| *b *= s);
-        if let Some(factors) = &self.factors {
-            factors.solve(b);
-        }
+        let Some((matrix, steps)) = &self.refinement else {
+            return self.method.solve(&self.analysis, b);
+        };
+        self.analysis.with_vector(b.len(), |right_side| {
+            right_side.copy_from_slice(b);
+            self.method.solve(&self.analysis, b);
+            for _ in 0..*steps {
+                self.method.refine(&self.analysis, matrix, right_side, b);
+            }
+        });
     }
 }
 
 impl std::fmt::Debug for Lu {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.debug_struct("Lu").finish_non_exhaustive()
+        formatter
+            .debug_struct("Lu")
+            .field("size", &self.scales.len())
+            .field("fallback", &matches!(self.method, Method::Pivoting(_)))
+            .field("refinements", &self.refinement.as_ref().map_or(0, |r| r.1))
+            .finish()
     }
+}
+
+impl Method {
+    fn solve(&self, analysis: &Analysis, b: &mut [f64]) {
+        match self {
+            Self::Supernodal(factors) => sweeps::solve(analysis, factors, b),
+            Self::Pivoting(factors) => factors.solve(b),
+        }
+    }
+
+    /// One step of iterative refinement: x += A⁻¹ (b − A x).
+    fn refine(&self, analysis: &Analysis, matrix: &Matrix, b: &[f64], x: &mut [f64]) {
+        analysis.with_vector(b.len(), |residual| {
+            matrix.multiply(x, residual);
+            residual.iter_mut().zip(b).for_each(|(r, b)| *r = b - *r);
+            self.solve(analysis, residual);
+            x.iter_mut().zip(residual).for_each(|(x, step)| *x += *step);
+        });
+    }
+
+    /// Solves a trial problem, and returns the number of refinement steps that it took.
+    fn test(&self, analysis: &Analysis, matrix: &Matrix) -> Result<usize, Failure> {
+        let b = trial::right_side(matrix.pattern().size());
+        let mut x = b.clone();
+        self.solve(analysis, &mut x);
+        let mut steps = 0;
+        while let Some(row) = trial::inaccurate_row(matrix, &x, &b, TOLERANCE) {
+            if steps == MOST_REFINEMENTS {
+                return Err(Failure::Unstable(Singular { row }));
+            }
+            self.refine(analysis, matrix, &b, &mut x);
+            steps += 1;
+        }
+        match trial::singular_row(matrix, &x, |b| self.solve(analysis, b)) {
+            Some(row) => Err(Failure::Singular(Singular { row })),
+            None => Ok(steps),
+        }
+    }
+}
+
+/// Scales each row by a power of two, which is exact, so that its magnitudes sum to between 1 and
+/// 2. Pivots from different rows can then be compared. Returns the scales.
+fn scale_rows(matrix: &mut Matrix) -> Result<Vec<f64>, Singular> {
+    const EXPONENT_BITS: u64 = 0x7FF << 52;
+    let pattern = matrix.pattern().clone();
+    let mut scales = Vec::with_capacity(pattern.size());
+    for row in 0..pattern.size() {
+        let values = &mut matrix.values_mut()[pattern.row(row)];
+        let norm: f64 = values.iter().map(|value| value.abs()).sum();
+        if !norm.is_normal() {
+            return Err(Singular { row });
+        }
+        let scale = f64::from_bits(norm.to_bits() & EXPONENT_BITS).recip();
+        values.iter_mut().for_each(|value| *value *= scale);
+        scales.push(scale);
+    }
+    Ok(scales)
 }
