@@ -87,6 +87,15 @@ impl Edges {
             .filter_map(|(edge, cells)| (cells.len() == 1).then_some((edge, cells[0])))
     }
 
+    /// Pairs of cells on the same side of an edge. If both are anticlockwise, they overlap.
+    pub(crate) fn folds(&self) -> impl Iterator<Item = [usize; 2]> {
+        self.with_directions().filter_map(|(_, cells, rising)| {
+            let same_side = |&[i, j]: &[usize; 2]| j < rising.len() && rising[i] == rising[j];
+            let pair = [[0, 1], [0, 2], [1, 2]].into_iter().find(same_side)?;
+            Some(pair.map(|side| cells[side]))
+        })
+    }
+
     fn with_directions(&self) -> impl Iterator<Item = ([usize; 2], &[usize], &[bool])> {
         (self.starts.windows(2).enumerate()).flat_map(move |(low, range)| {
             let mut next = range[0];

@@ -36,6 +36,16 @@ impl Error {
         }))
     }
 
+    pub(crate) fn at(mut self, position: Position) -> Self {
+        self.0.position = Some(position);
+        self
+    }
+
+    pub(crate) fn in_file(mut self, path: &Path) -> Self {
+        self.0.path.get_or_insert_with(|| path.to_owned());
+        self
+    }
+
     /// The file at fault, if the mesh came from one.
     pub fn path(&self) -> Option<&Path> {
         self.0.path.as_deref()
@@ -79,3 +89,17 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// The first of several like faults, to be told once: "the first (and 3 more like it); remedy".
+pub(crate) fn summarise<T>(
+    faults: impl IntoIterator<Item = T>,
+    describe: impl FnOnce(T) -> String,
+    remedy: &str,
+) -> Option<String> {
+    let mut faults = faults.into_iter();
+    let first = describe(faults.next()?);
+    Some(match faults.count() {
+        0 => format!("{first}; {remedy}"),
+        more => format!("{first} (and {more} more like it); {remedy}"),
+    })
+}

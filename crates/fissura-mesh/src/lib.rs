@@ -16,6 +16,8 @@
 //! ```
 
 mod box_tree;
+mod conformity;
+mod contacts;
 mod edges;
 mod element;
 mod error;

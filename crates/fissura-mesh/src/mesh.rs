@@ -1,8 +1,10 @@
 //! The checked mesh.
 
+use std::sync::OnceLock;
+
 use crate::geometry::{Bounds, describe};
 use crate::shape::Shape;
-use crate::{Element, Error, Group, Plane, Point};
+use crate::{Element, Error, Group, Plane, Point, conformity};
 
 /// Squares and products of coordinates below this size stay finite.
 pub(crate) const LARGEST_COORDINATE: f64 = 1e50;
@@ -15,7 +17,7 @@ pub struct Mesh {
     pub(crate) groups: Vec<Group>,
     fields: Vec<(String, Vec<f64>)>,
     pub(crate) origin: Option<Origin>,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: OnceLock<Vec<String>>,
 }
 
 /// What a mesh remembers of its file.
@@ -26,6 +28,7 @@ pub(crate) struct Origin {
     /// Mid-side and unused nodes included.
     pub node_count: usize,
     pub plane: Plane,
+    pub warnings: Vec<String>,
 }
 
 impl Mesh {
@@ -49,7 +52,7 @@ impl Mesh {
             groups: Vec::new(),
             fields: Vec::new(),
             origin,
-            warnings: Vec::new(),
+            warnings: OnceLock::new(),
         };
         mesh.check_nodes()?;
         mesh.check_and_turn_elements()?;
@@ -84,6 +87,7 @@ impl Mesh {
         if self.groups.iter().any(clashes) {
             return refuse("exists already", "choose another name");
         }
+        self.warnings.take();
         self.groups.push(Group {
             name: Some(name),
             tag: None,
@@ -153,8 +157,16 @@ impl Mesh {
     }
 
     /// What is probably not as the mesh's author meant it, each with a place and a remedy.
+    ///
+    /// The first call searches the mesh for overlaps, duplicate nodes and hanging nodes.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        self.warnings.get_or_init(|| {
+            let from_file = self.origin.iter().flat_map(|origin| &origin.warnings);
+            from_file
+                .cloned()
+                .chain(conformity::warnings(self))
+                .collect()
+        })
     }
 
     /// An element by kind, tag and position, for messages.

@@ -57,6 +57,8 @@ impl Mesh {
         for (name, elements) in groups {
             mesh.add_group(name, elements.collect())?;
         }
+        // A grid conforms by construction, so spare it the search.
+        mesh.warnings = Vec::new().into();
         Ok(mesh)
     }
 }

@@ -1,7 +1,7 @@
 //! Whether an element has a shape that can be integrated.
 
 use crate::Element;
-use crate::geometry::{Point, cross, distance, minus, round_off};
+use crate::geometry::{Point, cross, minus};
 
 /// The verdict on one element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,8 +53,9 @@ impl Shape {
     }
 }
 
+/// Equal to round-off, or so close that the square of their distance could underflow.
 fn coincide(a: Point, b: Point) -> bool {
-    distance(a, b) <= round_off(a)
+    (0..2).all(|axis| (a[axis] - b[axis]).abs() <= 4.0 * f64::EPSILON * a[axis].abs() + 1e-100)
 }
 
 /// 1 for a left turn, -1 for a right turn, and 0 if rounding the coordinates could decide it.
@@ -65,6 +66,6 @@ pub(crate) fn turn([a, b, c]: [Point; 3]) -> i8 {
         let size = a[axis].abs().max(b[axis].abs()).max(c[axis].abs());
         4.0 * f64::EPSILON * size * (first[1 - axis].abs() + second[1 - axis].abs())
     };
-    let (area, noise) = (cross(first, second), noise(0) + noise(1));
+    let (area, noise) = (cross(first, second), noise(0) + noise(1) + f64::MIN_POSITIVE);
     i8::from(area > noise) - i8::from(area < -noise)
 }
