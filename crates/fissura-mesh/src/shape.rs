@@ -22,10 +22,13 @@ pub(crate) enum Shape {
 
 impl Shape {
     pub fn of(element: &Element, points: &[Point]) -> Self {
+        let has_no_length = |[a, b]: [usize; 2]| coincide(points[a], points[b]);
         match *element {
             Element::Point(_) => Self::Sound,
-            Element::Line([a, b]) if coincide(points[a], points[b]) => Self::Flat,
+            Element::Line(nodes) if has_no_length(nodes) => Self::Flat,
             Element::Line(_) => Self::Sound,
+            Element::Triangle(_) if element.edges().any(has_no_length) => Self::Flat,
+            Element::Quad(_) if element.edges().any(has_no_length) => Self::Collapsed,
             Element::Triangle(nodes) => match turn(nodes.map(|node| points[node])) {
                 1 => Self::Sound,
                 -1 => Self::Clockwise,
@@ -45,8 +48,6 @@ impl Shape {
             (0, 3 | 4) => Self::Clockwise,
             (3, 1) => Self::Reflex(corner(-1)),
             (1, 3) => Self::Reflex(corner(1)),
-            (0, 0) => Self::Flat,
-            _ if (0..4).any(|k| coincide(corners[k], corners[(k + 1) % 4])) => Self::Collapsed,
             (_, 0) | (0, _) => Self::Flat,
             _ => Self::BowTie,
         }
@@ -66,6 +67,6 @@ pub(crate) fn turn([a, b, c]: [Point; 3]) -> i8 {
         let size = a[axis].abs().max(b[axis].abs()).max(c[axis].abs());
         4.0 * f64::EPSILON * size * (first[1 - axis].abs() + second[1 - axis].abs())
     };
-    let (area, noise) = (cross(first, second), noise(0) + noise(1) + f64::MIN_POSITIVE);
+    let (area, noise) = (cross(first, second), noise(0) + noise(1));
     i8::from(area > noise) - i8::from(area < -noise)
 }
