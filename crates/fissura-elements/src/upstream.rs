@@ -1,0 +1,87 @@
+//! Upstream weights Wᵢ = Nᵢ + Pᵢ (Noorishad and Mehran 1982, eq. 14 to 17).
+//!
+//! The extra parts Pᵢ sum to zero, so the scheme stays conservative.
+
+use nalgebra::Vector4;
+
+use crate::forms::integrate;
+use crate::quadrature::CORNERS;
+use crate::{Local, Quadrature, Sample, Tensor, Vector};
+
+/// Eq. 17 prints α/4 in the storage matrix where eq. 13 and 14 give 3α/2. The printed matrix is
+/// the one that yields the paper's smooth profile, so storage takes a sixth of Pᵢ.
+const STORAGE_SHARE: f64 = 1.0 / 6.0;
+
+/// α = coth(β/2) − 2/β for the cell Peclet number β (Christie et al. 1976; eq. 15).
+pub fn optimal_alpha(peclet: f64) -> f64 {
+    if peclet.abs() < 0.01 {
+        // The two terms cancel near zero.
+        peclet / 6.0 - peclet.powi(3) / 360.0
+    } else {
+        1.0 / (peclet / 2.0).tanh() - 2.0 / peclet
+    }
+}
+
+/// The upstream part of one element's weights.
+#[derive(Clone, Copy, Debug)]
+pub struct Upstream(Form);
+
+#[derive(Clone, Copy, Debug)]
+enum Form {
+    /// Pᵢ = shift · ∇Nᵢ. On a line this has the integrals of eq. 14.
+    Streamline { shift: Vector },
+    /// The product of eq. 14 along the two local directions.
+    Quad { alpha: [f64; 2] },
+}
+
+impl Upstream {
+    /// The optimal weights for the element's mean Darcy flux and its dispersion times porosity.
+    pub fn new(element: &Quadrature, flux: Vector, dispersion: Tensor) -> Self {
+        let alpha_over = |direction: Vector, length: f64| {
+            let along = flux.dot(&direction);
+            // With no dispersion α is ±1, and round-off must not pick the sign.
+            if along.abs() <= 1e-9 * flux.norm() {
+                return 0.0;
+            }
+            let spreading = direction.dot(&(dispersion * direction)).abs();
+            optimal_alpha(along * length / spreading)
+        };
+        if element.samples().len() == 4 {
+            let alpha = [0, 1].map(|axis| {
+                let local = Vector4::from(CORNERS.map(|corner| corner[axis]));
+                let slope = element.mean_gradient() * local;
+                alpha_over(slope.normalize(), 2.0 / slope.norm())
+            });
+            return Self(Form::Quad { alpha });
+        }
+        let shift = flux.try_normalize(0.0).map_or_else(Vector::zeros, |along| {
+            let length = element.length_along(along);
+            along * (alpha_over(along, length) * length / 2.0)
+        });
+        Self(Form::Streamline { shift })
+    }
+
+    /// ∫ Pᵢ q · ∇Nⱼ, to add to the advection matrix.
+    pub fn advection(&self, element: &Quadrature, flux: impl Fn(&Sample) -> Vector) -> Local {
+        integrate(element, |s| self.extra(s) * flux(s).tr_mul(&s.gradient))
+    }
+
+    /// What to add to the storage matrix.
+    pub fn storage(&self, element: &Quadrature, capacity: f64) -> Local {
+        integrate(element, |s| self.extra(s) * s.shape.transpose()) * (capacity * STORAGE_SHARE)
+    }
+
+    fn extra(&self, sample: &Sample) -> Vector4<f64> {
+        match self.0 {
+            Form::Streamline { shift } => sample.gradient.tr_mul(&shift),
+            Form::Quad { alpha } => {
+                let weight = |node: usize, axis: usize| {
+                    let local = Vector4::from(CORNERS.map(|c| c[axis])).dot(&sample.shape);
+                    let bubble = 1.5 * alpha[axis] * (1.0 - local * local);
+                    (1.0 + CORNERS[node][axis] * (local + bubble)) / 2.0
+                };
+                Vector4::from_fn(|node, _| weight(node, 0) * weight(node, 1)) - sample.shape
+            }
+        }
+    }
+}
