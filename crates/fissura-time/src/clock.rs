@@ -1,0 +1,190 @@
+//! Chooses steps: fixed or from a ladder of sizes, landing on every stop.
+
+use crate::Scheme;
+
+/// Sizes this close are one size, so that round-off in the times costs no factorisation.
+const SAME: f64 = 1e-10;
+
+/// A time that steps must land on.
+#[derive(Clone, Copy, Debug)]
+pub struct Stop {
+    /// When.
+    pub time: f64,
+    /// Whether an input jumps there.
+    pub jump: bool,
+}
+
+/// How steps are sized.
+#[derive(Clone, Copy, Debug)]
+pub enum Sizing {
+    /// This size, shortened only to land.
+    Fixed(f64),
+    /// By the estimated error, from sizes a factor of two apart so that factors are reused.
+    Adaptive {
+        /// The top of the ladder.
+        longest: f64,
+    },
+}
+
+/// A step to try.
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    /// The time at its start.
+    pub start: f64,
+    /// The time at its end.
+    pub end: f64,
+    /// Its length: `end − start` to round-off, and bitwise equal for steps of one size.
+    pub size: f64,
+    /// The time from the last jump of an input to its start.
+    pub since_jump: f64,
+    /// Whether its error is to be estimated.
+    pub adaptive: bool,
+}
+
+/// The present time and the next step.
+#[derive(Clone, Debug)]
+pub struct Clock {
+    time: f64,
+    /// Those still ahead, the nearest last.
+    stops: Vec<Stop>,
+    sizing: Sizing,
+    size: f64,
+    last_jump: f64,
+    /// The size that worked after the last jump, and so is tried first after the next.
+    opening_size: f64,
+    /// Recent landing sizes, to be met again exactly.
+    landings: Vec<f64>,
+    /// The last stop and the steps since. Fixed steps count from it, so that they do not drift.
+    anchor: (f64, f64),
+    rejections: i32,
+    forced_steps: usize,
+}
+
+impl Clock {
+    /// A clock at time 0, which counts as a jump.
+    pub fn new(sizing: Sizing) -> Self {
+        let size = match sizing {
+            Sizing::Fixed(size) => size,
+            Sizing::Adaptive { longest } => longest,
+        };
+        Self {
+            time: 0.0,
+            stops: Vec::new(),
+            sizing,
+            size,
+            last_jump: 0.0,
+            opening_size: size,
+            landings: Vec::new(),
+            anchor: (0.0, 0.0),
+            rejections: 0,
+            forced_steps: 0,
+        }
+    }
+
+    /// The present time.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// How many steps were kept in spite of their error, because no shorter one is allowed.
+    pub fn forced_steps(&self) -> usize {
+        self.forced_steps
+    }
+
+    /// Adds times to land on. Those not ahead are dropped.
+    pub fn add_stops(&mut self, stops: impl IntoIterator<Item = Stop>) {
+        let now = self.time;
+        self.stops
+            .extend(stops.into_iter().filter(|stop| stop.time > now));
+        self.stops.sort_by(|a, b| b.time.total_cmp(&a.time));
+    }
+
+    /// Notes that an input has just jumped.
+    pub fn jump(&mut self) {
+        self.last_jump = self.time;
+        self.size = self.size.min(self.opening_size);
+    }
+
+    /// The next step, which ends no later than `limit`.
+    pub fn propose(&self, limit: f64) -> Step {
+        let target = self.stops.last().map_or(limit, |stop| stop.time.min(limit));
+        let remaining = target - self.time;
+        let adaptive = matches!(self.sizing, Sizing::Adaptive { .. });
+        let (end, size) = if remaining <= self.size * (1.0 + SAME) + 4.0 * f64::EPSILON * target {
+            let mut known = std::iter::once(&self.size).chain(&self.landings);
+            let same = known.find(|size| (*size - remaining).abs() <= SAME * remaining);
+            (target, same.copied().unwrap_or(remaining))
+        } else if adaptive {
+            (self.time + self.size, self.size)
+        } else {
+            (self.anchor.0 + (self.anchor.1 + 1.0) * self.size, self.size)
+        };
+        Step {
+            start: self.time,
+            end,
+            size,
+            since_jump: self.time - self.last_jump,
+            adaptive,
+        }
+    }
+
+    /// Judges a step by its [excess](Scheme::excess) and sizes the next try. If the step is kept,
+    /// the clock moves to its end and the result is true.
+    pub fn judge(&mut self, step: &Step, scheme: &Scheme, excess: f64) -> bool {
+        if let Sizing::Adaptive { longest } = self.sizing {
+            // Below this, steps are lost in the round-off of the time or would never get anywhere.
+            let next_stop = self
+                .stops
+                .last()
+                .map_or(longest, |stop| stop.time - self.last_jump);
+            let shortest = (1e-10 * longest.min(next_stop))
+                .max(1e-6 * step.since_jump)
+                .max(1e-13 * step.end);
+            let rung = |size: f64| {
+                longest
+                    * (size.max(shortest) / longest)
+                        .log2()
+                        .floor()
+                        .min(0.0)
+                        .exp2()
+            };
+            let ideal = 0.9 * step.size * excess.powf(-1.0 / scheme.excess_order());
+            if excess <= 1.0 {
+                self.size = self.size.max(rung(ideal.min(4.0 * step.size)));
+            } else if step.size > shortest {
+                // Just after a jump the error hardly falls with the step, so cut ever harder.
+                let cut = 0.6 * 0.5_f64.powi(self.rejections);
+                self.size = rung(ideal.clamp(1e-3 * cut * step.size, cut * step.size));
+                self.rejections += 1;
+                return false;
+            } else {
+                self.forced_steps += 1;
+                self.size = rung(2.0 * shortest);
+            }
+        }
+        self.keep(step);
+        true
+    }
+
+    fn keep(&mut self, step: &Step) {
+        self.rejections = 0;
+        self.time = step.end;
+        self.anchor.1 += 1.0;
+        if step.since_jump == 0.0 {
+            self.opening_size = self.size;
+        }
+        if step.size != self.size {
+            self.anchor = (self.time, 0.0);
+            if !self.landings.contains(&step.size) {
+                self.landings.insert(0, step.size);
+                self.landings.truncate(16);
+            }
+        }
+        while let Some(stop) = self.stops.pop_if(|stop| stop.time <= step.end) {
+            self.anchor = (self.time, 0.0);
+            if stop.jump {
+                self.jump();
+            }
+        }
+    }
+}
