@@ -1,1 +1,30 @@
 //! Groundwater flow and solute transport in fractured rock, by finite elements.
+//!
+//! Describe a [`Model`], make a [`Simulation`] of it, and step that from your own loop. The
+//! engine reads no files, prints nothing and has no global state.
+//!
+//! # Conventions
+//!
+//! - Any consistent units will do. A planar model is one length unit thick, and `y` is up.
+//! - Rates are positive into the model. An amount is concentration times volume.
+//! - Rock and fracture obey one balance law, the fracture weighted by its aperture:
+//!   ∂(θRc)/∂t + ∇·(qc − θD∇c) + λθRc = sources.
+
+mod assembly;
+mod balance;
+mod budget;
+mod error;
+mod flow;
+mod grid;
+mod input;
+mod model;
+mod simulation;
+mod transport;
+
+pub use budget::{Budget, Term, TermKind};
+pub use error::{Error, Failure, Problem};
+pub use model::{
+    Advection, Boundary, Fracture, Integrator, Model, Numerics, PerSolute, Regime, Rock, Selection,
+    Solute, Source, Tensor, Time, Value,
+};
+pub use simulation::{Choice, MaterialSummary, Probe, Reached, Simulation, Work};

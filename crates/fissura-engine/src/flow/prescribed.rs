@@ -1,0 +1,105 @@
+//! A flow field taken from each material's Darcy flux.
+
+use fissura_elements::{Quadrature, Vector};
+
+use super::FlowField;
+use crate::assembly::Domain;
+use crate::error::{Error, Place, Rounded};
+use crate::grid::{Grid, Opening, Port};
+use crate::model::Moment;
+
+/// What crosses a named boundary is that boundary's. The rest of each node's imbalance is its gain.
+pub(super) fn field(domain: &Domain, supplies: &[f64]) -> Result<FlowField, Error> {
+    let grid = &domain.grid;
+    let mut flux = vec![[Vector::zeros(); 4]; grid.elements.len()];
+    let mut gain = vec![0.0; grid.size()];
+    for (index, element) in grid.elements.iter().enumerate() {
+        for sample in grid.quadrature(index).samples() {
+            let here = flux_at(grid, index, sample.position);
+            if !here.norm().is_finite() {
+                let cause =
+                    "`darcy_flux` is not finite. Give an expression that is finite in every cell.";
+                return Err(domain.failure(0.0, element.nodes()[sample.index], cause));
+            }
+            flux[index][sample.index] = here;
+            for (&node, gradient) in element.nodes().iter().zip(sample.gradient.column_iter()) {
+                gain[node] -= sample.weight * gradient.dot(&here);
+            }
+        }
+    }
+
+    let mut inflow = supplies.to_vec();
+    let ports = &domain.ports.0;
+    for range in domain.ports.by_node() {
+        for index in range.clone() {
+            // Of boundaries that share an opening, one that says what enters takes the water.
+            let rank = |&other: &usize| {
+                let solutes = &domain.port(other).0.solutes;
+                let speaks = solutes
+                    .iter()
+                    .any(|solute| solute.carried.is_some() || solute.fixed.is_some());
+                (speaks, ports[other].is_point)
+            };
+            let sharing = range
+                .clone()
+                .filter(|&other| ports[other].opening == ports[index].opening);
+            if sharing.max_by_key(rank) == Some(index) {
+                inflow[index] += crossing(grid, &ports[index]);
+            }
+            gain[ports[index].node] -= inflow[index];
+        }
+    }
+    Ok(FlowField {
+        head: Vec::new(),
+        flux,
+        inflow,
+        gain,
+    })
+}
+
+fn flux_at(grid: &Grid, element: usize, position: Vector) -> Vector {
+    grid.medium(element)
+        .darcy_flux
+        .as_ref()
+        .map_or_else(Vector::zeros, |flux| {
+            let given = flux
+                .each_ref()
+                .map(|value| value.at(position.into(), Moment::START));
+            grid.project(element, given.into())
+        })
+}
+
+/// The water that the field brings in through a port's opening.
+fn crossing(grid: &Grid, port: &Port) -> f64 {
+    let (Some(element), Some(inward)) = (port.element(), port.inward(grid)) else {
+        return 0.0;
+    };
+    let Opening::Edge { other, .. } = port.opening else {
+        return flux_at(grid, element, grid.points[port.node].into()).dot(&inward) * port.measure;
+    };
+    let edge = Quadrature::new(&[grid.points[port.node], grid.points[other]]);
+    let parts = edge
+        .samples()
+        .iter()
+        .map(|s| s.weight * s.shape[0] * flux_at(grid, element, s.position).dot(&inward));
+    parts.sum()
+}
+
+/// Water from nowhere has the local concentration, which is seldom meant at an inlet.
+pub(super) fn gain_warning(domain: &Domain, field: &FlowField) -> Option<String> {
+    let gained: f64 = field.gain.iter().map(|gain| gain.max(0.0)).sum();
+    let fed: f64 = field.inflow.iter().map(|inflow| inflow.max(0.0)).sum();
+    let (node, _) = field
+        .gain
+        .iter()
+        .enumerate()
+        .max_by(|a, b| a.1.total_cmp(b.1))?;
+    (gained > 0.01 * fed).then(|| {
+        format!(
+            "The prescribed flow gains water at a rate of {} away from any named boundary, most at \
+             {}. That water has the local concentration.",
+            Rounded(gained),
+            Place(domain.grid.points[node])
+        )
+    })
+}

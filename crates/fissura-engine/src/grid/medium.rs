@@ -1,0 +1,61 @@
+//! The checked properties of an element.
+
+use fissura_elements::{Tensor, Vector, bear_dispersion};
+
+use crate::model::Value;
+
+/// A part of the model that budgets list apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Part {
+    Rock,
+    Fractures,
+}
+
+impl Part {
+    pub const ALL: [Self; 2] = [Self::Rock, Self::Fractures];
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Rock => "rock",
+            Self::Fractures => "fractures",
+        }
+    }
+}
+
+/// Rock and fracture alike: a fracture is a medium whose width is its aperture.
+#[derive(Clone, Debug)]
+pub(crate) struct Medium {
+    /// Its place among the model's rocks, then fractures.
+    pub material: usize,
+    pub part: Part,
+    pub width: f64,
+    pub conductivity: Tensor,
+    pub porosity: f64,
+    pub dispersivity: [f64; 2],
+    pub darcy_flux: Option<[Value; 2]>,
+    pub solutes: Vec<SoluteMedium>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct SoluteMedium {
+    /// In the pore water.
+    pub diffusion: Tensor,
+    /// The sorbed amount per volume and concentration, θ (R − 1).
+    pub sorption: f64,
+}
+
+impl Medium {
+    pub fn conducts(&self) -> bool {
+        self.conductivity.trace() > 0.0
+    }
+
+    /// θR.
+    pub fn capacity(&self, solute: usize) -> f64 {
+        self.porosity + self.solutes[solute].sorption
+    }
+
+    /// θD (Noorishad and Mehran 1982, eq. 2).
+    pub fn dispersion(&self, solute: usize, flux: Vector) -> Tensor {
+        bear_dispersion(flux, self.dispersivity) + self.solutes[solute].diffusion * self.porosity
+    }
+}

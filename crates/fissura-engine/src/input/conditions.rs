@@ -1,0 +1,312 @@
+//! Boundaries and sources in one checked form.
+
+use fissura_mesh::Point;
+use fissura_time::Stop;
+
+use super::rules::{Range, check_solutes};
+use crate::budget::TermKind;
+use crate::error::{Error, Failure, Key, Place, Problems, Rounded};
+use crate::model::{Boundary, Form, Model, Moment, PerSolute, Regime, Source, Value};
+
+/// A value that knows its key, to say where it came from if it ever fails.
+#[derive(Clone, Debug)]
+pub(crate) struct Input {
+    pub key: Key,
+    pub value: Value,
+}
+
+impl Input {
+    pub fn at(&self, place: Point, moment: Moment) -> Result<f64, Error> {
+        let value = self.value.at(place, moment);
+        if value.is_finite() {
+            Ok(value)
+        } else if moment.time == 0.0 {
+            let cause = format!("it is {value} at {}", Place(place));
+            Err(self
+                .key
+                .problem(cause, "Give an expression that is finite there.")
+                .into())
+        } else {
+            let cause = format!(
+                "`{}` is {value}. Give an expression that stays finite.",
+                self.key
+            );
+            Err(Failure {
+                time: moment.time,
+                place,
+                cause,
+            }
+            .into())
+        }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        matches!(self.value.0, Form::Constant(value) if value == 0.0)
+    }
+
+    /// The times at which it jumps or bends.
+    pub fn stops(&self) -> impl Iterator<Item = Stop> {
+        let (points, is_steps) = (self.value.series(), matches!(self.value.0, Form::Steps(_)));
+        points
+            .iter()
+            .enumerate()
+            .filter_map(move |(index, &[time, value])| {
+                let before = index.checked_sub(1).map(|index| points[index]);
+                let jump = match before {
+                    None => is_steps && value != 0.0,
+                    Some([earlier, old]) => (is_steps || earlier == time) && value != old,
+                };
+                (jump || !is_steps).then_some(Stop { time, jump })
+            })
+    }
+}
+
+/// What one boundary or source does. Supplies are per unit of each port's measure.
+#[derive(Clone, Debug)]
+pub(crate) struct Condition {
+    pub kind: TermKind,
+    pub name: String,
+    pub head: Option<Input>,
+    /// Whether `head` is a pressure head, to which the elevation is added.
+    pub head_is_pressure: bool,
+    pub supply: Option<Input>,
+    pub solutes: Vec<SoluteCondition>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct SoluteCondition {
+    pub fixed: Option<Input>,
+    /// The concentration of entering water.
+    pub carried: Option<Input>,
+    pub supply: Option<Input>,
+    pub release: Option<Input>,
+}
+
+impl SoluteCondition {
+    pub fn inputs(&self) -> impl Iterator<Item = &Input> {
+        [&self.fixed, &self.carried, &self.supply]
+            .into_iter()
+            .flatten()
+    }
+}
+
+impl Condition {
+    pub fn key(&self) -> Key {
+        Key::new(self.kind.label(), &self.name)
+    }
+
+    pub fn moves_water(&self) -> bool {
+        self.head.is_some() || self.supply.is_some()
+    }
+
+    pub fn inputs(&self) -> impl Iterator<Item = &Input> {
+        let solutes = self.solutes.iter().flat_map(SoluteCondition::inputs);
+        self.head.iter().chain(&self.supply).chain(solutes)
+    }
+}
+
+/// The boundaries, then the sources.
+pub(crate) fn conditions(model: &Model, problems: &mut Problems) -> Vec<Condition> {
+    let mut reader = Reader { model, problems };
+    let mut conditions: Vec<_> = model
+        .boundaries
+        .iter()
+        .map(|b| reader.boundary(b))
+        .collect();
+    conditions.extend(model.sources.iter().map(|source| reader.source(source)));
+    conditions
+}
+
+struct Reader<'a> {
+    model: &'a Model,
+    problems: &'a mut Problems,
+}
+
+impl Reader<'_> {
+    fn boundary(&mut self, boundary: &Boundary) -> Condition {
+        let key = Key::new("boundary", &boundary.name);
+        let head = self.input(key.and("head"), boundary.head.as_ref());
+        let pressure_head = self.input(key.and("pressure_head"), boundary.pressure_head.as_ref());
+        let supply = self.input(key.and("flux"), boundary.flux.as_ref());
+        let water: Vec<&Input> = [&head, &pressure_head, &supply]
+            .into_iter()
+            .flatten()
+            .collect();
+        if let [first, second, ..] = water[..] {
+            let cause = format!("`{}` is given too", first.key.split_last().1);
+            self.problems.add(
+                &second.key,
+                cause,
+                "A boundary takes one condition for water.",
+            );
+        }
+        if let (Regime::Prescribed, Some(input)) = (self.model.regime, water.first()) {
+            let cause = "prescribed flow takes its water from `darcy_flux` alone";
+            self.problems
+                .add(&input.key, cause, "Remove it, or have the flow solved.");
+        }
+        let head_is_pressure = pressure_head.is_some();
+        let head = head.or(pressure_head);
+        if let Some(Input {
+            key,
+            value: Value(Form::Steps(points)),
+        }) = &head
+            && let Some([first, _]) = points.first().filter(|point| point[0] > 0.0)
+        {
+            let cause = format!("the series starts at time {}", Rounded(*first));
+            self.problems.add(key, cause, "Add the head at time 0.");
+        }
+
+        let fixed = self.per_solute(key.and("concentration"), &boundary.concentration);
+        let carried = self.per_solute(
+            key.and("inflow_concentration"),
+            &boundary.inflow_concentration,
+        );
+        let supplied = self.per_solute(key.and("mass_flux"), &boundary.mass_flux);
+        let solutes =
+            fixed
+                .into_iter()
+                .zip(carried)
+                .zip(supplied)
+                .map(|((fixed, carried), supply)| {
+                    if let (Some(_), Some(other)) = (&fixed, carried.as_ref().or(supply.as_ref())) {
+                        let cause = "`concentration` is fixed here, so this would have no effect";
+                        self.problems.add(
+                            &other.key,
+                            cause,
+                            "Keep one of the two for each solute.",
+                        );
+                    }
+                    SoluteCondition {
+                        fixed,
+                        carried,
+                        supply,
+                        release: None,
+                    }
+                });
+        Condition {
+            solutes: solutes.collect(),
+            kind: TermKind::Boundary,
+            name: boundary.name.clone(),
+            head,
+            head_is_pressure,
+            supply,
+        }
+    }
+
+    fn source(&mut self, source: &Source) -> Condition {
+        let key = Key::new("source", &source.name);
+        if source.inflow_concentration.is_given() && source.rate.is_none() {
+            let remedy = "Add a `rate`, or give `mass_rate` to add solute with no water.";
+            self.problems.add(
+                &key.and("inflow_concentration"),
+                "the source has no water to carry it",
+                remedy,
+            );
+        }
+        if source.mass.is_given() && self.model.time.is_none() {
+            let cause = "a single release has no steady state";
+            self.problems.add(
+                &key.and("mass"),
+                cause,
+                "Add a `time` table, or give `mass_rate`.",
+            );
+        }
+        if source
+            .mass
+            .entries()
+            .any(|(_, value)| value.varies_in_time())
+        {
+            let cause = "`mass` is released at the start, and cannot vary in time";
+            self.problems
+                .add(&key.and("mass"), cause, "Give the series as `mass_rate`.");
+        }
+        let carried = self.per_solute(
+            key.and("inflow_concentration"),
+            &source.inflow_concentration,
+        );
+        let supplied = self.per_solute(key.and("mass_rate"), &source.mass_rate);
+        let released = self.per_solute(key.and("mass"), &source.mass);
+        let solutes = carried.into_iter().zip(supplied).zip(released);
+        Condition {
+            solutes: solutes
+                .map(|((carried, supply), release)| SoluteCondition {
+                    fixed: None,
+                    carried,
+                    supply,
+                    release,
+                })
+                .collect(),
+            kind: TermKind::Source,
+            name: source.name.clone(),
+            head: None,
+            head_is_pressure: false,
+            supply: self.input(key.and("rate"), source.rate.as_ref()),
+        }
+    }
+
+    fn per_solute(&mut self, key: Key, values: &PerSolute<Value>) -> Vec<Option<Input>> {
+        check_solutes(values, &key, self.model, self.problems);
+        if values.is_given() && self.model.solutes.is_empty() {
+            self.problems.add(
+                &key,
+                "the model has no solute",
+                "Add one, such as `[solute.tracer]`.",
+            );
+        }
+        let solutes = self.model.solutes.iter();
+        solutes
+            .map(|solute| self.input(key.clone(), values.get(&solute.name)))
+            .collect()
+    }
+
+    fn input(&mut self, key: Key, value: Option<&Value>) -> Option<Input> {
+        let value = value?.clone();
+        match &value.0 {
+            Form::Constant(number) => drop(Range::Finite.check(*number, &key, None, self.problems)),
+            Form::Steps(points) => self.check_series(&key, points, false),
+            Form::Linear(points) => self.check_series(&key, points, true),
+            Form::Field { .. } => {
+                let remedy = "Give a number, a time series or an expression.";
+                self.problems
+                    .add(&key, "mesh data cannot be used here", remedy);
+            }
+            Form::OfPosition(_) | Form::OfPositionAndTime(_) => {}
+        }
+        if value.varies_in_time() && self.model.time.is_none() {
+            let cause = "it varies in time, and the model asks for the steady state";
+            self.problems
+                .add(&key, cause, "Add a `time` table, or give a constant.");
+        }
+        Some(Input { key, value })
+    }
+
+    /// A linear series may repeat a time, to jump there.
+    fn check_series(&mut self, key: &Key, points: &[[f64; 2]], may_repeat: bool) {
+        if points.is_empty() {
+            self.problems.add(
+                key,
+                "the series is empty",
+                "Give at least one [time, value] pair.",
+            );
+        }
+        for number in points.iter().flatten() {
+            Range::Finite.check(*number, key, None, self.problems);
+        }
+        let is_back = |pair: &&[[f64; 2]]| {
+            pair[1][0] < pair[0][0] || (!may_repeat && pair[1][0] == pair[0][0])
+        };
+        if let Some(pair) = points.windows(2).find(is_back) {
+            let cause = format!(
+                "time {} follows time {}",
+                Rounded(pair[1][0]),
+                Rounded(pair[0][0])
+            );
+            self.problems.add(
+                key,
+                cause,
+                "List [time, value] pairs in rising order of time.",
+            );
+        }
+    }
+}

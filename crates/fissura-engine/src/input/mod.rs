@@ -1,0 +1,77 @@
+//! Turns a [`Model`] into checked numbers on a grid, or into the list of all that is wrong with it.
+
+mod conditions;
+mod media;
+mod placement;
+mod rules;
+mod select;
+mod settings;
+
+pub(crate) use conditions::{Condition, Input, SoluteCondition, conditions};
+
+use crate::error::{Error, Key, Problems};
+use crate::grid::Grid;
+use crate::model::Model;
+
+/// A model that has passed every check that needs no solve.
+pub(crate) struct Checked {
+    pub grid: Grid,
+    pub conditions: Vec<Condition>,
+    pub warnings: Vec<String>,
+}
+
+impl Checked {
+    pub fn new(model: &Model) -> Result<Self, Error> {
+        let mut problems = Problems::default();
+        let mut warnings = model.mesh.warnings().to_vec();
+        settings::check(model, &mut problems);
+        let selector = select::Selector::new(&model.mesh);
+        let members = placement::materials(model, &selector, &mut problems);
+        let media = media::evaluate(model, &selector, &members, &mut problems, &mut warnings);
+        let conditions = conditions(model, &mut problems);
+        let regions = placement::regions(model, &selector, &mut problems);
+        for solute in &model.solutes {
+            let key = Key::new("solute", &solute.name).and("initial");
+            if let Some(initial) = &solute.initial {
+                rules::check_everywhere(initial, &key, &model.mesh, &members, &mut problems);
+            }
+        }
+        problems.into_result()?;
+        Ok(Self {
+            grid: Grid::from_mesh(&model.mesh, media, regions),
+            conditions,
+            warnings,
+        })
+    }
+}
+
+impl Model {
+    /// Finds what is wrong with the model, short of solving anything.
+    pub fn check(&self) -> Result<(), Error> {
+        let Checked {
+            grid, conditions, ..
+        } = Checked::new(self)?;
+        crate::grid::Ports::new(&grid, &conditions).map(drop)
+    }
+}
+
+/// "Did you mean…?", if one of the known names is near enough, and else the list of them.
+fn suggestion(name: &str, known: &[String], what: &str) -> String {
+    let likeness = |other: &String| {
+        strsim::normalized_damerau_levenshtein(&name.to_lowercase(), &other.to_lowercase())
+    };
+    let nearest = known
+        .iter()
+        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    match nearest {
+        None => format!("There are no {what}."),
+        Some(nearest) if likeness(nearest) >= 0.6 => format!("Did you mean `{nearest}`?"),
+        Some(_) => {
+            let more = if known.len() > 20 { ", …" } else { "" };
+            format!(
+                "The {what} are: {}{more}.",
+                known[..known.len().min(20)].join(", ")
+            )
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Where water and solute enter and leave. Rates are positive into the model.
+
+use fissura_mesh::Point;
+
+use super::{PerSolute, Selection, Value};
+
+/// Conditions on a line or point group. Water that leaves always takes its solute along.
+#[derive(Clone, Debug, Default)]
+pub struct Boundary {
+    pub(crate) name: String,
+    pub(crate) selection: Option<Selection>,
+    pub(crate) head: Option<Value>,
+    pub(crate) pressure_head: Option<Value>,
+    pub(crate) flux: Option<Value>,
+    pub(crate) concentration: PerSolute<Value>,
+    pub(crate) inflow_concentration: PerSolute<Value>,
+    pub(crate) mass_flux: PerSolute<Value>,
+}
+
+impl Boundary {
+    named!();
+    setters! {
+        /// Where it lies. The default is the group of its own name.
+        selection: Option<Selection>,
+        /// Fixed hydraulic head.
+        head: Option<Value>,
+        /// Fixed pressure head: the head less `y`.
+        pressure_head: Option<Value>,
+        /// Darcy inflow (length / time). A fracture that ends here takes flux × aperture.
+        flux: Option<Value>,
+        /// Fixed concentration.
+        concentration: PerSolute<Value>,
+        /// What entering water carries. Default 0.
+        inflow_concentration: PerSolute<Value>,
+        /// Solute added per area and time, apart from what the water carries.
+        mass_flux: PerSolute<Value>,
+    }
+
+    pub(crate) fn water_values(&self) -> impl Iterator<Item = &Value> {
+        [&self.head, &self.pressure_head, &self.flux]
+            .into_iter()
+            .flatten()
+    }
+}
+
+/// A well or a release, at a point or spread evenly over a group. Its values are totals.
+#[derive(Clone, Debug, Default)]
+pub struct Source {
+    pub(crate) name: String,
+    pub(crate) selection: Option<Selection>,
+    pub(crate) at: Option<Point>,
+    pub(crate) rate: Option<Value>,
+    pub(crate) inflow_concentration: PerSolute<Value>,
+    pub(crate) mass_rate: PerSolute<Value>,
+    pub(crate) mass: PerSolute<Value>,
+}
+
+impl Source {
+    named!();
+    setters! {
+        /// The group that it is spread over. The default is the group of its own name.
+        selection: Option<Selection>,
+        /// Its position, in place of a group.
+        at: Option<Point>,
+        /// Water added (volume / time). A pumping well's rate is negative.
+        rate: Option<Value>,
+        /// What injected water carries. Default 0.
+        inflow_concentration: PerSolute<Value>,
+        /// Solute added per time, apart from what the water carries.
+        mass_rate: PerSolute<Value>,
+        /// Solute released at time 0.
+        mass: PerSolute<Value>,
+    }
+}

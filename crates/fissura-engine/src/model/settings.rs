@@ -1,0 +1,102 @@
+//! Choices that hold for the whole model.
+
+/// Where the flow field comes from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Regime {
+    /// Solved with no storage. It follows any change of the boundary values at once.
+    #[default]
+    Steady,
+    /// Each material's `darcy_flux`.
+    Prescribed,
+}
+
+/// How advection is weighted in space.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Advection {
+    /// The engine chooses.
+    #[default]
+    Auto,
+    /// The shape functions are the weights: second order, but it oscillates at sharp fronts.
+    Galerkin,
+    /// The upstream weights of Noorishad and Mehran (1982), with the optimal α.
+    Upstream,
+}
+
+/// How time is integrated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Integrator {
+    /// The engine chooses.
+    #[default]
+    Auto,
+    /// Crank–Nicolson, as in Noorishad and Mehran (1982), eq. 18.
+    MidDifference,
+    /// Backward Euler.
+    Backward,
+}
+
+/// Numerical choices.
+#[derive(Clone, Debug)]
+pub struct Numerics {
+    pub(crate) advection: Advection,
+    pub(crate) integrator: Integrator,
+    pub(crate) damped_start: bool,
+    pub(crate) tolerance: f64,
+    pub(crate) wall_layers: bool,
+}
+
+impl Default for Numerics {
+    fn default() -> Self {
+        Self {
+            advection: Advection::Auto,
+            integrator: Integrator::Auto,
+            damped_start: true,
+            tolerance: 1e-4,
+            wall_layers: true,
+        }
+    }
+}
+
+impl Numerics {
+    setters! {
+        /// The weighting of advection.
+        advection: Advection,
+        /// The time integrator.
+        integrator: Integrator,
+        /// Whether the first two mid-difference steps after a jump are each taken as two backward
+        /// half steps, which stops them ringing. Default true.
+        damped_start: bool,
+        /// The time error to aim for, over the solution's range. Default 1e-4.
+        tolerance: f64,
+        /// Whether the engine may split the cells beside fractures. Default true.
+        wall_layers: bool,
+    }
+}
+
+/// The span of a run, from time 0.
+#[derive(Clone, Debug)]
+pub struct Time {
+    pub(crate) end: f64,
+    pub(crate) outputs: Vec<f64>,
+    pub(crate) step: Option<f64>,
+}
+
+impl Time {
+    /// A run to `end`, which is also its only output time.
+    pub fn until(end: f64) -> Self {
+        Self {
+            end,
+            outputs: vec![end],
+            step: None,
+        }
+    }
+
+    setters! {
+        /// Times that the steps land on, and that are reported as outputs.
+        outputs: Vec<f64>,
+        /// A fixed step. The default is to choose steps that meet the tolerance.
+        step: Option<f64>,
+    }
+}

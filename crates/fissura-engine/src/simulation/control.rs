@@ -1,0 +1,94 @@
+//! Changing boundaries and sources between steps.
+
+use super::Simulation;
+use crate::error::{Error, Key, Problems};
+use crate::input::conditions;
+use crate::model::{Boundary, Model, Source};
+
+impl Simulation {
+    /// Gives the boundary of this name new values from now on. Keys that are not given stay, but
+    /// a condition for water replaces the old one. After an error nothing has changed.
+    pub fn set_boundary(&mut self, boundary: Boundary) -> Result<(), Error> {
+        let key = Key::new("boundary", &boundary.name);
+        let mut model = self.model.clone();
+        let old = model
+            .boundaries
+            .iter_mut()
+            .find(|old| old.name == boundary.name);
+        let old = found(old, &key, boundary.selection.is_some())?;
+        if boundary.water_values().next().is_some() {
+            (old.head, old.pressure_head, old.flux) =
+                (boundary.head, boundary.pressure_head, boundary.flux);
+        }
+        old.concentration.update(boundary.concentration);
+        old.inflow_concentration
+            .update(boundary.inflow_concentration);
+        old.mass_flux.update(boundary.mass_flux);
+        self.adopt(model)
+    }
+
+    /// As [`Simulation::set_boundary`], for a source.
+    pub fn set_source(&mut self, source: Source) -> Result<(), Error> {
+        let key = Key::new("source", &source.name);
+        if source.mass.is_given() {
+            let remedy = "Give a `mass_rate` for a while instead.";
+            return Err(key
+                .and("mass")
+                .problem("`mass` is released only at the start", remedy)
+                .into());
+        }
+        let mut model = self.model.clone();
+        let old = model.sources.iter_mut().find(|old| old.name == source.name);
+        let old = found(old, &key, source.selection.is_some() || source.at.is_some())?;
+        old.rate = source.rate.or(old.rate.take());
+        old.inflow_concentration.update(source.inflow_concentration);
+        old.mass_rate.update(source.mass_rate);
+        self.adopt(model)
+    }
+
+    fn adopt(&mut self, model: Model) -> Result<(), Error> {
+        let mut problems = Problems::default();
+        let conditions = conditions(&model, &mut problems);
+        self.domain
+            .ports
+            .check(&self.domain.grid, &conditions, &mut problems);
+        problems.into_result()?;
+
+        let time = self.time();
+        let old = std::mem::replace(&mut self.domain.conditions, conditions);
+        if let Err(error) = self.flow.restart(&self.domain, time) {
+            self.domain.conditions = old;
+            self.flow.restart(&self.domain, time)?;
+            return Err(error);
+        }
+        self.solutes
+            .iter_mut()
+            .for_each(|solute| solute.restart(&self.domain));
+        if let Some(schedule) = &mut self.schedule {
+            schedule.land_on_changes(&self.domain.conditions);
+            schedule.clock.jump();
+        }
+        self.model = model;
+        self.is_settled = false;
+        self.forget_fields();
+        Ok(())
+    }
+}
+
+fn found<T>(old: Option<T>, key: &Key, is_moved: bool) -> Result<T, Error> {
+    if is_moved {
+        return Err(key
+            .problem(
+                "it cannot be moved during a run",
+                "Give only its name and new values.",
+            )
+            .into());
+    }
+    old.ok_or_else(|| {
+        key.problem(
+            "the model has none of this name",
+            "Add it before the run starts.",
+        )
+        .into()
+    })
+}

@@ -1,0 +1,146 @@
+//! Reading the solution: on the grid, or at any point.
+
+use std::sync::OnceLock;
+
+use fissura_mesh::{Element, Location, Locator, Outside, Point};
+
+use super::Simulation;
+use crate::model::{Model, Regime};
+
+/// Weights below this are round-off: the point is on an edge or a node.
+const ON_EDGE: f64 = 1e-9;
+
+/// A located point, from [`Simulation::probe`].
+#[derive(Clone, Debug)]
+pub struct Probe(Location);
+
+pub(super) struct Field {
+    name: String,
+    quantity: Quantity,
+    /// Gathered when it is first asked for after a step.
+    values: OnceLock<Vec<f64>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Quantity {
+    Head,
+    Solute(usize),
+}
+
+pub(super) fn list(model: &Model) -> Vec<Field> {
+    let head = (model.regime != Regime::Prescribed).then(|| ("head".to_owned(), Quantity::Head));
+    let solutes = model
+        .solutes
+        .iter()
+        .enumerate()
+        .map(|(index, s)| (s.name.clone(), Quantity::Solute(index)));
+    let fields = head.into_iter().chain(solutes);
+    fields
+        .map(|(name, quantity)| Field {
+            name,
+            quantity,
+            values: OnceLock::new(),
+        })
+        .collect()
+}
+
+impl Simulation {
+    /// The nodes solved on: those of the mesh that have a material, in its order.
+    pub fn points(&self) -> &[Point] {
+        &self.domain.grid.points
+    }
+
+    /// The rock's cells, then the fractures' lines.
+    pub fn elements(&self) -> &[Element] {
+        &self.domain.grid.elements
+    }
+
+    /// Each element's material: its place among the model's rocks, then fractures.
+    pub fn materials(&self) -> Vec<usize> {
+        (0..self.elements().len())
+            .map(|index| self.domain.grid.medium(index).material)
+            .collect()
+    }
+
+    /// `"head"`, unless the flow is prescribed, then the solutes.
+    pub fn field_names(&self) -> Vec<&str> {
+        self.fields
+            .iter()
+            .map(|field| field.name.as_str())
+            .collect()
+    }
+
+    /// A field's value at each of the [points](Simulation::points); NaN where it has none.
+    pub fn field(&self, name: &str) -> Option<&[f64]> {
+        let field = self.fields.iter().find(|field| field.name == name)?;
+        let gather = || {
+            (0..self.points().len())
+                .map(|node| self.nodal(field.quantity, node))
+                .collect()
+        };
+        Some(field.values.get_or_init(gather))
+    }
+
+    /// Each element's mean Darcy flux.
+    pub fn darcy_flux(&self) -> Vec<[f64; 2]> {
+        (0..self.elements().len())
+            .map(|index| self.flow.now.mean_flux(&self.domain, index).into())
+            .collect()
+    }
+
+    /// Locates a point, to [sample](Simulation::sample) there. One on a fracture reads the fracture.
+    pub fn probe(&self, at: Point) -> Result<Probe, Outside> {
+        let locator = self
+            .locator
+            .get_or_init(|| Locator::new(self.points(), self.elements()));
+        locator.locate(at).map(Probe)
+    }
+
+    /// A field's value at a probe of this simulation; none where it has no value.
+    pub fn sample(&self, Probe(location): &Probe, field: &str) -> Option<f64> {
+        let quantity = self
+            .fields
+            .iter()
+            .find(|known| known.name == field)?
+            .quantity;
+        let nodes = self.elements().get(location.element)?.nodes();
+        let is_inside = location.weights[..nodes.len()]
+            .iter()
+            .all(|weight| *weight > ON_EDGE);
+        if quantity == Quantity::Head
+            && nodes.len() > 2
+            && is_inside
+            && !self.domain.grid.medium(location.element).conducts()
+        {
+            return None;
+        }
+        let terms = nodes
+            .iter()
+            .zip(location.weights)
+            .map(|(&node, weight)| (self.nodal(quantity, node), weight));
+        let terms = terms.filter(|(value, weight)| !value.is_nan() || *weight > ON_EDGE);
+        // Measured from one of the values, so that a uniform field reads back to the last bit.
+        let (base, _) = terms.clone().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let value = base
+            + terms
+                .map(|(value, weight)| (value - base) * weight)
+                .sum::<f64>();
+        (!value.is_nan()).then_some(value)
+    }
+
+    fn nodal(&self, quantity: Quantity, node: usize) -> f64 {
+        match quantity {
+            Quantity::Head => self.flow.now.head[node],
+            Quantity::Solute(index) => match &self.solutes[index] {
+                solute if solute.species.capacity[node] > 0.0 => solute.state[node],
+                _ => f64::NAN,
+            },
+        }
+    }
+
+    pub(super) fn forget_fields(&mut self) {
+        self.fields
+            .iter_mut()
+            .for_each(|field| drop(field.values.take()));
+    }
+}

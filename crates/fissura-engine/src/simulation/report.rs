@@ -1,0 +1,244 @@
+//! What a run says about itself: budgets, work, choices and warnings.
+
+use fissura_mesh::Element;
+use fissura_time::Method;
+
+use super::Simulation;
+use crate::budget::Budget;
+use crate::error::Rounded;
+use crate::model::{Advection, Integrator};
+use crate::transport::{Span, Transport};
+
+/// A budget that closes worse than this is reported.
+const SOUND_IMBALANCE: f64 = 1e-7;
+
+/// The work done so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Work {
+    /// Steps kept.
+    pub steps: usize,
+    /// Steps tried and found too long.
+    pub rejected_steps: usize,
+    /// Factorisations for transport.
+    pub factorizations: usize,
+    /// Solves for transport.
+    pub solves: usize,
+    /// Factorisations for flow.
+    pub flow_factorizations: usize,
+    /// Solves for flow.
+    pub flow_solves: usize,
+    /// The size of each matrix.
+    pub unknowns: usize,
+}
+
+/// A numerical choice, and why it was made.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Choice {
+    /// What was to be chosen, such as `"advection"`.
+    pub topic: String,
+    /// What is in use.
+    pub choice: String,
+    /// Why.
+    pub reason: String,
+}
+
+/// How finely one material is meshed.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MaterialSummary {
+    /// Its name.
+    pub name: String,
+    /// Whether it is a fracture and not a rock.
+    pub is_fracture: bool,
+    /// The number of its elements.
+    pub elements: usize,
+    /// Its shortest and longest edge.
+    pub size: [f64; 2],
+    /// Its largest cell Peclet number, |q| l / θD along the flow. None with no solute.
+    pub peclet: Option<f64>,
+}
+
+impl Simulation {
+    /// The budget of water.
+    pub fn water_budget(&self) -> Budget {
+        self.flow.budget(self.time())
+    }
+
+    /// The budget of this solute.
+    pub fn solute_budget(&self, solute: &str) -> Option<Budget> {
+        Some(self.solute(solute)?.budget(self.schedule.is_some()))
+    }
+
+    /// This solute's least and greatest concentration, over all nodes and all steps so far.
+    pub fn extremes(&self, solute: &str) -> Option<[f64; 2]> {
+        let Span { low, high } = self.solute(solute)?.extremes;
+        Some([low, high])
+    }
+
+    fn solute(&self, name: &str) -> Option<&Transport> {
+        self.solutes
+            .iter()
+            .find(|solute| solute.species.name == name)
+    }
+
+    /// The work done so far.
+    pub fn work(&self) -> Work {
+        let efforts = || self.solutes.iter().map(|solute| solute.effort);
+        Work {
+            steps: self.schedule.as_ref().map_or(0, |schedule| schedule.steps),
+            rejected_steps: self
+                .schedule
+                .as_ref()
+                .map_or(0, |schedule| schedule.rejected_steps),
+            factorizations: efforts().map(|effort| effort.factorizations).sum(),
+            solves: efforts().map(|effort| effort.solves).sum(),
+            flow_factorizations: self.flow.effort.factorizations,
+            flow_solves: self.flow.effort.solves,
+            unknowns: self.domain.grid.size(),
+        }
+    }
+
+    /// The schemes in use.
+    pub fn schemes(&self) -> Vec<Choice> {
+        const ASKED: &str = "asked for";
+        let numerics = &self.model.numerics;
+        let mut choices = Vec::new();
+        let mut note = |topic: &str, choice: &str, reason: &str| {
+            choices.push(Choice {
+                topic: topic.into(),
+                choice: choice.into(),
+                reason: reason.into(),
+            });
+        };
+        if !self.solutes.is_empty() {
+            match numerics.advection {
+                Advection::Auto => note("advection", "galerkin", "it is second order"),
+                Advection::Galerkin => note("advection", "galerkin", ASKED),
+                Advection::Upstream => note("advection", "upstream", ASKED),
+            }
+        }
+        let (Some(schedule), Some(time)) = (&self.schedule, &self.model.time) else {
+            note("integrator", "steady", "no time span is given");
+            return choices;
+        };
+        let method = match schedule.method {
+            Method::Backward => "backward",
+            Method::MidDifference { .. } => "mid-difference",
+            Method::ThirdOrder => "sdirk3",
+        };
+        let is_chosen = numerics.integrator == Integrator::Auto;
+        note(
+            "integrator",
+            method,
+            if is_chosen {
+                "it is third order and damps stiff parts"
+            } else {
+                ASKED
+            },
+        );
+        match time.step {
+            Some(_) => note("step", "fixed", ASKED),
+            None => note(
+                "step",
+                "adaptive",
+                &format!("to meet a tolerance of {}", Rounded(numerics.tolerance)),
+            ),
+        }
+        choices
+    }
+
+    /// What the user should know about the model and the run so far.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = self.warnings.clone();
+        let mut budgets = vec![("water".to_owned(), self.water_budget())];
+        if self.schedule.is_some() || self.is_settled {
+            warnings.extend(self.solutes.iter().filter_map(Transport::overshoot_warning));
+            let of_solute = |s: &Transport| {
+                (
+                    format!("`{}`", s.species.name),
+                    s.budget(self.schedule.is_some()),
+                )
+            };
+            budgets.extend(self.solutes.iter().map(of_solute));
+        }
+        for (name, budget) in budgets
+            .iter()
+            .filter(|(_, budget)| budget.imbalance > SOUND_IMBALANCE)
+        {
+            warnings.push(format!(
+                "The budget of {name} closes only to {:.2}. Round-off does this where properties \
+                 differ by very many powers of ten.",
+                Rounded(budget.imbalance)
+            ));
+        }
+        let forced = self
+            .schedule
+            .as_ref()
+            .map_or(0, |schedule| schedule.clock.forced_steps());
+        if forced > 10 {
+            warnings.push(format!(
+                "{forced} steps missed the tolerance at the shortest size allowed. If an expression \
+                 jumps in time, give it as a `steps` series."
+            ));
+        }
+        warnings
+    }
+
+    /// Each rock's, then each fracture's element sizes and Peclet number.
+    pub fn material_summaries(&self) -> Vec<MaterialSummary> {
+        let rocks = self.model.rocks.iter().map(|rock| (&rock.name, false));
+        let names = rocks.chain(
+            self.model
+                .fractures
+                .iter()
+                .map(|fracture| (&fracture.name, true)),
+        );
+        let mut summaries: Vec<_> = names
+            .map(|(name, is_fracture)| MaterialSummary {
+                name: name.clone(),
+                is_fracture,
+                elements: 0,
+                size: [f64::INFINITY, 0.0],
+                peclet: (!self.solutes.is_empty()).then_some(0.0),
+            })
+            .collect();
+        let grid = &self.domain.grid;
+        for (index, element) in grid.elements.iter().enumerate() {
+            let summary = &mut summaries[grid.medium(index).material];
+            summary.elements += 1;
+            let line = if let Element::Line(ends) = *element {
+                Some(ends)
+            } else {
+                None
+            };
+            for length in element
+                .edges()
+                .chain(line)
+                .map(|edge| grid.span(edge).norm())
+            {
+                summary.size = [summary.size[0].min(length), summary.size[1].max(length)];
+            }
+            summary.peclet = summary
+                .peclet
+                .map(|largest| largest.max(self.peclet(index)));
+        }
+        summaries
+    }
+
+    fn peclet(&self, element: usize) -> f64 {
+        let (grid, flux) = (
+            &self.domain.grid,
+            self.flow.now.mean_flux(&self.domain, element),
+        );
+        let Some(along) = flux.try_normalize(0.0) else {
+            return 0.0;
+        };
+        let carried = flux.norm() * grid.quadrature(element).length_along(along);
+        let spread = |solute| along.dot(&(grid.medium(element).dispersion(solute, flux) * along));
+        (0..self.solutes.len())
+            .map(|solute| carried / spread(solute))
+            .fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,100 @@
+//! The times of a run: its outputs, the changes of its inputs, and how it steps between them.
+
+use fissura_time::{Clock, Method, Scheme, Sizing, Step, Stop};
+
+use crate::input::{Condition, Input};
+use crate::model::{Form, Integrator, Numerics, Time};
+
+/// Chosen steps give a curve at least this many points.
+const FEWEST_STEPS: f64 = 32.0;
+/// An expression may hide a pulse anywhere, so it is looked at more often.
+const FEWEST_STEPS_WITH_EXPRESSIONS: f64 = 256.0;
+
+pub(super) struct Schedule {
+    pub clock: Clock,
+    pub method: Method,
+    pub end: f64,
+    outputs: Vec<f64>,
+    pub steps: usize,
+    pub rejected_steps: usize,
+}
+
+impl Schedule {
+    pub fn new(time: &Time, numerics: &Numerics, conditions: &[Condition]) -> Self {
+        let mut outputs: Vec<f64> = time
+            .outputs
+            .iter()
+            .map(|output| output.min(time.end) + 0.0)
+            .collect();
+        outputs.sort_by(f64::total_cmp);
+        let sizing = time.step.map_or_else(
+            || {
+                let is_expression =
+                    |input: &Input| matches!(input.value.0, Form::OfPositionAndTime(_));
+                let has_expression = conditions
+                    .iter()
+                    .flat_map(Condition::inputs)
+                    .any(is_expression);
+                let fewest = if has_expression {
+                    FEWEST_STEPS_WITH_EXPRESSIONS
+                } else {
+                    FEWEST_STEPS
+                };
+                // Sizes that divide the first output time also divide evenly spaced outputs.
+                let first = outputs
+                    .iter()
+                    .copied()
+                    .find(|&at| at > 1e-12 * time.end)
+                    .unwrap_or(time.end);
+                Sizing::Adaptive {
+                    longest: first * (time.end / fewest / first).log2().floor().exp2(),
+                }
+            },
+            Sizing::Fixed,
+        );
+        let mut clock = Clock::new(sizing);
+        clock.add_stops(outputs.iter().map(|&time| Stop { time, jump: false }));
+        let mut schedule = Self {
+            method: match numerics.integrator {
+                Integrator::Auto => Method::ThirdOrder,
+                Integrator::MidDifference => Method::MidDifference {
+                    damped_start: numerics.damped_start,
+                },
+                Integrator::Backward => Method::Backward,
+            },
+            end: time.end,
+            steps: 0,
+            rejected_steps: 0,
+            clock,
+            outputs,
+        };
+        schedule.land_on_changes(conditions);
+        schedule
+    }
+
+    pub fn land_on_changes(&mut self, conditions: &[Condition]) {
+        self.clock.add_stops(
+            conditions
+                .iter()
+                .flat_map(Condition::inputs)
+                .flat_map(Input::stops),
+        );
+    }
+
+    pub fn is_output_time(&self) -> bool {
+        let now = self.clock.time();
+        self.outputs
+            .binary_search_by(|output| output.total_cmp(&now))
+            .is_ok()
+    }
+
+    pub fn judge(&mut self, step: &Step, scheme: &Scheme, excess: f64) -> bool {
+        let is_kept = self.clock.judge(step, scheme, excess);
+        *if is_kept {
+            &mut self.steps
+        } else {
+            &mut self.rejected_steps
+        } += 1;
+        is_kept
+    }
+}
