@@ -8,7 +8,9 @@ use faer::linalg::solvers::Solve;
 use faer::sparse::{SparseColMat, Triplet};
 use fissura_sparse::{Analysis, Lu, Matrix};
 use problems::{Mesh, Random, transport};
+use rayon::prelude::*;
 use std::error::Error;
+use std::hint::black_box;
 use std::time::Instant;
 
 /// The last result of several runs, and their shortest time in milliseconds.
@@ -49,6 +51,13 @@ fn compare(name: &str, mesh: &Mesh) -> Result<(), Box<dyn Error>> {
     let megabytes = analysis.factor_bytes() as f64 / 1e6;
     println!("{name}: {size} rows, {megabytes:.1} MB of factors");
     println!("  analyse {analyse:.3} ms, factor {factor:.3} ms, solve {solve:.4} ms");
+    let as_large = vec![1_u64; analysis.factor_bytes() / 8];
+    let sum = |chunk: &[u64]| chunk.iter().sum::<u64>();
+    let (_, read) = best_of(10 * runs, || {
+        black_box(as_large.par_chunks(1 << 17).map(sum).sum::<u64>())
+    });
+    drop(as_large);
+    println!("  reading as many bytes once takes {read:.4} ms");
 
     // faer's sparse LU is faster on one thread than on two.
     faer::set_global_parallelism(faer::Par::Seq);

@@ -28,6 +28,7 @@ mod lu;
 mod matrix;
 mod multifrontal;
 mod ordering;
+mod pages;
 mod pattern;
 mod pivoting;
 mod schedule;

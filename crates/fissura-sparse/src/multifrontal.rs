@@ -2,6 +2,7 @@
 
 use crate::dense::Front;
 use crate::elimination::NONE;
+use crate::pages::Buffer;
 use crate::schedule::Task;
 use crate::supernodes::Supernode;
 use crate::{Analysis, Matrix, Singular, strips};
@@ -9,7 +10,7 @@ use crate::{Analysis, Matrix, Singular, strips};
 /// L and U, with pivots chosen within each supernode.
 pub(crate) struct Factors {
     /// For each task, L by supernode and then U by supernode in reverse: the order of a solve.
-    pub values: Vec<f64>,
+    pub values: Buffer,
     /// The pairs of rows that were exchanged, in the order of elimination.
     pub exchanges: Vec<[u32; 2]>,
 }
@@ -17,7 +18,7 @@ pub(crate) struct Factors {
 impl Factors {
     /// Fails where a supernode has no usable pivot, which need not mean a singular matrix.
     pub fn new(analysis: &Analysis, matrix: &Matrix) -> Result<Self, Singular> {
-        let mut values = vec![0.0; analysis.root.total_entries];
+        let mut values = Buffer::zeros(analysis.root.total_entries);
         let exchanges = factor(analysis, matrix, &analysis.root, &mut values)?.exchanges;
         Ok(Self { values, exchanges })
     }

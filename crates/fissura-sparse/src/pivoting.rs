@@ -5,12 +5,14 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::lu::{LuRef, NumericLu, SymbolicLu, factorize_symbolic_lu};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par};
+use std::sync::{Mutex, PoisonError};
 
 /// Factors with partial pivoting. They are made and used on one thread, because faer's parallel
 /// results depend on the number of threads.
 pub(crate) struct PivotingLu {
     symbolic: SymbolicLu<u32>,
     numeric: NumericLu<u32, f64>,
+    scratch: Mutex<MemBuffer>,
 }
 
 impl PivotingLu {
@@ -37,13 +39,19 @@ impl PivotingLu {
                 Default::default(),
             )
             .ok()?;
-        Some(Self { symbolic, numeric })
+        let scratch = symbolic.solve_in_place_scratch::<f64>(1, Par::Seq);
+        let scratch = Mutex::new(MemBuffer::try_new(scratch).ok()?);
+        Some(Self {
+            symbolic,
+            numeric,
+            scratch,
+        })
     }
 
     /// Overwrites b with the solution of A x = b.
     pub fn solve(&self, b: &mut [f64]) {
         let size = b.len();
-        let mut scratch = MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
+        let mut scratch = self.scratch.lock().unwrap_or_else(PoisonError::into_inner);
         LuRef::new_unchecked(&self.symbolic, &self.numeric).solve_in_place_with_conj(
             Conj::No,
             MatMut::from_column_major_slice_mut(b, size, 1),

@@ -5,6 +5,7 @@
 //! with no padding. Here each writer stands beside its reader.
 
 use crate::dense::Front;
+use std::ops::Range;
 
 const STRIP: usize = 8;
 
@@ -38,17 +39,11 @@ pub(crate) fn pack_lower(front: &Front, mut out: &mut [f64]) {
     }
 }
 
-/// Solves with a supernode's part of L, taken from the head of `stream`. Its `pivots` values start
-/// at `first` in `x`, and `border` holds the indices of the values that they update.
+/// Solves with a supernode's part of L, taken from the head of `stream`. `pivots` and `border`
+/// are the indices in `x` of its own values and of those that they update.
 #[inline(always)]
-pub(crate) fn forward(
-    stream: &mut &[f64],
-    x: &mut [f64],
-    first: usize,
-    pivots: usize,
-    border: &[u32],
-) {
-    let end = first + pivots;
+pub(crate) fn forward(stream: &mut &[f64], x: &mut [f64], pivots: Range<usize>, border: &[u32]) {
+    let (first, end) = (pivots.start, pivots.end);
     for top in (first..end).step_by(STRIP) {
         let (known, rest) = x[first..].split_at_mut(top - first);
         with_height!(end - top, forward_pivots(stream, known, rest));
@@ -73,21 +68,13 @@ pub(crate) fn pack_upper(front: &Front, mut out: &mut [f64]) {
 
 /// Solves with a supernode's part of U. The arguments are those of [`forward`].
 #[inline(always)]
-pub(crate) fn backward(
-    stream: &mut &[f64],
-    x: &mut [f64],
-    first: usize,
-    pivots: usize,
-    border: &[u32],
-) {
-    let end = first + pivots;
-    for strip in (0..pivots.div_ceil(STRIP)).rev() {
+pub(crate) fn backward(stream: &mut &[f64], x: &mut [f64], pivots: Range<usize>, border: &[u32]) {
+    let (first, end) = (pivots.start, pivots.end);
+    for strip in (0..pivots.len().div_ceil(STRIP)).rev() {
         let top = first + strip * STRIP;
         with_height!(end - top, backward_pivots(stream, x, top..end, border));
     }
 }
-
-type Span = std::ops::Range<usize>;
 
 #[inline(always)]
 fn read<'a>(stream: &mut &'a [f64], count: usize) -> &'a [f64] {
@@ -104,7 +91,12 @@ fn reserve<'a>(out: &mut &'a mut [f64], count: usize) -> &'a mut [f64] {
 }
 
 #[inline(always)]
-fn pack_block<const H: usize>(front: &Front, top: usize, columns: Span, out: &mut &mut [f64]) {
+fn pack_block<const H: usize>(
+    front: &Front,
+    top: usize,
+    columns: Range<usize>,
+    out: &mut &mut [f64],
+) {
     let (block, _) = reserve(out, H * columns.len()).as_chunks_mut::<H>();
     for (packed, column) in block.iter_mut().zip(columns) {
         packed.copy_from_slice(&front.values[column * front.size + top..][..H]);
@@ -149,7 +141,12 @@ fn forward_pivots<const H: usize>(stream: &mut &[f64], known: &[f64], rest: &mut
 }
 
 #[inline(always)]
-fn forward_border<const H: usize>(stream: &mut &[f64], x: &mut [f64], pivots: Span, rows: &[u32]) {
+fn forward_border<const H: usize>(
+    stream: &mut &[f64],
+    x: &mut [f64],
+    pivots: Range<usize>,
+    rows: &[u32],
+) {
     let sums = subtract_block(stream, x[pivots].iter().copied(), [0.0; H]);
     for (&row, sum) in rows[..H].iter().zip(sums) {
         x[row as usize] += sum;
@@ -166,7 +163,12 @@ fn pack_upper_triangle<const H: usize>(front: &Front, top: usize, out: &mut &mut
 
 /// `rows` runs from the top of the strip to the supernode's last pivot.
 #[inline(always)]
-fn backward_pivots<const H: usize>(stream: &mut &[f64], x: &mut [f64], rows: Span, border: &[u32]) {
+fn backward_pivots<const H: usize>(
+    stream: &mut &[f64],
+    x: &mut [f64],
+    rows: Range<usize>,
+    border: &[u32],
+) {
     let sums = subtract_block(stream, border.iter().map(|&row| x[row as usize]), [0.0; H]);
     let (own, known) = x[rows].split_at_mut(H);
     let mut sums = subtract_block(stream, known.iter().copied(), sums);

@@ -101,8 +101,8 @@ impl Sweeps<'_> {
                     }
                     let border;
                     (border, borders) = borders.split_at(node.border_size as usize);
-                    let first = columns.start - start;
-                    strips::forward(&mut stream, segment, first, columns.len(), border);
+                    let pivots = columns.start - start..columns.end - start;
+                    strips::forward(&mut stream, segment, pivots, border);
                 }
             },
         );
@@ -117,7 +117,8 @@ impl Sweeps<'_> {
                     let border;
                     (borders, border) = borders.split_at(borders.len() - node.border_size as usize);
                     let first = node.first_column as usize - task.columns.start;
-                    strips::backward(&mut stream, segment, first, node.pivots as usize, border);
+                    let pivots = first..first + node.pivots as usize;
+                    strips::backward(&mut stream, segment, pivots, border);
                 }
             },
         );

@@ -22,16 +22,20 @@ pub(super) struct Span {
     reach: [u32; DIRECTIONS],
 }
 
-pub(super) fn spans(pattern: &Pattern, points: &[[f64; 2]]) -> Vec<Span> {
+/// The span of each vertex. The `hubs` are in no part, and so do not add to any reach.
+pub(super) fn spans(pattern: &Pattern, points: &[[f64; 2]], hubs: &[u32]) -> Vec<Span> {
     let along = |normal| ranks_along(normal, points);
     let columns: Vec<_> = if points.len() < PARALLEL_SIZE {
         NORMALS.into_iter().map(along).collect()
     } else {
         NORMALS.into_par_iter().map(along).collect()
     };
-    let ranks: Vec<[u32; DIRECTIONS]> = (0..points.len())
+    let mut ranks: Vec<[u32; DIRECTIONS]> = (0..points.len())
         .map(|vertex| std::array::from_fn(|direction| columns[direction][vertex]))
         .collect();
+    for &hub in hubs {
+        ranks[hub as usize] = [0; DIRECTIONS];
+    }
     let span = |(vertex, &rank)| {
         let neighbours = pattern.neighbours(vertex).iter();
         let reach = neighbours.fold(rank, |reach, &v| zip(reach, ranks[v as usize], u32::max));

@@ -19,14 +19,19 @@ const PARALLEL_SIZE: usize = 4096;
 /// The vertices of a pattern's graph in their order of elimination.
 pub(crate) fn nested_dissection(pattern: &Pattern, points: &[[f64; 2]]) -> Vec<u32> {
     let size = pattern.size();
+    // A vertex joined to much of the graph would spoil every cut, so it is set aside for the end.
+    let is_hub = |&vertex: &u32| pattern.row(vertex as usize).len().pow(2) > 100 * size;
+    let (hubs, mut order): (Vec<u32>, Vec<u32>) = (0..size as u32).partition(is_hub);
     let graph = Graph {
         pattern,
-        spans: lines::spans(pattern, points),
+        spans: lines::spans(pattern, points, &hubs),
+        thin: refine::thin_vertices(pattern, points),
         sides: (0..size).map(|_| AtomicU8::new(0)).collect(),
         notes: (0..size).map(|_| AtomicU32::new(0)).collect(),
     };
-    let mut order: Vec<u32> = (0..size as u32).collect();
-    graph.dissect(&mut order, &mut vec![0; size]);
+    hubs.iter().for_each(|&hub| graph.put(hub, Side::Outside));
+    graph.dissect(&mut order, &mut vec![0; size - hubs.len()]);
+    order.extend(hubs);
     order
 }
 
@@ -66,6 +71,7 @@ impl Cut {
 struct Graph<'a> {
     pattern: &'a Pattern,
     spans: Vec<lines::Span>,
+    thin: Vec<bool>,
     sides: Vec<AtomicU8>,
     /// A number for each vertex, for the use of the step that is running.
     notes: Vec<AtomicU32>,
@@ -126,7 +132,7 @@ impl Graph<'_> {
     fn bisect(&self, part: &[u32], spare: &mut [u32]) -> Option<Cut> {
         let straight = lines::cut(self, part).map(|cut| refine::improve(self, part, cut));
         // A square lattice of n vertices needs √n; much more means that the coordinates mislead.
-        if straight.is_some_and(|cut| 2 * cut.separator().pow(2) <= 3 * part.len()) {
+        if straight.is_some_and(|cut| cut.separator().pow(2) <= 3 * part.len()) {
             return straight;
         }
         let side = |&vertex: &u32| self.sides[vertex as usize].load(Relaxed);

@@ -4,11 +4,16 @@
 //! place. A pass makes the cheapest such moves, uphill too, and keeps the best cut it has seen.
 
 use super::{Cut, Graph, Side};
-use std::collections::BinaryHeap;
+use crate::Pattern;
 
+/// The ratio of the longest edge at a vertex to the shortest, above which it is in a thin layer.
+const THIN_RATIO: f64 = 8.0;
 const MOST_PASSES: usize = 8;
-/// A pass ends after at most this many moves in a row that gain nothing.
-const MOST_PATIENCE: usize = 150;
+/// A pass ends after this many moves in a row that gain nothing, or fewer for a short separator.
+const PATIENCE: usize = 150;
+/// Further moves for each separator vertex in a thin layer. A cut through the layers beside a
+/// fracture must slide a long way, with no gain, before it drops off a tip or passes a crossing.
+const THIN_PATIENCE: usize = 20;
 
 /// Improves the cut that the sides of `part` describe.
 pub(super) fn improve(graph: &Graph, part: &[u32], cut: Cut) -> Cut {
@@ -17,7 +22,7 @@ pub(super) fn improve(graph: &Graph, part: &[u32], cut: Cut) -> Cut {
         graph,
         cut,
         separator: part.iter().copied().filter(in_separator).collect(),
-        moves: BinaryHeap::with_capacity(4 * cut.separator()),
+        moves: Offers::default(),
         history: Vec::with_capacity(4 * cut.separator()),
     };
     let (mut gaining, mut losing) = (Side::Left, Side::Right);
@@ -37,8 +42,7 @@ struct Search<'a> {
     graph: &'a Graph<'a>,
     cut: Cut,
     separator: Vec<u32>,
-    /// The complement of a price, above its vertex. Offers whose price has changed are skipped.
-    moves: BinaryHeap<u64>,
+    moves: Offers,
     /// The vertices moved in this pass, each with the side it came from.
     history: Vec<(u32, Side)>,
 }
@@ -50,11 +54,12 @@ impl Search<'_> {
         for index in 0..self.separator.len() {
             self.price(self.separator[index], losing);
         }
-        let patience = self.separator.len().min(MOST_PATIENCE);
+        let thin = self.separator.iter().filter(|&&v| graph.thin[v as usize]);
+        let patience = self.separator.len().min(PATIENCE) + THIN_PATIENCE * thin.count();
         let (mut best, mut kept, mut idle) = (self.cut, 0, 0);
-        while let Some(offer) = self.moves.pop() {
-            let (price, vertex) = (!(offer >> 32) as u32, offer as u32);
-            if !graph.is(vertex, Side::Separator) || graph.note(vertex) != price {
+        while let Some(vertex) = self.moves.pop() {
+            // Prices only fall, so a vertex has moved by the time its older offers come up.
+            if !graph.is(vertex, Side::Separator) {
                 continue;
             }
             self.shift(vertex, Side::Separator, gaining);
@@ -105,6 +110,53 @@ impl Search<'_> {
 
     fn offer(&mut self, vertex: u32, price: u32) {
         self.graph.set_note(vertex, price);
-        self.moves.push(u64::from(!price) << 32 | u64::from(vertex));
+        self.moves.push(vertex, price);
     }
+}
+
+/// A priority queue of vertices: a stack for each price, all linked through one array. Taking the
+/// newest first lets a bulge in the separator, once begun, run its course.
+#[derive(Default)]
+struct Offers {
+    /// Each vertex with the previous top of its stack.
+    entries: Vec<(u32, u32)>,
+    /// For each price, the length of `entries` when its top was added, or 0. The last stack takes
+    /// all higher prices too.
+    tops: [u32; 16],
+}
+
+impl Offers {
+    fn clear(&mut self) {
+        self.entries.clear();
+        self.tops.fill(0);
+    }
+
+    fn push(&mut self, vertex: u32, price: u32) {
+        let top = &mut self.tops[(price as usize).min(self.tops.len() - 1)];
+        self.entries.push((vertex, *top));
+        *top = self.entries.len() as u32;
+    }
+
+    fn pop(&mut self) -> Option<u32> {
+        let top = self.tops.iter_mut().find(|top| **top != 0)?;
+        let vertex;
+        (vertex, *top) = self.entries[*top as usize - 1];
+        Some(vertex)
+    }
+}
+
+/// For each vertex, whether it lies in a thin layer: its edges differ greatly in length.
+pub(super) fn thin_vertices(pattern: &Pattern, points: &[[f64; 2]]) -> Vec<bool> {
+    let is_thin = |(vertex, [x, y]): (usize, &[f64; 2])| {
+        let (mut shortest, mut longest) = (f64::INFINITY, 0.0);
+        for &neighbour in pattern.neighbours(vertex) {
+            let [other_x, other_y] = points[neighbour as usize];
+            let squared = (other_x - x).powi(2) + (other_y - y).powi(2);
+            if squared > 0.0 {
+                (shortest, longest) = (squared.min(shortest), squared.max(longest));
+            }
+        }
+        longest > THIN_RATIO.powi(2) * shortest
+    };
+    points.iter().enumerate().map(is_thin).collect()
 }

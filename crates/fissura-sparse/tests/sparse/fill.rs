@@ -14,3 +14,14 @@ fn fill_stays_below_that_of_the_textbook_dissection_whatever_the_coordinates() {
         assert!(share < 0.9, "{share} of the bound");
     }
 }
+
+#[test]
+fn an_unknown_coupled_to_all_others_adds_only_its_own_row_and_column() {
+    let mut mesh = Mesh::lattice(70, 50);
+    let size = mesh.points.len();
+    let before = mesh.analyse().1.factor_bytes();
+    mesh.points.push([99.0, 77.0]);
+    mesh.cells.extend((0..size).map(|node| vec![node, size]));
+    let added = mesh.analyse().1.factor_bytes().abs_diff(before) / 8;
+    assert!(added < 3 * size, "{added} more entries");
+}
