@@ -1,1 +1,54 @@
-//! Groundwater flow and solute transport in fractured rock and structured soil.
+//! Groundwater flow and solute transport in fractured rock, in two dimensions.
+//!
+//! Build a [`Model`] in memory and step a [`Simulation`] of it, or load a [`Case`] from a file and
+//! [`run`] it into a folder. Without the default feature `cli`, nothing for the command line or
+//! for plots is compiled.
+//!
+//! # A first model
+//!
+//! One fracture in porous rock, after Tang, Frind and Sudicky (1981):
+//!
+//! ```
+#![doc = include_str!("../examples/tang.rs")]
+//! ```
+//!
+//! # Your own time loop
+//!
+//! ```
+#![doc = include_str!("../examples/control.rs")]
+//! ```
+//!
+//! # A case file
+//!
+//! ```
+//! use std::ops::ControlFlow;
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let results = folder.path();
+//! let case = fissura::Case::load_with("examples/cases/tang/case.toml", &["time.outputs=[4]".parse()?])?;
+//! let simulation = fissura::run(&case, results, |_| ControlFlow::Continue(()))?;
+//! assert_eq!(simulation.time(), 4.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod case;
+mod error;
+mod expression;
+mod results;
+mod run;
+mod text;
+mod units;
+
+pub use case::{Case, Override, key_reference, schema};
+pub use error::{Diagnostic, Error};
+pub use run::run;
+pub use units::Units;
+
+pub use fissura_analytic as analytic;
+pub use fissura_engine as engine;
+pub use fissura_engine::{
+    Advection, Boundary, Budget, Fracture, Integrator, Model, Numerics, PerSolute, Probe, Reached,
+    Regime, Rock, Selection, Simulation, Solute, Source, Tensor, Term, TermKind, Time, Value,
+};
+pub use fissura_mesh as mesh;
+pub use fissura_mesh::{Element, Mesh, Point};

@@ -1,0 +1,47 @@
+//! `fissura check`.
+
+use fissura::Case;
+
+use crate::console::{columns, note, print, short};
+use crate::{Failure, mesh};
+
+pub fn check(case: &Case) -> Result<(), Failure> {
+    let simulation = case.simulation()?;
+    let materials = simulation.material_summaries().into_iter().map(|material| {
+        [
+            material.name,
+            if material.is_fracture {
+                "fracture"
+            } else {
+                "rock"
+            }
+            .to_owned(),
+            material.elements.to_string(),
+            material.size.map(short).join(" to "),
+            material.peclet.map_or("-".to_owned(), short),
+        ]
+    });
+    let schemes = simulation
+        .schemes()
+        .into_iter()
+        .map(|scheme| [scheme.topic.to_string(), scheme.choice, scheme.reason]);
+    let sections = [
+        mesh::describe(&case.model().mesh().info()),
+        columns(
+            [
+                "material",
+                "kind",
+                "elements",
+                "size",
+                "largest cell Peclet number",
+            ],
+            materials,
+        ),
+        columns(["scheme", "choice", "reason"], schemes),
+    ];
+    print(&sections.join("\n"))?;
+    for warning in case.warnings(&simulation) {
+        note(&format!("warning: {warning}"));
+    }
+    print("\nThe case is ready to run.")
+}

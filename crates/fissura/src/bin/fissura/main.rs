@@ -1,0 +1,193 @@
+//! The `fissura` command.
+
+mod check;
+mod console;
+mod example;
+mod mesh;
+mod msh;
+mod run;
+mod validate;
+
+use std::num::NonZeroU16;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+use fissura::{Case, Error, Override};
+
+const FAILED: u8 = 1;
+const BAD_INPUT: u8 = 2;
+const INTERRUPTED: u8 = 130;
+
+/// Groundwater flow and solute transport in fractured rock
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Start with `fissura example`.\n\
+    Exit status: 0 done; 1 the solve or the writing failed; 2 the input is wrong; 130 interrupted."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N")]
+    threads: Option<NonZeroU16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Solve a case
+    Run {
+        #[command(flatten)]
+        case: CaseArguments,
+        /// The folder for the results [default: <case stem>.out beside the case]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+        /// Print errors only; warnings are still in summary.json
+        #[arg(long, short)]
+        quiet: bool,
+        #[arg(long, hide = true)]
+        resume: bool,
+    },
+    /// Check a case, and print its groups, sizes, Peclet numbers and warnings
+    Check(CaseArguments),
+    /// List the built-in examples, or write one out
+    Example {
+        /// The example to write
+        name: Option<String>,
+        /// The folder to write it in [default: its name]
+        #[arg(long, value_name = "DIR", requires = "name")]
+        out: Option<PathBuf>,
+    },
+    /// Inspect or write a mesh
+    #[command(subcommand)]
+    Mesh(MeshCommand),
+    /// Compare the solver with closed forms and published results
+    Validate {
+        /// A folder for the plots
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+    /// Print the case format as JSON Schema
+    Schema,
+    #[command(hide = true)]
+    Analytic(Planned),
+    #[command(hide = true)]
+    Fit(Planned),
+}
+
+#[derive(Subcommand)]
+enum MeshCommand {
+    /// Print the counts, groups, extent and quality of a Gmsh file
+    Info {
+        /// A .msh or .geo file
+        file: PathBuf,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Write the mesh that a case describes
+    Build {
+        #[command(flatten)]
+        case: CaseArguments,
+        /// The file to write
+        #[arg(long, value_name = "FILE.msh")]
+        out: PathBuf,
+    },
+}
+
+#[derive(Args)]
+struct CaseArguments {
+    /// A TOML or JSON case file
+    #[arg(value_name = "CASE")]
+    file: PathBuf,
+    /// Override one value, as in rock.till.porosity=0.3
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<Override>,
+}
+
+impl CaseArguments {
+    fn load(&self) -> Result<Case, Error> {
+        Case::load_with(&self.file, &self.overrides)
+    }
+}
+
+/// The arguments of a command that is reserved.
+#[derive(Args)]
+struct Planned {
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    ignored: Vec<String>,
+}
+
+/// Why a command stops, and its exit status.
+struct Failure {
+    status: u8,
+    messages: Vec<String>,
+}
+
+impl Failure {
+    fn new(status: u8, message: impl ToString) -> Self {
+        Self {
+            status,
+            messages: vec![message.to_string()],
+        }
+    }
+
+    fn planned(what: &str) -> Self {
+        Self::new(BAD_INPUT, format!("`{what}` is not available yet"))
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Input(mistakes) => Self {
+                status: BAD_INPUT,
+                messages: mistakes.iter().map(ToString::to_string).collect(),
+            },
+            Error::Interrupted { .. } => Self::new(INTERRUPTED, error),
+            _ => Self::new(FAILED, error),
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    let Err(failure) = execute(Arguments::parse()) else {
+        return ExitCode::SUCCESS;
+    };
+    for message in &failure.messages {
+        console::note(&format!("error: {message}"));
+    }
+    ExitCode::from(failure.status)
+}
+
+fn execute(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
+    if let Some(threads) = threads {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().into());
+        pool.build_global().map_err(|error| {
+            Failure::new(FAILED, format!("cannot start {threads} threads: {error}"))
+        })?;
+    }
+    match command {
+        Command::Run { resume: true, .. } => Err(Failure::planned("--resume")),
+        Command::Analytic(_) => Err(Failure::planned("fissura analytic")),
+        Command::Fit(_) => Err(Failure::planned("fissura fit")),
+        Command::Run {
+            case, out, quiet, ..
+        } => run::run(
+            &case,
+            &out.unwrap_or_else(|| case.file.with_extension("out")),
+            quiet,
+        ),
+        Command::Check(case) => check::check(&case.load()?),
+        Command::Example { name: None, .. } => example::list(),
+        Command::Example {
+            name: Some(name),
+            out,
+        } => example::write(&name, &out.unwrap_or_else(|| PathBuf::from(&name))),
+        Command::Mesh(MeshCommand::Info { file, json }) => mesh::info(&file, json),
+        Command::Mesh(MeshCommand::Build { case, out }) => mesh::build(&case.load()?, &out),
+        Command::Validate { out } => validate::validate(out.as_deref()),
+        Command::Schema => console::print(&fissura::schema()),
+    }
+}

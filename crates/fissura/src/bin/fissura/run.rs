@@ -1,0 +1,95 @@
+//! `fissura run`: signals, progress and the closing words.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use fissura::Simulation;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::console::{note, short};
+use crate::{CaseArguments, FAILED, Failure, INTERRUPTED};
+
+const TICKS: u64 = 10_000;
+
+pub fn run(arguments: &CaseArguments, out: &Path, quiet: bool) -> Result<(), Failure> {
+    let stop = stop_flag()
+        .map_err(|error| Failure::new(FAILED, format!("cannot watch for interrupts: {error}")))?;
+    let case = arguments.load();
+    if stop.load(Ordering::Relaxed) {
+        return Err(Failure::new(
+            INTERRUPTED,
+            "interrupted while reading the case; nothing was written",
+        ));
+    }
+    let case = case?;
+
+    // The bar draws itself on a terminal only.
+    let bar = if quiet {
+        ProgressBar::hidden()
+    } else {
+        ProgressBar::new(TICKS).with_finish(ProgressFinish::AndClear)
+    };
+    if let Ok(style) = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {elapsed}") {
+        bar.set_style(style);
+    }
+    let mut warned = Vec::new();
+    let mut warn = |simulation: &Simulation| {
+        for warning in case.warnings(simulation) {
+            if !quiet && !warned.contains(&warning) {
+                bar.suspend(|| note(&format!("warning: {warning}")));
+                warned.push(warning);
+            }
+        }
+    };
+    let mut is_start = true;
+    let simulation = fissura::run(&case, out, |simulation| {
+        // What is known at the start may be a reason to stop a long run.
+        if std::mem::take(&mut is_start) {
+            warn(simulation);
+        }
+        if let Some(end) = simulation.end().filter(|_| !bar.is_hidden()) {
+            bar.set_message(format!(
+                "time {} of {}",
+                short(simulation.time()),
+                short(end)
+            ));
+            bar.set_position((TICKS as f64 * simulation.time() / end) as u64);
+        }
+        if stop.load(Ordering::Relaxed) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    })?;
+    bar.finish_and_clear();
+    warn(&simulation);
+    if !quiet {
+        let work = match simulation.end() {
+            Some(end) => format!(
+                "Reached time {} in {} steps",
+                short(end),
+                simulation.work().steps
+            ),
+            None => "Solved the steady state".to_owned(),
+        };
+        note(&format!("{work}. The results are in {}", out.display()));
+    }
+    Ok(())
+}
+
+/// The first signal sets the flag, and a second ends the process at once.
+fn stop_flag() -> std::io::Result<Arc<AtomicBool>> {
+    let stop = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register_conditional_shutdown(
+            signal,
+            INTERRUPTED.into(),
+            Arc::clone(&stop),
+        )?;
+        signal_hook::flag::register(signal, Arc::clone(&stop))?;
+    }
+    Ok(stop)
+}

@@ -1,0 +1,293 @@
+//! The keys of a case. This is their only definition: parser, schema and reference come from it.
+//!
+//! Ranges and physical sense are the engine's to check.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use fissura_engine::{
+    Advection, Boundary, Fracture, Integrator, Numerics, Regime, Rock, Selection, Solute, Source,
+    Time, Value,
+};
+use fissura_mesh::{Mesh, Point};
+
+use super::document::Item;
+use super::form::{Form, choice, file, flag, quantity, text, whole};
+use super::observation::{ProbePoint, Profile};
+use super::table::Table;
+use super::value::{per_solute, spatial, tensor, timed};
+use crate::error::Fault;
+use crate::units::{
+    AMOUNT, AMOUNT_FLUX, AMOUNT_RATE, CONCENTRATION, DENSITY, DIFFUSIVITY, DISCHARGE, LENGTH, MASS,
+    Measure, RATE, RATIO, SPECIFIC_VOLUME, SPEED, TIME, Units,
+};
+
+/// What a case says, less whatever could not be read.
+#[derive(Default)]
+pub(super) struct Draft {
+    pub mesh: MeshDraft,
+    pub rocks: Vec<Rock>,
+    pub fractures: Vec<Fracture>,
+    pub regime: Regime,
+    pub solutes: Vec<Solute>,
+    pub boundaries: Vec<Boundary>,
+    pub sources: Vec<Source>,
+    pub time: Option<Time>,
+    pub numerics: Numerics,
+    pub probes: Vec<ProbePoint>,
+    pub profiles: Vec<Profile>,
+    pub fields: Option<bool>,
+}
+
+#[derive(Default)]
+pub(super) struct MeshDraft {
+    pub mesh: Option<Arc<Mesh>>,
+    pub wall_layers: Option<bool>,
+}
+
+#[derive(Default)]
+struct Rectangle {
+    x: [f64; 2],
+    y: [f64; 2],
+    cells: [usize; 2],
+}
+
+/// A setter for a field of a plain struct.
+macro_rules! set {
+    ($field:ident) => {
+        |mut target, value| {
+            target.$field = Into::into(value);
+            target
+        }
+    };
+}
+
+/// The start of a table whose name does not matter.
+fn blank<T: Default>(_name: String) -> T {
+    T::default()
+}
+
+/// The setter of a key that is checked and changes nothing.
+fn keep<T, V>(target: T, _value: V) -> T {
+    target
+}
+
+#[rustfmt::skip]
+pub(super) fn case() -> Form<Draft> {
+    Table::new(blank::<Draft>)
+        .key("version", whole(1..=1), keep, "The version of the case format. Default 1.")
+        .key("$schema", text("a file name"), keep, "Where an editor finds the output of `fissura schema`.")
+        // Units come first, because every later key is converted to them.
+        .key("units", units(), keep, "What bare numbers, mesh coordinates and all results mean.")
+        .key("mesh", mesh(), set!(mesh), "The mesh: a `file` or a `rectangle`.").required()
+        .key("rock", rock(), set!(rocks), "Porous rock or soil, on triangles and quads.")
+        .key("fracture", fracture(), set!(fractures), "Fractures, on lines. A line group conducts only if such a table names it.")
+        .key("flow", flow(), set!(regime), "Where the flow field comes from.")
+        .key("solute", solute(), set!(solutes), "A dissolved substance. With none, only the flow is solved.")
+        .key("boundary", boundary(), set!(boundaries), "Conditions on a line or point group. Other edges are closed. Water that leaves takes its solute along.")
+        .key("source", source(), set!(sources), "A well or a release, at a point or spread evenly over a group. Its values are totals.")
+        .key("time", time(), set!(time), "The span of the run, from 0. With no such table the steady state is solved, and reported at time 0.")
+        .key("numerics", numerics(), set!(numerics), "Numerical choices.")
+        .key("probe", probe(), set!(probes), "A point whose values are written at every step.")
+        .key("profile", profile(), set!(profiles), "A straight line whose values are written at the output times.")
+        .key("output", output(), set!(fields), "Which files are written.")
+        .form()
+}
+
+#[rustfmt::skip]
+fn units() -> Form<()> {
+    let unit = |measure: Measure| text("a unit").then(move |unit, _| measure.size_of(&unit));
+    Table::new(blank::<Units>)
+        .key("length", unit(LENGTH), set!(metres), "Default `\"m\"`.")
+        .key("time", unit(TIME), set!(seconds), "Default `\"s\"`.")
+        .key("mass", unit(MASS), set!(kilograms), "Default `\"kg\"`.")
+        .form()
+        .then(|units, reader| {
+            reader.units = units;
+            Ok(())
+        })
+}
+
+#[rustfmt::skip]
+fn mesh() -> Form<MeshDraft> {
+    Table::new(blank::<MeshDraft>)
+        .key("file", mesh_file(), set!(mesh), "A Gmsh `.msh` file, or a `.geo` file for Gmsh to mesh.")
+        .key("rectangle", rectangle(), set!(mesh), "Equal quads, with the groups `domain`, `left`, `right`, `bottom` and `top`.")
+        .exclusive(&["file", "rectangle"])
+        .key("geometry", choice(&[("planar", ())]), keep, "A planar model is one length unit thick.")
+        .key("wall_layers", choice(&[("auto", true), ("off", false)]), set!(wall_layers), "Whether cells beside fractures may be split to resolve diffusion into the rock. Default `\"auto\"`.")
+        .form()
+}
+
+fn mesh_file() -> Form<Arc<Mesh>> {
+    file().then(|path: PathBuf, _| {
+        fissura_mesh::read(&path).map(Arc::new).map_err(|error| {
+            let position = error
+                .position()
+                .map(|position| format!(", {position}"))
+                .unwrap_or_default();
+            Fault::new(
+                format!("{}{position}: {}", path.display(), error.cause()),
+                error.remedy(),
+            )
+        })
+    })
+}
+
+#[rustfmt::skip]
+fn rectangle() -> Form<Arc<Mesh>> {
+    let range = || quantity(LENGTH).array::<2>("`[from, to]`");
+    Table::new(blank::<Rectangle>)
+        .key("x", range(), set!(x), "Its left and right sides.").required()
+        .key("y", range(), set!(y), "Its bottom and top.").required()
+        .key("cells", whole(1..=u32::MAX).array::<2>("`[nx, ny]`"), set!(cells), "How many cells lie along x and along y.").required()
+        .form()
+        .then(|Rectangle { x, y, cells }, _| {
+            Mesh::rectangle(x, y, cells).map(Arc::new).map_err(|error| Fault::new(error.cause(), error.remedy()))
+        })
+}
+
+/// A table that applies to a part of the mesh.
+#[rustfmt::skip]
+fn placed<T: 'static>(start: fn(String) -> T, select: fn(T, Selection) -> T) -> Table<T> {
+    let one = || {
+        let mut tag = whole(0..=u32::MAX).map(|tag| Selection::Tag(tag as i64));
+        tag.about.shape = "tag".to_owned();
+        text("name").map(Selection::Name).or(|item| matches!(item, Item::Number(_)), tag)
+    };
+    let several = one().list("a list of them", 1..=usize::MAX).map(Selection::Union);
+    let corners = quantity(LENGTH).array("`[xmin, ymin, xmax, ymax]`").map(Selection::Box);
+    Table::new(start)
+        .key("group", one().or(|item| matches!(item, Item::List(_)), several), select, "The physical groups that it applies to. Default: the group of the table's name.")
+        .key("box", corners, select, "Applies it to what lies in this box instead.")
+        .exclusive(&["group", "box", "at"])
+}
+
+fn point() -> Form<Point> {
+    quantity(LENGTH).array("`[x, y]`")
+}
+
+fn darcy_flux() -> Form<[Value; 2]> {
+    spatial(SPEED).array("`[qx, qy]`")
+}
+
+/// A pair, or 0 for both. Any other single number would leave the transverse value to a guess.
+fn dispersivities() -> Form<[Value; 2]> {
+    let zero = whole(0..=0).map(|_| [0.0, 0.0].map(Value::from));
+    spatial(LENGTH)
+        .array("`[longitudinal, transverse]`")
+        .or(|item| matches!(item, Item::Number(0.0)), zero)
+}
+
+#[rustfmt::skip]
+fn rock() -> Form<Vec<Rock>> {
+    placed(Rock::new, Rock::selection)
+        .key("conductivity", tensor(SPEED), Rock::conductivity, "Hydraulic conductivity. 0 is impermeable.")
+        .key("porosity", spatial(RATIO), Rock::porosity, "Water volume per bulk volume.")
+        .key("diffusion", per_solute(tensor(DIFFUSIVITY)), Rock::diffusion, "Pore-water coefficient: the flux is −porosity × diffusion × ∇c. Default 0.")
+        .key("dispersivity", dispersivities(), |rock, [along, across]| rock.dispersivity(along, across), "Along and across the flow. Default 0.")
+        .key("retardation", per_solute(spatial(RATIO)), Rock::retardation, "Retardation factor R. Default 1.")
+        .key("kd", per_solute(spatial(SPECIFIC_VOLUME)), Rock::kd, "Distribution coefficient: R = 1 + bulk_density × kd / porosity.")
+        .key("bulk_density", spatial(DENSITY), Rock::bulk_density, "Dry mass per bulk volume, for `kd`.")
+        .key("darcy_flux", darcy_flux(), |rock, [x, y]| rock.darcy_flux(x, y), "The flux under prescribed flow. Default 0.")
+        .named()
+}
+
+#[rustfmt::skip]
+fn fracture() -> Form<Vec<Fracture>> {
+    placed(Fracture::new, Fracture::selection)
+        .key("aperture", spatial(LENGTH), Fracture::aperture, "The width that is in the model. A half model takes half the true aperture.")
+        .key("conductivity", spatial(SPEED), Fracture::conductivity, "Hydraulic conductivity along it. Default: the cubic law.")
+        .key("porosity", spatial(RATIO), Fracture::porosity, "Water volume per fracture volume. Default 1.")
+        .key("diffusion", per_solute(spatial(DIFFUSIVITY)), Fracture::diffusion, "Pore-water coefficient along it. Default 0.")
+        .key("dispersivity", spatial(LENGTH), Fracture::dispersivity, "Along it. Default 0.")
+        .key("retardation", per_solute(spatial(RATIO)), Fracture::retardation, "Retardation factor R. Default 1.")
+        .key("ka", per_solute(spatial(LENGTH)), Fracture::ka, "Sorption per wall area: R = 1 + walls × ka / (porosity × aperture), with one wall on the rock's edge and two elsewhere.")
+        .key("darcy_flux", darcy_flux(), |fracture, [x, y]| fracture.darcy_flux(x, y), "The flux under prescribed flow, projected on each element. Default 0.")
+        .named()
+}
+
+#[rustfmt::skip]
+fn flow() -> Form<Regime> {
+    let regime = choice(&[("steady", Regime::Steady), ("prescribed", Regime::Prescribed)]);
+    Table::new(blank)
+        .key("regime", regime, |_, regime| regime, "Solved for the heads (default), or each material's `darcy_flux`.")
+        .form()
+}
+
+#[rustfmt::skip]
+fn solute() -> Form<Vec<Solute>> {
+    Table::new(Solute::new)
+        .key("initial", spatial(CONCENTRATION), Solute::initial, "The concentration at time 0. Default 0.")
+        .key("half_life", quantity(TIME), Solute::half_life, "Of the dissolved and the sorbed amount alike.")
+        .key("decay", quantity(RATE), Solute::decay, "First-order rate, in place of `half_life`.")
+        .named()
+}
+
+#[rustfmt::skip]
+fn boundary() -> Form<Vec<Boundary>> {
+    placed(Boundary::new, Boundary::selection)
+        .key("head", timed(LENGTH), Boundary::head, "Fixed hydraulic head.")
+        .key("pressure_head", timed(LENGTH), Boundary::pressure_head, "Fixed pressure head: the head less y.")
+        .key("flux", timed(SPEED), Boundary::flux, "Darcy inflow. A fracture that ends here takes flux × aperture.")
+        .key("concentration", per_solute(timed(CONCENTRATION)), Boundary::concentration, "Fixed concentration.")
+        .key("inflow_concentration", per_solute(timed(CONCENTRATION)), Boundary::inflow_concentration, "What entering water carries. Default 0.")
+        .key("mass_flux", per_solute(timed(AMOUNT_FLUX)), Boundary::mass_flux, "Solute added, apart from what the water carries.")
+        .named()
+}
+
+#[rustfmt::skip]
+fn source() -> Form<Vec<Source>> {
+    placed(Source::new, Source::selection)
+        .key("at", point(), Source::at, "Its position, in place of a group.")
+        .key("rate", timed(DISCHARGE), Source::rate, "Water added to the model, which is one length unit thick. Pumping is negative.")
+        .key("inflow_concentration", per_solute(timed(CONCENTRATION)), Source::inflow_concentration, "What injected water carries. Default 0.")
+        .key("mass_rate", per_solute(timed(AMOUNT_RATE)), Source::mass_rate, "Solute added, apart from what the water carries.")
+        .key("mass", per_solute(spatial(AMOUNT)), Source::mass, "Solute released at time 0.")
+        .named()
+}
+
+#[rustfmt::skip]
+fn time() -> Form<Time> {
+    Table::new(|_| Time::until(0.0))
+        .key("end", quantity(TIME), |_, end| Time::until(end), "The time at which the run ends.").required()
+        .key("outputs", quantity(TIME).list("a list of times", 0..=usize::MAX), Time::outputs, "When profiles and fields are written. Default: the end.")
+        .key("step", quantity(TIME), Time::step, "A fixed step. Default: chosen to meet `numerics.tolerance`.")
+        .form()
+}
+
+#[rustfmt::skip]
+fn numerics() -> Form<Numerics> {
+    let advection = choice(&[("auto", Advection::Auto), ("galerkin", Advection::Galerkin), ("upstream", Advection::Upstream)]);
+    let integrator = choice(&[("auto", Integrator::Auto), ("mid-difference", Integrator::MidDifference), ("backward", Integrator::Backward)]);
+    Table::new(blank)
+        .key("advection", advection, Numerics::advection, "The weighting in space. Default `\"auto\"`.")
+        .key("integrator", integrator, Numerics::integrator, "The scheme in time. Default `\"auto\"`.")
+        .key("damped_start", flag(), Numerics::damped_start, "Takes backward half steps after each jump, which stops mid-difference steps ringing. Default `true`.")
+        .key("tolerance", quantity(RATIO), Numerics::tolerance, "The time error to aim for, over the solution's range. Default 1e-4.")
+        .form()
+}
+
+#[rustfmt::skip]
+fn probe() -> Form<Vec<ProbePoint>> {
+    Table::new(|name| ProbePoint { name, at: Point::default() })
+        .key("at", point(), set!(at), "Its position. A point on a fracture reads the fracture.").required()
+        .named()
+}
+
+#[rustfmt::skip]
+fn profile() -> Form<Vec<Profile>> {
+    Table::new(|name| Profile { name, from: Point::default(), to: Point::default(), points: 101 })
+        .key("from", point(), set!(from), "Its first point.").required()
+        .key("to", point(), set!(to), "Its last point.").required()
+        .key("points", whole(2..=1_000_000), set!(points), "How many evenly spaced points it has. Default 101.")
+        .named()
+}
+
+#[rustfmt::skip]
+fn output() -> Form<Option<bool>> {
+    Table::new(blank)
+        .key("fields", flag(), |_, fields| Some(fields), "`false` skips the VTU files. Default `true`.")
+        .key("report", flag(), keep, "Only `false`: no HTML report is written.")
+        .form()
+}

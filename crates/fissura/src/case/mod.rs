@@ -1,0 +1,267 @@
+//! Case files: text → tree with lines → keys in the case's units → model.
+
+mod document;
+mod form;
+mod keys;
+mod observation;
+mod overrides;
+mod planned;
+mod reader;
+mod reference;
+mod table;
+mod value;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use fissura_engine::{Model, Simulation, Time};
+use fissura_mesh::{Locator, Mesh};
+
+use crate::error::{Diagnostic, Error, Fault};
+use crate::results::name_clashes;
+use crate::text;
+use crate::units::Units;
+use document::Node;
+use keys::Draft;
+use reader::{Reader, diagnose};
+
+pub(crate) use observation::{ProbePoint, Profile};
+pub use overrides::Override;
+pub use reference::{key_reference, schema};
+
+/// A case that has been read: a model, and what to report of it.
+#[derive(Clone, Debug)]
+pub struct Case {
+    file: PathBuf,
+    root: Node,
+    model: Model,
+    units: Units,
+    pub(crate) probes: Vec<ProbePoint>,
+    pub(crate) profiles: Vec<Profile>,
+    pub(crate) writes_fields: bool,
+    pub(crate) reading_time: Duration,
+    warnings: Vec<String>,
+}
+
+impl Case {
+    /// Reads a TOML or JSON case, and the mesh and series that it names.
+    ///
+    /// # Errors
+    /// [`Error::Input`], if any key cannot be read. It then lists the model's physical mistakes
+    /// too, which are otherwise found by [`Case::simulation`].
+    pub fn load(file: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_with(file, &[])
+    }
+
+    /// As [`Case::load`], with some values changed.
+    ///
+    /// # Errors
+    /// As for [`Case::load`].
+    pub fn load_with(file: impl AsRef<Path>, overrides: &[Override]) -> Result<Self, Error> {
+        let (file, started) = (file.as_ref(), Instant::now());
+        let mut root = Node::parse(&text::read(file)?, file)?;
+        let warnings = overrides
+            .iter()
+            .filter_map(|change| change.warning(&root))
+            .collect();
+        let refused = overrides
+            .iter()
+            .filter_map(|change| Some((&change.key, change.apply(&mut root).err()?)));
+        let mut mistakes: Vec<_> = refused
+            .map(|(key, fault)| diagnose(file, document::Origin::Override, key, fault))
+            .collect();
+
+        let mut reader = Reader::new(file, &root);
+        let draft = keys::case().read(&root, &mut reader);
+        let Reader {
+            units,
+            diagnostics,
+            mut unread,
+            ..
+        } = reader;
+        mistakes.extend(diagnostics);
+        let is_unread = |table: &str| unread.iter().any(|key| key == &[table]);
+
+        let Some((mesh, mut draft)) =
+            draft.and_then(|mut draft| Some((draft.mesh.mesh.take()?, draft)))
+        else {
+            if !unread
+                .iter()
+                .any(|key| key.first().is_none_or(|table| table == "mesh"))
+            {
+                let fault = Fault::new("it describes no mesh", "give `file` or `rectangle`");
+                let key = ["mesh".to_owned()];
+                mistakes.push(diagnose(file, root.nearest(&key).origin, &key, fault));
+            }
+            return Err(in_order(mistakes));
+        };
+        if is_unread("time") {
+            // A timed case is not to be judged as a steady one.
+            draft.time = Some(Time::until(1.0));
+        }
+        let case = Self {
+            file: file.to_owned(),
+            root,
+            units,
+            probes: std::mem::take(&mut draft.probes),
+            profiles: std::mem::take(&mut draft.profiles),
+            writes_fields: draft.fields.unwrap_or(true),
+            model: build(mesh, draft, units),
+            reading_time: started.elapsed(),
+            warnings,
+        };
+        for (key, fault) in name_clashes(&case) {
+            mistakes.push(case.place(&key, fault));
+            unread.push(key);
+        }
+        if mistakes.is_empty() {
+            return Ok(case);
+        }
+        if let Err(fissura_engine::Error::Input(mut problems)) = case.model.check() {
+            problems.retain(|problem| !unread.iter().any(|key| problem.key.starts_with(key)));
+            mistakes.extend(case.place_problems(problems));
+        }
+        mistakes.extend(case.probes_off_the_mesh());
+        Err(in_order(mistakes))
+    }
+
+    /// The model, in the case's units.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The units of the model and its results.
+    pub fn units(&self) -> Units {
+        self.units
+    }
+
+    /// Checks the model and the probes, and solves the flow at time 0.
+    ///
+    /// # Errors
+    /// [`Error::Input`] with every mistake, or [`Error::Solve`].
+    pub fn simulation(&self) -> Result<Simulation, Error> {
+        match Simulation::new(&self.model) {
+            Ok(simulation) => {
+                let miss =
+                    |probe: &ProbePoint| Some(probe.outside(simulation.probe(probe.at).err()?));
+                let misses: Vec<_> = self
+                    .probes
+                    .iter()
+                    .filter_map(miss)
+                    .map(|(key, fault)| self.place(&key, fault))
+                    .collect();
+                if misses.is_empty() {
+                    Ok(simulation)
+                } else {
+                    Err(in_order(misses))
+                }
+            }
+            Err(fissura_engine::Error::Input(problems)) => Err(in_order(
+                [self.place_problems(problems), self.probes_off_the_mesh()].concat(),
+            )),
+            Err(failure) => Err(Error::Solve(failure)),
+        }
+    }
+
+    /// The warnings about this case and about a simulation of it.
+    pub fn warnings(&self, simulation: &Simulation) -> Vec<String> {
+        let misses = |profile: &&Profile| {
+            profile
+                .stations()
+                .all(|(_, point)| simulation.probe(point).is_err())
+        };
+        let empty = self
+            .profiles
+            .iter()
+            .filter(misses)
+            .map(|profile| format!("profile `{}` has no point in the mesh", profile.name));
+        self.warnings
+            .iter()
+            .cloned()
+            .chain(empty)
+            .chain(simulation.warnings())
+            .collect()
+    }
+
+    /// Whether `path` is the file that the mesh was read from.
+    pub fn is_mesh_file(&self, path: &Path) -> bool {
+        let Some(document::Item::Text(name)) = self
+            .root
+            .get("mesh")
+            .and_then(|mesh| Some(&mesh.get("file")?.item))
+        else {
+            return false;
+        };
+        let own = self.file.with_file_name("").join(name).canonicalize();
+        own.is_ok_and(|own| path.canonicalize().is_ok_and(|path| path == own))
+    }
+
+    /// The names of the tables of one kind, such as `solute`.
+    pub(crate) fn names(&self, kind: &str) -> Vec<&str> {
+        self.root
+            .get(kind)
+            .map_or(&[][..], Node::entries)
+            .iter()
+            .map(|(name, _)| name.as_str())
+            .collect()
+    }
+
+    /// At least as many as the run has output times.
+    pub(crate) fn most_outputs(&self) -> usize {
+        match self
+            .root
+            .get("time")
+            .and_then(|time| time.get("outputs"))
+            .map(|outputs| &outputs.item)
+        {
+            Some(document::Item::List(times)) => times.len() + 1,
+            _ => 1,
+        }
+    }
+
+    fn place(&self, key: &[String], fault: Fault) -> Diagnostic {
+        diagnose(&self.file, self.root.nearest(key).origin, key, fault)
+    }
+
+    fn place_problems(&self, problems: Vec<fissura_engine::Problem>) -> Vec<Diagnostic> {
+        problems
+            .into_iter()
+            .map(|problem| self.place(&problem.key, Fault::new(problem.cause, problem.remedy)))
+            .collect()
+    }
+
+    /// For a model that cannot be simulated, so that its probes are still checked in the same pass.
+    fn probes_off_the_mesh(&self) -> Vec<Diagnostic> {
+        let mesh = self.model.mesh();
+        let locator = Locator::new(mesh.points(), mesh.elements());
+        let miss = |probe: &ProbePoint| Some(probe.outside(locator.locate(probe.at).err()?));
+        self.probes
+            .iter()
+            .filter_map(miss)
+            .map(|(key, fault)| self.place(&key, fault))
+            .collect()
+    }
+}
+
+fn build(mesh: Arc<Mesh>, draft: Draft, units: Units) -> Model {
+    let numerics = draft
+        .numerics
+        .wall_layers(draft.mesh.wall_layers.unwrap_or(true));
+    let mut model = Model::new(mesh)
+        .units(units.metres, units.seconds)
+        .regime(draft.regime)
+        .numerics(numerics);
+    model = draft.rocks.into_iter().fold(model, Model::rock);
+    model = draft.fractures.into_iter().fold(model, Model::fracture);
+    model = draft.solutes.into_iter().fold(model, Model::solute);
+    model = draft.boundaries.into_iter().fold(model, Model::boundary);
+    model = draft.sources.into_iter().fold(model, Model::source);
+    draft.time.into_iter().fold(model, Model::time)
+}
+
+fn in_order(mut mistakes: Vec<Diagnostic>) -> Error {
+    mistakes.sort_by(|a, b| (&a.file, a.line).cmp(&(&b.file, b.line)));
+    mistakes.dedup();
+    Error::Input(mistakes)
+}

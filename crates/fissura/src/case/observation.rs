@@ -1,0 +1,54 @@
+//! The points and lines at which a case asks for values.
+
+use fissura_mesh::{Outside, Point};
+
+use crate::error::Fault;
+
+#[derive(Clone, Debug)]
+pub(crate) struct ProbePoint {
+    pub name: String,
+    pub at: Point,
+}
+
+impl ProbePoint {
+    /// The key and the mistake of a probe that misses the mesh.
+    pub(super) fn outside(&self, Outside { distance }: Outside) -> (Vec<String>, Fault) {
+        let Self { name, at: [x, y] } = self;
+        // Four digits, less any zeros at their end.
+        let distance: f64 = format!("{distance:.3e}").parse().unwrap_or(distance);
+        let cause = format!(
+            "probe `{name}` at ({x}, {y}) is outside the mesh, at a distance of {distance}"
+        );
+        let remedy =
+            "move it onto the rock or a fracture; coordinates are in the case's unit of length";
+        (
+            ["probe", name, "at"].map(str::to_owned).into(),
+            Fault::new(cause, remedy),
+        )
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Profile {
+    pub name: String,
+    pub from: Point,
+    pub to: Point,
+    pub points: usize,
+}
+
+impl Profile {
+    /// Each point, with its distance from the first.
+    pub fn stations(&self) -> impl Iterator<Item = (f64, Point)> {
+        let span = [self.to[0] - self.from[0], self.to[1] - self.from[1]];
+        let length = span[0].hypot(span[1]);
+        let last = self.points - 1;
+        let inner = (0..last).map(move |index| {
+            let part = |whole: f64| whole * index as f64 / last as f64;
+            (
+                part(length),
+                [0, 1].map(|axis| self.from[axis] + part(span[axis])),
+            )
+        });
+        inner.chain([(length, self.to)])
+    }
+}

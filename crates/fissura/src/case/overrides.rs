@@ -1,0 +1,102 @@
+//! Changes to a case that are given from outside its file.
+
+use std::str::FromStr;
+
+use super::document::{Item, Node, Origin, dotted};
+use crate::error::Fault;
+
+const MAX_KEY_PARTS: usize = 16;
+
+/// One changed value, parsed from `KEY=VALUE` as `--set` takes it.
+///
+/// The key is a dotted path, whose parts may be quoted. The value is TOML, or else plain text.
+///
+/// ```
+/// let overrides: [fissura::Override; 2] = [
+///     "time.outputs=[1, 2]".parse()?,
+///     "fracture.\"set 1.a\".aperture=120 um".parse()?,
+/// ];
+/// # Ok::<(), String>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Override {
+    pub(super) key: Vec<String>,
+    value: Node,
+}
+
+impl FromStr for Override {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let malformed = || "write it as KEY=VALUE, such as rock.till.porosity=0.3".to_owned();
+        let mut key = Vec::new();
+        let mut rest = text;
+        while key.len() < MAX_KEY_PARTS {
+            rest = rest.trim_start();
+            let part;
+            (part, rest) = match rest.chars().next() {
+                Some(quote @ ('"' | '\'')) => rest[1..].split_once(quote),
+                _ => rest
+                    .find(['.', '='])
+                    .filter(|&end| end > 0)
+                    .map(|end| (rest[..end].trim_end(), &rest[end..])),
+            }
+            .ok_or_else(malformed)?;
+            key.push(part.to_owned());
+            if let Some(value) = rest.trim_start().strip_prefix('=') {
+                return Ok(Self {
+                    key,
+                    value: Node::from_override(value.trim()),
+                });
+            }
+            rest = rest.trim_start().strip_prefix('.').ok_or_else(malformed)?;
+        }
+        Err(malformed())
+    }
+}
+
+impl Override {
+    /// Sets the value, and makes any table above it that is missing.
+    pub(super) fn apply(&self, root: &mut Node) -> Result<(), Fault> {
+        let mut node = root;
+        for (depth, part) in self.key.iter().enumerate() {
+            let Item::Table(entries) = &mut node.item else {
+                let parent = dotted(&self.key[..depth]);
+                return Err(Fault::new(
+                    format!("`{parent}` is not a table"),
+                    format!("set `{parent}` as a whole"),
+                ));
+            };
+            let index = entries
+                .iter()
+                .position(|(name, _)| name == part)
+                .unwrap_or_else(|| {
+                    entries.push((
+                        part.clone(),
+                        Node {
+                            item: Item::Table(Vec::new()),
+                            origin: Origin::Override,
+                        },
+                    ));
+                    entries.len() - 1
+                });
+            node = &mut entries[index].1;
+        }
+        *node = self.value.clone();
+        Ok(())
+    }
+
+    /// A warning if it adds a named table beside others: a misspelt name would look like that.
+    pub(super) fn warning(&self, root: &Node) -> Option<String> {
+        let [kind, name, _, ..] = &self.key[..] else {
+            return None;
+        };
+        let is_new = root.get(kind)?.get(name).is_none();
+        is_new.then(|| {
+            format!(
+                "an override adds [{}], which the case does not have",
+                dotted(&self.key[..2])
+            )
+        })
+    }
+}

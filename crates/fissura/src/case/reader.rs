@@ -1,0 +1,105 @@
+//! The state of one pass through a case: where it is, and the mistakes found so far.
+
+use std::path::{Path, PathBuf};
+
+use super::document::{Node, Origin, dotted};
+use crate::error::{Diagnostic, Fault};
+use crate::units::Units;
+
+pub(super) struct Reader<'a> {
+    file: &'a Path,
+    pub units: Units,
+    /// The names of the case's solutes.
+    pub solutes: Vec<&'a str>,
+    /// The path of the key being read.
+    pub key: Vec<String>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// Keys that were given but could not be read, which must not be reported as missing too.
+    pub unread: Vec<Vec<String>>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(file: &'a Path, root: &'a Node) -> Self {
+        let solutes = root.get("solute").map_or(&[][..], Node::entries);
+        Self {
+            file,
+            units: Units::default(),
+            solutes: solutes.iter().map(|(name, _)| name.as_str()).collect(),
+            key: Vec::new(),
+            diagnostics: Vec::new(),
+            unread: Vec::new(),
+        }
+    }
+
+    /// A path that the case gives, which is relative to its file.
+    pub fn resolve(&self, path: &str) -> PathBuf {
+        self.file.with_file_name("").join(path)
+    }
+
+    /// Reads one level further down.
+    pub fn within<T>(&mut self, part: &str, read: impl FnOnce(&mut Self) -> T) -> T {
+        self.key.push(part.to_owned());
+        let result = read(self);
+        self.key.pop();
+        result
+    }
+
+    /// Records a mistake in the key being read.
+    pub fn report(&mut self, node: &Node, fault: Fault) {
+        self.record(diagnose(self.file, node.origin, &self.key, fault));
+    }
+
+    /// Records a mistake that has its place already, in a file that the key names.
+    pub fn record(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic);
+        self.unread.push(self.key.clone());
+    }
+
+    /// The value, or `None` once its mistake is recorded.
+    pub fn accept<T>(&mut self, node: &Node, result: Result<T, Fault>) -> Option<T> {
+        result.map_err(|fault| self.report(node, fault)).ok()
+    }
+
+    /// Records that the node has the wrong type.
+    pub fn mismatch<T>(&mut self, node: &Node, expected: &str) -> Option<T> {
+        self.accept(
+            node,
+            Err(Fault::new(
+                format!("it cannot be {}", node.describe()),
+                format!("give {expected}"),
+            )),
+        )
+    }
+
+    /// Whether the node is a table, each of whose keys is given once. JSON allows repeats.
+    pub fn expect_table(&mut self, node: &Node) -> Option<()> {
+        if !matches!(node.item, super::document::Item::Table(_)) {
+            return self.mismatch(node, "a table");
+        }
+        let mut seen = std::collections::HashSet::new();
+        for (name, child) in node.entries().iter().filter(|(name, _)| !seen.insert(name)) {
+            self.within(name, |reader| {
+                reader.report(
+                    child,
+                    Fault::new("it is given twice", "remove one of the two"),
+                )
+            });
+        }
+        Some(())
+    }
+}
+
+/// A mistake in a key, placed in its file.
+pub(super) fn diagnose(file: &Path, origin: Origin, key: &[String], fault: Fault) -> Diagnostic {
+    let Fault { cause, remedy } = fault;
+    let (line, source) = match origin {
+        Origin::Line(line) => (Some(line), ""),
+        Origin::Override => (None, "--set "),
+    };
+    let cause = if key.is_empty() {
+        cause
+    } else {
+        format!("{source}{}: {cause}", dotted(key))
+    };
+    Fault { cause, remedy }.at(file, line)
+}

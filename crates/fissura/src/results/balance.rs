@@ -1,0 +1,71 @@
+//! The budgets as columns. Each column's name comes with its value, so the two cannot part.
+
+use fissura_engine::{Budget, Simulation, TermKind};
+
+use crate::case::Case;
+
+/// The parts of a column's name, and its value now.
+type Column<'a> = (Vec<&'a str>, f64);
+
+/// The budget of water, then that of each solute.
+pub(super) struct Balances<'a>(Vec<(&'a str, Budget)>);
+
+impl<'a> Balances<'a> {
+    pub fn of(case: &'a Case, simulation: &Simulation) -> Self {
+        let solutes = case
+            .names("solute")
+            .into_iter()
+            .filter_map(|name| Some((name, simulation.solute_budget(name)?)));
+        Self(
+            [("water", simulation.water_budget())]
+                .into_iter()
+                .chain(solutes)
+                .collect(),
+        )
+    }
+
+    /// For each boundary and source, its rates and then its totals.
+    pub fn exchanges(&self) -> impl Iterator<Item = Column<'_>> {
+        let water = self.0.iter().take(1).flat_map(|(_, budget)| &budget.terms);
+        water
+            .filter(|place| matches!(place.kind, TermKind::Boundary | TermKind::Source))
+            .flat_map(|place| {
+                let name = place.name.as_str();
+                let terms = self
+                    .0
+                    .iter()
+                    .map(move |(what, budget)| (*what, budget.term(place.kind, name)));
+                let rates = terms.clone().map(move |(what, term)| {
+                    (vec![name, what], term.map_or(f64::NAN, |term| term.rate))
+                });
+                rates.chain(terms.map(move |(what, term)| {
+                    (
+                        vec![name, what, "total"],
+                        term.map_or(f64::NAN, |term| term.total),
+                    )
+                }))
+            })
+    }
+
+    /// For each balance, every term's rate and total, what is stored, and the imbalance.
+    pub fn terms(&self) -> impl Iterator<Item = Column<'_>> {
+        self.0.iter().flat_map(|(what, budget)| {
+            let what = *what;
+            let terms = budget.terms.iter().flat_map(move |term| {
+                let mut name = vec![what, term.kind.label(), &term.name];
+                name.retain(|part| !part.is_empty());
+                [
+                    (name.clone(), term.rate),
+                    ([&name[..], &["total"]].concat(), term.total),
+                ]
+            });
+            let stored = budget
+                .stored
+                .iter()
+                .map(move |(place, amount)| (vec![what, "stored", place], *amount));
+            terms
+                .chain(stored)
+                .chain([(vec![what, "imbalance"], budget.imbalance)])
+        })
+    }
+}

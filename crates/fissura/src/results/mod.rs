@@ -1,0 +1,232 @@
+//! The files that a run writes.
+
+mod balance;
+mod folder;
+mod summary;
+mod table;
+mod vtu;
+
+use std::collections::HashSet;
+use std::time::{Duration, Instant};
+
+use fissura_engine::{Probe, Simulation};
+use fissura_mesh::Point;
+
+use crate::case::{Case, Profile};
+use crate::error::{Error, Fault};
+use balance::Balances;
+use table::Table;
+use vtu::Fields;
+
+pub(crate) use folder::Folder;
+pub(crate) use summary::{Seconds, write_summary};
+
+const PROBES: &str = "probes.csv";
+const BOUNDARIES: &str = "boundaries.csv";
+const BUDGET: &str = "budget.csv";
+
+/// The longest that a finished row waits in memory.
+const FLUSH_INTERVAL: Duration = Duration::from_millis(200);
+
+/// Writes the state of a simulation, step by step.
+pub(crate) struct Recorder<'a> {
+    case: &'a Case,
+    folder: &'a mut Folder,
+    probe_points: Vec<Option<Probe>>,
+    probes: Table,
+    boundaries: Table,
+    budget: Table,
+    profiles: Vec<ProfileFile>,
+    fields: Option<Fields>,
+    flushed: Instant,
+}
+
+struct ProfileFile {
+    stations: Vec<(f64, Point, Option<Probe>)>,
+    table: Table,
+}
+
+impl<'a> Recorder<'a> {
+    /// Every file that a run of the case may write.
+    pub fn files(case: &Case) -> Vec<String> {
+        let mut files = Vec::from(
+            [summary::NAME, summary::DRAFT, PROBES, BOUNDARIES, BUDGET].map(str::to_owned),
+        );
+        files.extend(case.profiles.iter().map(profile_file));
+        if case.writes_fields {
+            files.push(vtu::COLLECTION.to_owned());
+            files.extend((0..case.most_outputs()).map(vtu::piece_file));
+        }
+        files
+    }
+
+    pub fn new(
+        case: &'a Case,
+        simulation: &Simulation,
+        folder: &'a mut Folder,
+    ) -> Result<Self, Error> {
+        let fields = simulation.field_names();
+        let balances = Balances::of(case, simulation);
+        let probe_columns = case
+            .probes
+            .iter()
+            .flat_map(|probe| fields.iter().map(|field| format!("{}.{field}", probe.name)));
+        let mut profiles = Vec::new();
+        for profile in &case.profiles {
+            let columns = ["distance", "x", "y"].iter().chain(&fields);
+            profiles.push(ProfileFile {
+                stations: profile
+                    .stations()
+                    .map(|(distance, at)| (distance, at, simulation.probe(at).ok()))
+                    .collect(),
+                table: Table::create(folder, &profile_file(profile), columns)?,
+            });
+        }
+        Ok(Self {
+            case,
+            probe_points: case
+                .probes
+                .iter()
+                .map(|probe| simulation.probe(probe.at).ok())
+                .collect(),
+            probes: Table::create(folder, PROBES, probe_columns)?,
+            boundaries: Table::create(
+                folder,
+                BOUNDARIES,
+                balances.exchanges().map(|(column, _)| column.join(".")),
+            )?,
+            budget: Table::create(
+                folder,
+                BUDGET,
+                balances.terms().map(|(column, _)| column.join(".")),
+            )?,
+            profiles,
+            fields: case
+                .writes_fields
+                .then(|| Fields::create(folder))
+                .transpose()?,
+            folder,
+            flushed: Instant::now(),
+        })
+    }
+
+    /// Adds a row to each time series and, at an output time, the profiles and fields.
+    pub fn record(&mut self, simulation: &Simulation, is_output: bool) -> Result<(), Error> {
+        let time = simulation.time();
+        let fields = simulation.field_names();
+        let sample = |probe: &Option<Probe>| -> Vec<f64> {
+            let value = |field: &&str| simulation.sample(probe.as_ref()?, field);
+            fields
+                .iter()
+                .map(|field| value(field).unwrap_or(f64::NAN))
+                .collect()
+        };
+        let balances = Balances::of(self.case, simulation);
+        self.probes
+            .row(time, self.probe_points.iter().flat_map(sample))?;
+        self.boundaries
+            .row(time, balances.exchanges().map(|(_, value)| value))?;
+        self.budget
+            .row(time, balances.terms().map(|(_, value)| value))?;
+        if is_output {
+            for ProfileFile { stations, table } in &mut self.profiles {
+                for (distance, [x, y], probe) in stations.iter() {
+                    table.row(time, [*distance, *x, *y].into_iter().chain(sample(probe)))?;
+                }
+            }
+            if let Some(fields) = &mut self.fields {
+                fields.add(self.folder, simulation)?;
+            }
+        }
+        if is_output || self.flushed.elapsed() > FLUSH_INTERVAL {
+            self.flush()?;
+        }
+        Ok(())
+    }
+
+    pub fn flush(&mut self) -> Result<(), Error> {
+        self.flushed = Instant::now();
+        let profiles = self.profiles.iter_mut().map(|profile| &mut profile.table);
+        [&mut self.probes, &mut self.boundaries, &mut self.budget]
+            .into_iter()
+            .chain(profiles)
+            .try_for_each(Table::flush)
+    }
+}
+
+/// What a file name cannot hold is written as `%XX`, so that no name leads out of the folder.
+fn profile_file(profile: &Profile) -> String {
+    let forbidden = if cfg!(windows) { "/\\:*?\"<>|" } else { "/\\" };
+    let escape = |c: char| {
+        if forbidden.contains(c) {
+            format!("%{:02X}", c as u32)
+        } else {
+            c.to_string()
+        }
+    };
+    format!(
+        "profiles/{}.csv",
+        profile.name.chars().map(escape).collect::<String>()
+    )
+}
+
+/// The tables whose names would give two columns, or two files, the same name.
+pub(crate) fn name_clashes(case: &Case) -> Vec<(Vec<String>, Fault)> {
+    let mut clashes = Vec::new();
+    let mut taken = HashSet::new();
+    let mut claim = |file: &str, kind: &str, name: &str, claims: Vec<String>| {
+        if let Some(claim) = claims
+            .into_iter()
+            .find(|claim| !taken.insert((file.to_owned(), claim.clone())))
+        {
+            let fault = Fault::new(
+                format!("`{claim}` would name two things in {file}"),
+                format!("rename this {kind}"),
+            );
+            clashes.push((vec![kind.to_owned(), name.to_owned()], fault));
+        }
+    };
+    let solutes = case.names("solute");
+    let columns = |name: &str, first: &str, suffix: &str| -> Vec<String> {
+        // The engine refuses a solute that is named like the first column.
+        let others = solutes.iter().filter(|&&solute| solute != first);
+        [first]
+            .iter()
+            .chain(others)
+            .map(|field| format!("{name}.{field}{suffix}"))
+            .collect()
+    };
+    for kind in ["boundary", "source"] {
+        for name in case.names(kind) {
+            claim(
+                BOUNDARIES,
+                kind,
+                name,
+                [columns(name, "water", ""), columns(name, "water", ".total")].concat(),
+            );
+        }
+    }
+    for probe in &case.probes {
+        claim(
+            PROBES,
+            "probe",
+            &probe.name,
+            columns(&probe.name, "head", ""),
+        );
+    }
+    for profile in &case.profiles {
+        let file = profile_file(profile);
+        let ignores_case = cfg!(any(windows, target_os = "macos"));
+        claim(
+            "the folder",
+            "profile",
+            &profile.name,
+            vec![if ignores_case {
+                file.to_lowercase()
+            } else {
+                file
+            }],
+        );
+    }
+    clashes
+}

@@ -1,0 +1,115 @@
+//! `summary.json`, which is written last and appears whole or not at all.
+
+use std::io::Write;
+use std::time::Duration;
+
+use fissura_engine::Simulation;
+use serde_json::{Map, Value as Json, json};
+
+use super::Folder;
+use crate::case::Case;
+use crate::error::Error;
+
+pub(super) const NAME: &str = "summary.json";
+pub(super) const DRAFT: &str = "summary.json.part";
+
+/// The wall time of each phase.
+#[derive(Default)]
+pub(crate) struct Seconds {
+    pub read: Duration,
+    pub setup: Duration,
+    pub solve: Duration,
+    pub write: Duration,
+}
+
+/// There is no simulation if the first flow solve failed.
+pub(crate) fn write_summary(
+    folder: &mut Folder,
+    case: &Case,
+    simulation: Option<&Simulation>,
+    error: Option<&Error>,
+    seconds: &Seconds,
+) -> Result<(), Error> {
+    let status = match error {
+        None => "complete",
+        Some(Error::Interrupted { .. }) => "interrupted",
+        Some(_) => "failed",
+    };
+    let (mesh, units) = (case.model().mesh().info(), case.units());
+    let Seconds {
+        read,
+        setup,
+        solve,
+        write,
+    } = *seconds;
+    let mut summary = json!({
+        "version": env!("CARGO_PKG_VERSION"),
+        "status": status,
+        "units": { "metres": units.metres, "seconds": units.seconds, "kilograms": units.kilograms },
+        "mesh": { "nodes": mesh.nodes, "triangles": mesh.triangles, "quads": mesh.quads, "lines": mesh.lines },
+    });
+    if let Some(error) = error {
+        summary["error"] = json!(error.to_string());
+    }
+    if let Some(simulation) = simulation {
+        describe(&mut summary, case, simulation);
+    }
+    let phases = [
+        ("read", read),
+        ("setup", setup),
+        ("solve", solve),
+        ("write", write),
+        ("total", read + setup + solve + write),
+    ];
+    summary["seconds"] = phases
+        .into_iter()
+        .map(|(phase, time)| (phase, time.as_secs_f64()))
+        .collect();
+    summary["warnings"] = json!(
+        simulation
+            .map(|simulation| case.warnings(simulation))
+            .unwrap_or_default()
+    );
+
+    let (path, mut file) = folder.create(DRAFT)?;
+    file.write_all(format!("{summary:#}\n").as_bytes())
+        .map_err(Error::writing(&path))?;
+    drop(file);
+    folder.rename(&path, NAME)
+}
+
+fn describe(summary: &mut Json, case: &Case, simulation: &Simulation) {
+    let solute = |name: &str| {
+        let (budget, [min, max]) = (simulation.solute_budget(name)?, simulation.extremes(name)?);
+        let figures = json!({ "min": min, "max": max, "stored": budget.total_stored(), "imbalance": budget.imbalance });
+        Some((name.to_owned(), figures))
+    };
+    let work = simulation.work();
+    let schemes = simulation.schemes();
+    summary["time"] = json!(simulation.time());
+    summary["water"] = json!({ "imbalance": simulation.water_budget().imbalance });
+    summary["solutes"] = case
+        .names("solute")
+        .into_iter()
+        .filter_map(solute)
+        .collect::<Map<_, _>>()
+        .into();
+    summary["work"] = json!({
+        "steps": work.steps,
+        "rejected_steps": work.rejected_steps,
+        "factorizations": work.factorizations,
+        "solves": work.solves,
+        "flow_factorizations": work.flow_factorizations,
+        "flow_solves": work.flow_solves,
+        "unknowns": work.unknowns,
+    });
+    summary["schemes"] = schemes
+        .iter()
+        .map(|scheme| {
+            (
+                scheme.topic.to_string(),
+                json!({ "choice": scheme.choice, "reason": scheme.reason }),
+            )
+        })
+        .collect();
+}

@@ -1,0 +1,89 @@
+//! The time loop that turns a case into a folder of results.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use fissura_engine::{Reached, Simulation};
+
+use crate::case::Case;
+use crate::error::Error;
+use crate::results::{Folder, Recorder, Seconds, write_summary};
+
+/// Solves a case, writes its results into `folder`, and returns the finished simulation.
+///
+/// `observe` is called before each step, and may stop the run. The files of an earlier run in the
+/// folder are removed, and no others are touched.
+///
+/// # Errors
+/// After [`Error::Input`] the folder is as it was. After any other error it holds the results so
+/// far, and no summary that says `complete`.
+pub fn run(
+    case: &Case,
+    folder: impl AsRef<Path>,
+    observe: impl FnMut(&Simulation) -> ControlFlow<()>,
+) -> Result<Simulation, Error> {
+    let mut seconds = Seconds {
+        read: case.reading_time,
+        ..Seconds::default()
+    };
+    let mut folder = Folder::inspect(folder.as_ref(), &Recorder::files(case))?;
+    let mut simulation = match timed(&mut seconds.setup, || case.simulation()) {
+        Ok(simulation) => simulation,
+        Err(error @ Error::Input(_)) => return Err(error),
+        Err(error) => {
+            folder.clear()?;
+            write_summary(&mut folder, case, None, Some(&error), &seconds)?;
+            return Err(error);
+        }
+    };
+    folder.clear()?;
+    let outcome = march(case, &mut simulation, &mut folder, &mut seconds, observe);
+    let written = write_summary(
+        &mut folder,
+        case,
+        Some(&simulation),
+        outcome.as_ref().err(),
+        &seconds,
+    );
+    outcome.and(written).map(|()| simulation)
+}
+
+fn march(
+    case: &Case,
+    simulation: &mut Simulation,
+    folder: &mut Folder,
+    seconds: &mut Seconds,
+    mut observe: impl FnMut(&Simulation) -> ControlFlow<()>,
+) -> Result<(), Error> {
+    let mut recorder = timed(&mut seconds.write, || {
+        Recorder::new(case, simulation, folder)
+    })?;
+    if simulation.end().is_some() {
+        timed(&mut seconds.write, || {
+            recorder.record(simulation, simulation.is_output_time())
+        })?;
+    }
+    let outcome = loop {
+        if observe(simulation).is_break() {
+            break Err(Error::Interrupted {
+                time: simulation.time(),
+            });
+        }
+        match timed(&mut seconds.solve, || simulation.step()) {
+            Ok(Reached::End) => break Ok(()),
+            Ok(reached) => timed(&mut seconds.write, || {
+                recorder.record(simulation, matches!(reached, Reached::Output))
+            })?,
+            Err(failure) => break Err(Error::Solve(failure)),
+        }
+    };
+    outcome.and(recorder.flush())
+}
+
+fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
+    let started = Instant::now();
+    let result = work();
+    *total += started.elapsed();
+    result
+}

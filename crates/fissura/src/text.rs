@@ -1,0 +1,169 @@
+//! The one place that reads users' text files: encodings, line ends and tables of numbers.
+
+use std::fs;
+use std::path::Path;
+
+use crate::error::{Diagnostic, Fault};
+use crate::units::split_number;
+
+/// A file's text, with `\n` for every line end. Bytes that are not text are refused.
+pub(crate) fn read(path: &Path) -> Result<String, Diagnostic> {
+    let text = read_lossy(path)?;
+    match text
+        .lines()
+        .position(|line| line.contains([char::REPLACEMENT_CHARACTER, '\0']))
+    {
+        Some(index) => Err(
+            Fault::new("this line is not UTF-8 text", "save the file as UTF-8")
+                .at(path, Some(index + 1)),
+        ),
+        None => Ok(text),
+    }
+}
+
+fn read_lossy(path: &Path) -> Result<String, Diagnostic> {
+    let bytes = fs::read(path).map_err(|error| {
+        Diagnostic::new(
+            path,
+            format!("cannot be read: {error}"),
+            "check the file's name and folder",
+        )
+    })?;
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let units: Vec<_> = bytes
+            .chunks(2)
+            .map(|pair| pair.try_into().map_or(0xFFFD, unit))
+            .collect();
+        String::from_utf16_lossy(&units)
+    };
+    let text = match bytes[..] {
+        [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => utf16(u16::from_le_bytes),
+        [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => utf16(u16::from_be_bytes),
+        _ => String::from_utf8_lossy(&bytes).into_owned(),
+    };
+    let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\x1A');
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// A line of a table.
+pub(crate) struct Row {
+    pub line: usize,
+    pub cells: Vec<String>,
+}
+
+/// A table of numbers, as a spreadsheet or a person saves it.
+pub(crate) struct Sheet {
+    /// The last line of words above the numbers.
+    pub header: Option<Row>,
+    /// The other lines, with a point as their decimal mark.
+    pub rows: Vec<Row>,
+}
+
+impl Sheet {
+    /// Reads cells separated by semicolons, tabs, bars, commas or spaces. Blank lines and `#`
+    /// comments are skipped, and so are titles above the first number.
+    pub fn read(path: &Path) -> Result<Self, Diagnostic> {
+        // Only the words of a header can be in a legacy code page, and the numbers do not need them.
+        let text = read_lossy(path)?.replace('−', "-");
+        let lines: Vec<_> = (1..)
+            .zip(text.lines().map(str::trim))
+            .filter(|(_, line)| !line.starts_with('#'))
+            .collect();
+        let last = lines
+            .iter()
+            .rfind(|(_, line)| line.contains(|c: char| c.is_ascii_digit()));
+        let separator = b";\t|,"
+            .iter()
+            .copied()
+            .find(|&mark| last.is_some_and(|(_, line)| line.contains(char::from(mark))));
+        let mut rows: Vec<_> = lines
+            .iter()
+            .map(|&(line, text)| Row {
+                line,
+                cells: split(text, separator),
+            })
+            .filter(|row| !row.cells.is_empty())
+            .collect();
+        // One number makes a line data, so that a slip in the first row is not taken for a header.
+        let is_data = |row: &Row| row.cells.iter().any(|cell| split_number(cell).is_some());
+        let start = rows.iter().position(is_data).unwrap_or(rows.len());
+        let header = rows.drain(..start).next_back();
+        normalise_decimal_marks(&mut rows, path)?;
+        Ok(Self { header, rows })
+    }
+
+    /// The unit in a heading such as `time (d)` or `head [ft]`.
+    pub fn unit(&self, column: usize) -> Option<&str> {
+        let heading = self.header.as_ref()?.cells.get(column)?;
+        let (_, unit) = heading.strip_suffix([')', ']'])?.split_once(['(', '['])?;
+        Some(unit).filter(|&unit| unit != "-")
+    }
+}
+
+fn split(line: &str, separator: Option<u8>) -> Vec<String> {
+    let mut cells: Vec<String> = Vec::new();
+    if let Some(separator) = separator {
+        let mut reader = csv::ReaderBuilder::new();
+        reader
+            .has_headers(false)
+            .delimiter(separator)
+            .buffer_capacity(256);
+        let record = reader
+            .from_reader(line.as_bytes())
+            .into_records()
+            .flatten()
+            .next()
+            .unwrap_or_default();
+        cells.extend(
+            record
+                .iter()
+                .map(|cell| cell.trim().trim_matches('"').to_owned()),
+        );
+    } else {
+        for word in line.split_whitespace() {
+            match cells.last_mut() {
+                Some(heading) if word.starts_with(['(', '[']) => *heading += word,
+                _ => cells.push(word.to_owned()),
+            }
+        }
+    }
+    while cells.last().is_some_and(String::is_empty) {
+        cells.pop();
+    }
+    cells
+}
+
+/// Turns decimal commas into points, unless a mark could as well be grouping thousands.
+fn normalise_decimal_marks(rows: &mut [Row], path: &Path) -> Result<(), Diagnostic> {
+    let cells = || {
+        rows.iter()
+            .flat_map(|row| row.cells.iter().map(|cell| (row.line, cell)))
+    };
+    let with_comma = || cells().filter(|(_, cell)| cell.contains(','));
+    let Some((line, cell)) = with_comma().next() else {
+        return Ok(());
+    };
+    let could_group = |cell: &str| {
+        let (whole, fraction) = cell
+            .trim_start_matches('-')
+            .split_once(',')
+            .unwrap_or_default();
+        whole.len() <= 3
+            && !whole.starts_with('0')
+            && fraction.chars().take_while(char::is_ascii_digit).count() == 3
+    };
+    if with_comma().all(|(_, cell)| could_group(cell))
+        || cells().any(|(_, cell)| cell.contains('.'))
+    {
+        let cause = format!("the comma in `{cell}` could mark decimals or thousands");
+        return Err(Fault::new(
+            cause,
+            "write decimals with a point, and thousands with no mark",
+        )
+        .at(path, Some(line)));
+    }
+    for cell in rows.iter_mut().flat_map(|row| &mut row.cells) {
+        *cell = cell.replace(',', ".");
+    }
+    Ok(())
+}

@@ -1,0 +1,9 @@
+//! The command, driven as a user drives it.
+
+mod bad_input;
+mod cases;
+mod commands;
+mod folder;
+mod meshes;
+mod results;
+mod support;
