@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use fissura_engine::Simulation;
 use plotters::prelude::*;
 
-use crate::support::{Outcome, evenly};
+use crate::support::{Outcome, evenly, sample};
 
 /// Okabe and Ito's colours, which stay distinct with any kind of colour blindness.
 const COLOURS: [RGBColor; 6] = [
@@ -27,6 +28,20 @@ pub(crate) struct Curve {
 }
 
 impl Curve {
+    /// Compares the solute `tracer` along the line at height `y` with a function of x.
+    pub fn profile(
+        label: &str,
+        simulation: &Simulation,
+        places: &[f64],
+        y: f64,
+        reference: impl Fn(f64) -> Outcome<f64>,
+    ) -> Outcome<Self> {
+        let dots = places
+            .iter()
+            .map(|&x| Ok([x, sample(simulation, "tracer", [x, y])?]));
+        Self::against(label, dots.collect::<Outcome<_>>()?, reference)
+    }
+
     /// Compares `[x, value]` pairs with a function of x.
     pub fn against(
         label: impl Into<String>,

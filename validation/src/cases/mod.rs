@@ -1,6 +1,14 @@
 //! The families of cases, one to a file.
 
 mod closed_forms;
+mod convergence;
+mod figure_7;
+mod irregular_network;
+mod joint;
+mod manufactured;
+mod ogata_banks;
+mod table_1;
+mod tang;
 
 use crate::report::Findings;
 use crate::support::Outcome;
@@ -8,4 +16,21 @@ use crate::support::Outcome;
 type Family = fn() -> Outcome<Findings>;
 
 /// Each family under its heading, in the order of the report.
-pub const FAMILIES: &[(&str, Family)] = &[("Closed forms", closed_forms::run)];
+pub const FAMILIES: &[(&str, Family)] = &[
+    ("Closed forms", closed_forms::run),
+    ("Ogata-Banks: a front in one fracture", ogata_banks::run),
+    (
+        "Tang et al. (1981): a fracture with matrix diffusion",
+        tang::run,
+    ),
+    ("Noorishad and Mehran (1982), Table 1", table_1::run),
+    ("Noorishad and Mehran (1982), Figure 7", figure_7::run),
+    (
+        "Order of convergence, on a manufactured solution",
+        convergence::run,
+    ),
+    (
+        "Conservation on an irregular network",
+        irregular_network::run,
+    ),
+];

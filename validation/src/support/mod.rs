@@ -1,5 +1,13 @@
 //! What the suite's cases and this package's tests share. It is not a stable API.
 
+mod grid;
+mod network;
+mod results;
+
+pub use grid::{Cells, Grid};
+pub use network::network;
+pub use results::{History, field, finish, misclosure, relative_sum, sample, scheme};
+
 /// A result, or whatever stopped a case.
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
@@ -26,4 +34,18 @@ pub fn table(text: &str) -> Outcome<Vec<Vec<f64>>> {
             .collect()
     };
     text.lines().skip(1).map(row).collect()
+}
+
+/// The root of the mean square.
+pub fn root_mean_square(values: impl IntoIterator<Item = f64>) -> f64 {
+    let squares: Vec<f64> = values.into_iter().map(|value| value * value).collect();
+    (squares.iter().sum::<f64>() / squares.len() as f64).sqrt()
+}
+
+/// Grid lines from 0 to `length`, whose spacing starts at about `first` and grows by `ratio`.
+pub fn graded(first: f64, ratio: f64, length: f64) -> Vec<f64> {
+    let count = ((length / first * (ratio - 1.0)).ln_1p() / ratio.ln()).ceil() as i32;
+    (0..=count)
+        .map(|k| length * ((ratio.powi(k) - 1.0) / (ratio.powi(count) - 1.0)))
+        .collect()
 }

@@ -1,0 +1,20 @@
+//! The engine, through its public API, against closed forms, conservation laws and other people's data.
+
+mod budgets;
+mod columns;
+mod common;
+mod flow;
+mod flow_pitfalls;
+mod fronts;
+mod invariance;
+mod plumes;
+mod probes;
+mod public;
+mod stepping;
+
+#[test]
+fn the_validation_suite_passes() {
+    let report = fissura_validation::run();
+    println!("{report}");
+    assert!(report.passed());
+}
