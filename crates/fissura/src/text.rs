@@ -65,10 +65,8 @@ impl Sheet {
     pub fn read(path: &Path) -> Result<Self, Diagnostic> {
         // Only the words of a header can be in a legacy code page, and the numbers do not need them.
         let text = read_lossy(path)?.replace('−', "-");
-        let lines: Vec<_> = (1..)
-            .zip(text.lines().map(str::trim))
-            .filter(|(_, line)| !line.starts_with('#'))
-            .collect();
+        let numbered = (1..).zip(text.lines().map(str::trim));
+        let (comments, lines): (Vec<_>, Vec<_>) = numbered.partition(|(_, line)| is_comment(line));
         let last = lines
             .iter()
             .rfind(|(_, line)| line.contains(|c: char| c.is_ascii_digit()));
@@ -88,6 +86,13 @@ impl Sheet {
         let is_data = |row: &Row| row.cells.iter().any(|cell| split_number(cell).is_some());
         let start = rows.iter().position(is_data).unwrap_or(rows.len());
         let header = rows.drain(..start).next_back();
+        // NumPy and gnuplot files have their header in a comment.
+        let header = header.or_else(|| {
+            let first = rows.first()?;
+            let &(line, text) = comments.iter().rfind(|(line, _)| *line < first.line)?;
+            let cells = split(text.trim_start_matches('#'), separator);
+            (cells.len() == first.cells.len()).then_some(Row { line, cells })
+        });
         normalise_decimal_marks(&mut rows, path)?;
         Ok(Self { header, rows })
     }
@@ -98,6 +103,18 @@ impl Sheet {
         let (_, unit) = heading.strip_suffix([')', ']'])?.split_once(['(', '['])?;
         Some(unit).filter(|&unit| unit != "-")
     }
+}
+
+/// A spreadsheet's `#N/A`, `#DIV/0!` or `####` is a bad cell, and must not hide its row.
+fn is_comment(line: &str) -> bool {
+    let word = line
+        .split([',', ';', '|', '\t', ' '])
+        .next()
+        .unwrap_or_default();
+    let is_error = word.contains(['!', '?', '/']) && !word.contains(char::is_lowercase);
+    let is_overflow =
+        word.ends_with("###") && line[word.len()..].starts_with([',', ';', '|', '\t']);
+    line.starts_with('#') && !is_error && !is_overflow
 }
 
 fn split(line: &str, separator: Option<u8>) -> Vec<String> {

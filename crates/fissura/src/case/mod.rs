@@ -118,6 +118,13 @@ impl Case {
         if mistakes.is_empty() {
             return Ok(case);
         }
+        // In the wrong units or regime, sound values would look wrong.
+        let is_basic = |key: &Vec<String>| {
+            key.first().is_some_and(|table| table == "units") || key == &["flow", "regime"]
+        };
+        if unread.iter().any(is_basic) {
+            return Err(in_order(mistakes));
+        }
         if let Err(fissura_engine::Error::Input(mut problems)) = case.model.check() {
             problems.retain(|problem| !unread.iter().any(|key| problem.key.starts_with(key)));
             mistakes.extend(case.place_problems(problems));

@@ -77,6 +77,7 @@ fn json_mistakes_have_lines_too() {
 fn each_kind_of_mistake_names_its_cause() {
     let scratch = Scratch::with_case(COLUMN);
     scratch.write("slip.csv", "time,head\n0,7\n1,seven\n");
+    scratch.write("sheet.csv", "0,7\n#DIV/0!,6\n2,5\n");
     scratch.write("grouped.csv", "0;7\n1,500;6\n");
     for (change, phrase) in [
         ("version=2", "give `1`"),
@@ -108,6 +109,7 @@ fn each_kind_of_mistake_names_its_cause() {
             "boundary.left.head={steps='grouped.csv'}",
             "decimals or thousands",
         ),
+        ("boundary.left.head={steps='sheet.csv'}", "sheet.csv:2"),
         ("numerics.advection=galerkn", "did you mean `galerkin`?"),
         ("solute.water={}", "solute.water"),
         (
