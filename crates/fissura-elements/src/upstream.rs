@@ -39,12 +39,14 @@ impl Upstream {
     pub fn new(element: &Quadrature, flux: Vector, dispersion: Tensor) -> Self {
         let alpha_over = |direction: Vector, length: f64| {
             let along = flux.dot(&direction);
-            // With no dispersion α is ±1, and round-off must not pick the sign.
-            if along.abs() <= 1e-9 * flux.norm() {
+
+            if along == 0.0 {
                 return 0.0;
             }
             let spreading = direction.dot(&(dispersion * direction)).abs();
-            optimal_alpha(along * length / spreading)
+            // A slight cross flow must shift the weights only slightly. A full α there would leave
+            // a row of nodes on a water divide with storage and decay, but no advection.
+            optimal_alpha(along * length / spreading) * along.abs() / flux.norm()
         };
         if element.samples().len() == 4 {
             let alpha = [0, 1].map(|axis| {

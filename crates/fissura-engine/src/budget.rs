@@ -128,11 +128,26 @@ impl Ledger {
         let flows = self.names.iter().enumerate().map(|(index, (kind, name))| {
             term(*kind, name, self.now.net[index], self.totals.net[index])
         });
+        // Not every scheme has a slope at the step's end. So storage grows by what the other terms
+        // bring, and the slopes divide that among the parts.
+        let brought: f64 = if by_totals {
+            self.now.net.iter().sum()
+        } else {
+            0.0
+        };
+        let rest = brought - parts.iter().map(|part| part.growth).sum::<f64>();
+        let activity: f64 = parts.iter().map(|part| part.growth.abs()).sum();
         let storage = parts.iter().map(|part| {
+            let growth = part.growth
+                + if activity > 0.0 {
+                    rest * part.growth.abs() / activity
+                } else {
+                    0.0
+                };
             term(
                 TermKind::Storage,
                 part.name,
-                -part.growth,
+                -growth,
                 part.initial - part.amount,
             )
         });

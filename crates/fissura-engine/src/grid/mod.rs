@@ -44,6 +44,13 @@ impl Filled {
         let medium = self.media.len() - 1;
         self.elements.push((element, Filling { medium, origin }));
     }
+
+    /// Each element with its index in the mesh and its medium.
+    pub fn iter(&self) -> impl Iterator<Item = (&Element, Option<usize>, &Medium)> {
+        self.elements
+            .iter()
+            .map(|(element, filling)| (element, filling.origin, &self.media[filling.medium]))
+    }
 }
 
 pub(crate) struct Grid {

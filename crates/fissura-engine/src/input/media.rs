@@ -72,6 +72,9 @@ pub(super) fn evaluate(
         }
     }
     warnings.extend(permeability_warning(model, &filled.media));
+    if needs.conductivity {
+        warnings.extend(blocking_warnings(model, selector, &filled));
+    }
     filled
 }
 
@@ -272,6 +275,44 @@ fn darcy_flux(given: Option<&[Value; 2]>, model: &Model, site: &mut Site) -> Opt
             _ => number.into(),
         }
     }))
+}
+
+/// A fracture that shares its nodes with the rock can only add to the flow.
+fn blocking_warnings(model: &Model, selector: &Selector, filled: &Filled) -> Vec<String> {
+    let mut rock_conductivity = vec![0.0; selector.mesh.elements().len()];
+    let mut is_tighter = vec![false; model.fractures.len()];
+    // The rocks come first.
+    for (element, origin, medium) in filled.iter() {
+        let conductivity = medium.conductivity.trace();
+        match (*element, origin) {
+            (Element::Line([a, b]), _) => {
+                let beside = selector
+                    .edges
+                    .cells(a, b)
+                    .iter()
+                    .map(|&cell| rock_conductivity[cell]);
+                let is_below = beside
+                    .reduce(f64::min)
+                    .is_some_and(|rock| conductivity < rock);
+                is_tighter[medium.material - model.rocks.len()] |= is_below;
+            }
+            (_, Some(origin)) => rock_conductivity[origin] = conductivity,
+            (_, None) => {}
+        }
+    }
+    let tighter = model
+        .fractures
+        .iter()
+        .zip(is_tighter)
+        .filter(|(_, is_tighter)| *is_tighter);
+    let warning = |(fracture, _): (&Fracture, bool)| {
+        format!(
+            "Fracture `{}` conducts less than the rock beside it, but cannot block flow without \
+             `normal_conductivity`.",
+            fracture.name
+        )
+    };
+    tighter.map(warning).collect()
 }
 
 /// A bare number that is really a permeability in m² gives flows seven powers of ten too small.
