@@ -20,11 +20,13 @@ pub fn conduction(element: &Quadrature, tensor: impl Fn(&Sample) -> Tensor) -> L
     integrate(element, |s| s.gradient.tr_mul(&(tensor(s) * s.gradient)))
 }
 
-/// −∫ (∇Nᵢ · q) Nⱼ. Its columns sum to zero: advection moves solute and makes none.
+/// ∫ Nᵢ q · ∇Nⱼ, less each column's sum on the diagonal: advection moves solute and makes none.
+///
+/// Those sums are the water that leaves the element at each node. They cancel between elements
+/// wherever the flow balances, and leave the flow through the boundary. On a line this is eq. 17.
 pub fn advection(element: &Quadrature, flux: impl Fn(&Sample) -> Vector) -> Local {
-    -integrate(element, |s| {
-        s.gradient.tr_mul(&flux(s)) * s.shape.transpose()
-    })
+    let carried = integrate(element, |s| s.shape * flux(s).tr_mul(&s.gradient));
+    carried - Local::from_diagonal(&carried.row_sum_tr())
 }
 
 /// Mechanical dispersion times porosity, α_T |q| I + (α_L − α_T) q qᵀ / |q| (Bear 1972).
