@@ -3,13 +3,14 @@
 use std::sync::{Arc, OnceLock};
 
 use fissura_elements::Local;
-use fissura_mesh::{Element, Point};
+use fissura_mesh::{Element, Mesh, Point};
 use fissura_sparse::{Analysis, Matrix, Pattern};
 use rayon::prelude::*;
 
 use crate::error::{Error, Failure};
 use crate::grid::{Grid, Ports};
-use crate::input::Condition;
+use crate::input::{Condition, Input};
+use crate::model::{Form, Moment};
 
 /// Local matrices of this many elements are computed at a time, to stay in the cache.
 const BATCH: usize = 4096;
@@ -19,21 +20,27 @@ pub(crate) struct Domain {
     pub grid: Grid,
     pub conditions: Vec<Condition>,
     pub ports: Ports,
+    /// See [`Grid::wall_stacks`].
+    pub wall_stacks: Vec<Option<u8>>,
     pub pattern: Arc<Pattern>,
     analysis: OnceLock<Arc<Analysis>>,
 }
 
 impl Domain {
-    pub fn new(grid: Grid, conditions: Vec<Condition>) -> Result<Self, Error> {
-        let cliques = grid.elements.iter().map(Element::nodes);
-        let (ports, pattern) = rayon::join(
-            || Ports::new(&grid, &conditions),
-            || Pattern::from_cliques(grid.size(), cliques),
-        );
+    pub fn new(mut grid: Grid, conditions: Vec<Condition>) -> Result<Self, Error> {
+        let mut ports = Ports::of_boundaries(&grid, &conditions);
+        let wall_stacks = grid.wall_stacks();
+        grid.open_barriers(&mut ports);
+        let cliques = grid
+            .elements
+            .iter()
+            .map(Element::nodes)
+            .chain(grid.links.iter().map(|link| &link.nodes[..]));
         Ok(Self {
-            ports: ports?,
-            pattern: Arc::new(pattern),
+            ports: Ports::new(ports, &grid, &conditions)?,
+            pattern: Arc::new(Pattern::from_cliques(grid.size(), cliques)),
             analysis: OnceLock::new(),
+            wall_stacks,
             grid,
             conditions,
         })
@@ -82,6 +89,61 @@ impl Domain {
             }
         }
         positions
+    }
+
+    pub fn diagonal(&self, values: &[f64]) -> Matrix {
+        let mut matrix = Matrix::zeros(self.pattern.clone());
+        for (node, value) in values.iter().enumerate() {
+            matrix.values_mut()[self.pattern.diagonal(node)] = *value;
+        }
+        matrix
+    }
+
+    /// Adds a transfer of `forward × u[from] − back × u[to]` between two linked nodes.
+    pub fn add_transfer(
+        &self,
+        matrix: &mut Matrix,
+        [from, to]: [usize; 2],
+        [forward, back]: [f64; 2],
+    ) {
+        for (row, column, value) in [
+            (from, from, forward),
+            (to, from, -forward),
+            (to, to, back),
+            (from, to, -back),
+        ] {
+            matrix.values_mut()[self.pattern.position(row, column).unwrap_or_default()] += value;
+        }
+    }
+
+    /// A value at each node. Mesh data is averaged to the nodes with this density as weight.
+    pub fn nodal(
+        &self,
+        mesh: &Mesh,
+        input: &Input,
+        density: impl Fn(usize) -> f64,
+    ) -> Result<Vec<f64>, Error> {
+        let grid = &self.grid;
+        let Form::Field { name, scale } = &input.value.0 else {
+            return grid
+                .points
+                .iter()
+                .map(|&place| input.at(place, Moment::START))
+                .collect();
+        };
+        let data = mesh.field(name).unwrap_or_default();
+        let on_element = |element: usize| {
+            grid.fillings[element]
+                .origin
+                .map_or(0.0, |origin| data[origin] * scale)
+        };
+        let sums = grid.lumped(|element| on_element(element) * density(element));
+        let weights = grid.lumped(density);
+        Ok(sums
+            .iter()
+            .zip(weights)
+            .map(|(sum, weight)| if weight > 0.0 { sum / weight } else { 0.0 })
+            .collect())
     }
 
     /// A row's columns with their positions among the values.

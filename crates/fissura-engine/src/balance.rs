@@ -3,6 +3,7 @@
 use fissura_sparse::{Lu, Matrix, Singular};
 
 use crate::assembly::Domain;
+use crate::span::Span;
 
 /// Factors of other step sizes are kept up to this many bytes, since steps return to them.
 const CACHE_BYTES: usize = 256 << 20;
@@ -15,6 +16,13 @@ pub(crate) struct Effort {
     pub solves: usize,
 }
 
+impl Effort {
+    pub fn add(&mut self, other: Self) {
+        self.factorizations += other.factorizations;
+        self.solves += other.solves;
+    }
+}
+
 pub(crate) struct Balance {
     /// M. None where nothing is stored.
     pub storage: Option<Matrix>,
@@ -22,6 +30,8 @@ pub(crate) struct Balance {
     pub stiffness: Matrix,
     /// Nodes whose equation is replaced by a given value.
     pub held: Vec<usize>,
+    /// Added to the matrix's diagonal: the part of a Jacobian that changes between iterations.
+    tangent: Vec<f64>,
     /// By step length, the most recently used first.
     factors: Vec<(f64, Lu)>,
 }
@@ -32,8 +42,14 @@ impl Balance {
             storage,
             stiffness,
             held,
+            tangent: Vec::new(),
             factors: Vec::new(),
         }
+    }
+
+    pub fn set_tangent(&mut self, tangent: Vec<f64>) {
+        self.tangent = tangent;
+        self.factors.clear();
     }
 
     /// Solves (M / length + A) δ = residual in place. At a held node, `residual` brings δ itself.
@@ -65,13 +81,62 @@ impl Balance {
         Ok(())
     }
 
-    /// What must be fed to a node to keep its equation: (M du/dt + A u) there.
-    pub fn demand(&self, node: usize, value: &[f64], slope: &[f64]) -> f64 {
-        let stored = self
-            .storage
+    /// Replaces an error e by (M / length + A)⁻¹ M e / length. `amounts` at nodes are added to M e.
+    pub fn damp(
+        &mut self,
+        domain: &Domain,
+        length: f64,
+        error: &mut [f64],
+        amounts: &[(usize, f64)],
+        effort: &mut Effort,
+    ) -> Result<(), Singular> {
+        let rates: Vec<f64> = error.iter().map(|error| error / length).collect();
+        self.storage
+            .iter()
+            .for_each(|storage| storage.multiply(&rates, error));
+        amounts
+            .iter()
+            .for_each(|&(node, amount)| error[node] += amount / length);
+        self.held.iter().for_each(|&node| error[node] = 0.0);
+        self.solve(domain, length, error, effort)
+    }
+
+    /// A step's size over the response time, Mᵢᵢ / Aᵢᵢ, of the quickest node that it moved much.
+    ///
+    /// A step far longer than everything that follows a jump lands on the right state, so its
+    /// error estimate is small, but the whole curve between is lost.
+    pub fn haste(&self, domain: &Domain, [start, end]: [&[f64]; 2], size: f64) -> f64 {
+        let mut changes: Vec<f64> = (0..domain.grid.size())
+            .map(|node| (end[node] - start[node]).abs())
+            .collect();
+        self.held.iter().for_each(|&node| changes[node] = 0.0);
+        let (largest, range) = (
+            Span::of(changes.iter().copied()).high,
+            Span::of(start[..changes.len()].iter().copied()),
+        );
+        let noise = (0.1 * largest)
+            .max(1e-4 * range.width())
+            .max(1e-9 * range.magnitude());
+        let moved = (0..changes.len()).filter(|&node| changes[node] > noise);
+        let rates = moved
+            .map(|node| domain.pattern.diagonal(node))
+            .filter_map(|at| {
+                let stored = self.storage.as_ref()?.values()[at];
+                (stored > 0.0).then(|| self.stiffness.values()[at] / stored)
+            });
+        size * rates.fold(0.0, f64::max)
+    }
+
+    /// (M u) at a node.
+    pub fn stored(&self, node: usize, values: &[f64]) -> f64 {
+        self.storage
             .as_ref()
-            .map_or(0.0, |storage| storage.row_dot(node, slope));
-        stored + self.stiffness.row_dot(node, value)
+            .map_or(0.0, |storage| storage.row_dot(node, values))
+    }
+
+    /// What must be fed to a node to keep its equation: (M du/dt + A u) there.
+    pub fn demand(&self, node: usize, values: &[f64], slope: &[f64]) -> f64 {
+        self.stored(node, slope) + self.stiffness.row_dot(node, values)
     }
 
     fn entry(&self, position: usize, length: f64) -> f64 {
@@ -106,6 +171,9 @@ impl Balance {
         let values = matrix.values_mut();
         for (position, value) in values.iter_mut().enumerate() {
             *value = self.entry(position, length);
+        }
+        for (node, tangent) in self.tangent.iter().enumerate() {
+            values[domain.pattern.diagonal(node)] += tangent;
         }
         for &node in &self.held {
             for (other, position) in domain.neighbours(node) {

@@ -38,7 +38,10 @@ pub enum TermKind {
     Storage,
     /// What decays.
     Decay,
-    /// Water that a prescribed field gains or loses, and the solute in it.
+    /// What the decay of a parent makes.
+    Production,
+    /// Water that a prescribed field gains or loses, or that elastic storage gives up, and the
+    /// solute in it.
     Gain,
 }
 
@@ -50,6 +53,7 @@ impl TermKind {
             Self::Source => "source",
             Self::Storage => "storage",
             Self::Decay => "decay",
+            Self::Production => "production",
             Self::Gain => "gain",
         }
     }
@@ -60,6 +64,17 @@ impl Budget {
     pub fn term(&self, kind: TermKind, name: &str) -> Option<&Term> {
         let mut terms = self.terms.iter();
         terms.find(|term| term.kind == kind && term.name == name)
+    }
+
+    /// The same budget with its amounts in another unit.
+    pub(crate) fn scaled(mut self, factor: f64) -> Self {
+        for term in &mut self.terms {
+            (term.rate, term.total) = (term.rate * factor, term.total * factor);
+        }
+        self.stored
+            .iter_mut()
+            .for_each(|(_, amount)| *amount *= factor);
+        self
     }
 
     /// The amount in all parts together.
@@ -105,6 +120,10 @@ impl Ledger {
             totals: Rates::zeros(names.len()),
             names,
         }
+    }
+
+    pub fn no_rates(&self) -> Rates {
+        Rates::zeros(self.names.len())
     }
 
     /// Books a step from its mean rates.

@@ -19,12 +19,14 @@ mod grid;
 mod input;
 mod model;
 mod simulation;
+mod span;
 mod transport;
+mod walls;
 
 pub use budget::{Budget, Term, TermKind};
 pub use error::{Error, Failure, Problem};
 pub use model::{
-    Advection, Boundary, Fracture, Integrator, Model, Numerics, PerSolute, Regime, Rock, Selection,
-    Solute, Source, Tensor, Time, Value,
+    Advection, Boundary, Fracture, Freundlich, Geometry, Heat, Integrator, Langmuir, Model,
+    Numerics, PerSolute, Regime, Rock, Selection, Solute, Source, Tensor, Time, Value,
 };
 pub use simulation::{Choice, MaterialSummary, Probe, Reached, Simulation, Work};

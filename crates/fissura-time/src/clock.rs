@@ -128,18 +128,32 @@ impl Clock {
         }
     }
 
+    /// Whether a shorter step would be tried, were this one refused.
+    pub fn can_shorten(&self, step: &Step) -> bool {
+        matches!(self.sizing, Sizing::Adaptive { longest } if step.size > self.shortest(step, longest))
+    }
+
+    /// How many tries have been refused since the last step that was kept.
+    pub fn rejections(&self) -> i32 {
+        self.rejections
+    }
+
+    /// Below this, steps are lost in the round-off of the time or would never get anywhere.
+    fn shortest(&self, step: &Step, longest: f64) -> f64 {
+        let next_stop = self
+            .stops
+            .last()
+            .map_or(longest, |stop| stop.time - self.last_jump);
+        (1e-13 * longest.min(next_stop))
+            .max(1e-6 * step.since_jump)
+            .max(1e-13 * step.end)
+    }
+
     /// Judges a step by its [excess](Scheme::excess) and sizes the next try. If the step is kept,
     /// the clock moves to its end and the result is true.
     pub fn judge(&mut self, step: &Step, scheme: &Scheme, excess: f64) -> bool {
         if let Sizing::Adaptive { longest } = self.sizing {
-            // Below this, steps are lost in the round-off of the time or would never get anywhere.
-            let next_stop = self
-                .stops
-                .last()
-                .map_or(longest, |stop| stop.time - self.last_jump);
-            let shortest = (1e-10 * longest.min(next_stop))
-                .max(1e-6 * step.since_jump)
-                .max(1e-13 * step.end);
+            let shortest = self.shortest(step, longest);
             let rung = |size: f64| {
                 longest
                     * (size.max(shortest) / longest)

@@ -153,7 +153,7 @@ impl Scheme {
             }
             // The true error is the estimate times about `change`. It adds up over the number
             // of its own widths that a front has travelled.
-            Estimate::Embedded => error / tolerance * (change * steps_so_far).max(1.0),
+            Estimate::Embedded => error / tolerance * (change * steps_so_far).clamp(1.0, 20.0),
         }
     }
 

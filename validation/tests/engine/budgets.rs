@@ -104,22 +104,28 @@ fn a_uniform_concentration_survives_changing_heads() -> Outcome<()> {
     Ok(())
 }
 
-/// The integral of the tracer over the elements of one dimension, which are parallelograms,
-/// triangles or lines, so that the mean of the corners is the mean of the element.
+/// The integral of the tracer over the elements of one dimension.
 fn integral(simulation: &Simulation, dimension: usize) -> f64 {
     let (points, values) = (simulation.points(), simulation.field("tracer").unwrap());
+    let mean =
+        |nodes: &[usize]| nodes.iter().map(|&node| values[node]).sum::<f64>() / nodes.len() as f64;
+    let cross = |a: usize, b: usize| points[a][0] * points[b][1] - points[a][1] * points[b][0];
+    let area = |a, b, c| (cross(a, b) + cross(b, c) + cross(c, a)) / 2.0;
     let elements = simulation
         .elements()
         .iter()
         .filter(|element| element.dimension() == dimension);
-    let amounts = elements.map(|element| {
-        let nodes = element.nodes();
-        let cross = |[a, b]: [usize; 2]| points[a][0] * points[b][1] - points[a][1] * points[b][0];
-        let size = match *nodes {
-            [a, b] => (points[a][0] - points[b][0]).hypot(points[a][1] - points[b][1]),
-            _ => element.edges().map(cross).sum::<f64>() / 2.0,
-        };
-        size * nodes.iter().map(|&node| values[node]).sum::<f64>() / nodes.len() as f64
+    let amounts = elements.map(|element| match *element.nodes() {
+        [a, b] => (points[a][0] - points[b][0]).hypot(points[a][1] - points[b][1]) * mean(&[a, b]),
+        [a, b, c] => area(a, b, c) * mean(&[a, b, c]),
+        // A bilinear shape function's integral is a sixth of the quad and its corner's triangle.
+        [a, b, c, d] => [[d, a, b], [a, b, c], [b, c, d], [c, d, a]]
+            .map(|[before, node, after]| {
+                values[node] * (area(a, b, c) + area(a, c, d) + area(before, node, after)) / 6.0
+            })
+            .iter()
+            .sum(),
+        _ => f64::NAN,
     });
     amounts.sum()
 }

@@ -8,6 +8,7 @@ use fissura_sparse::Matrix;
 use rayon::prelude::*;
 
 use crate::assembly::Domain;
+use crate::grid::Link;
 
 /// Each node's head as the sum of two numbers.
 #[derive(Clone, Debug)]
@@ -33,6 +34,14 @@ impl Heads {
         self.0.iter().map(|[main, _]| *main)
     }
 
+    /// The heads as results show them: with a datum added, and NaN where there is none.
+    pub fn shown(&self, datum: f64, has_head: &[bool]) -> Vec<f64> {
+        self.rounded()
+            .zip(has_head)
+            .map(|(head, has)| if *has { head + datum } else { f64::NAN })
+            .collect()
+    }
+
     /// The head at `to` less the head at `from`.
     pub fn rise(&self, from: usize, to: usize) -> f64 {
         let (from, to) = (self.0[from], self.0[to]);
@@ -49,6 +58,14 @@ impl Heads {
                 .sum()
         };
         nodes.map(outflow).collect()
+    }
+
+    /// The water that passes each link, from its first node to its second.
+    pub fn link_flows(&self, domain: &Domain) -> Vec<f64> {
+        let flow = |link: &Link| {
+            -link.water_conductance(&domain.grid) * self.rise(link.nodes[0], link.nodes[1])
+        };
+        domain.grid.links.iter().map(flow).collect()
     }
 
     /// Darcy's law at each element's Gauss points. Rises below `noise` are no flow.

@@ -4,11 +4,12 @@ mod head;
 mod network;
 mod prescribed;
 mod steady;
+mod transient;
 
 use std::sync::Arc;
 
 use fissura_elements::Vector;
-use fissura_time::Step;
+use fissura_time::{Scheme, Step};
 
 use crate::assembly::Domain;
 use crate::balance::Effort;
@@ -16,6 +17,7 @@ use crate::budget::{Budget, Ledger, Rates, TermKind};
 use crate::error::Error;
 use crate::model::{Model, Moment, Regime};
 use steady::SteadyFlow;
+use transient::TransientFlow;
 
 /// The flow at one time. It balances at every node, so a uniform concentration stays uniform.
 #[derive(Debug, Default)]
@@ -24,6 +26,8 @@ pub(crate) struct FlowField {
     pub head: Vec<f64>,
     /// The Darcy flux at each element's Gauss points.
     pub flux: Vec<[Vector; 4]>,
+    /// The water that passes each link, from its first node to its second.
+    pub links: Vec<f64>,
     /// The water that enters by each port.
     pub inflow: Vec<f64>,
     /// The water that appears at each node by no port. Empty if there is none.
@@ -36,17 +40,27 @@ impl FlowField {
         self.flux[element][..count].iter().sum::<Vector>() / count as f64
     }
 
-    fn rates(&self, domain: &Domain) -> Rates {
-        let terms = domain.conditions.len();
-        let mut rates = Rates::zeros(terms + usize::from(!self.gain.is_empty()));
-        for (port, inflow) in domain.ports.0.iter().zip(&self.inflow) {
-            rates.add(port.condition, *inflow);
-        }
-        for gain in &self.gain {
-            rates.add(terms, *gain);
-        }
-        rates
+    /// The cell Peclet number, |q| l / θD along the flow.
+    pub fn peclet(&self, domain: &Domain, element: usize, solute: usize) -> f64 {
+        let (grid, flux) = (&domain.grid, self.mean_flux(domain, element));
+        flux.try_normalize(0.0).map_or(0.0, |along| {
+            let spreading = along.dot(&(grid.medium(element).dispersion(solute, flux) * along));
+            flux.norm() * grid.quadrature(element).length_along(along) / spreading
+        })
     }
+}
+
+/// How well a step did, each measure relative to the solution's range.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Accuracy {
+    /// The estimated error.
+    pub error: f64,
+    /// The largest change.
+    pub change: f64,
+    /// How far the flow at the step's end is from its mean, which transport takes throughout.
+    pub lag: f64,
+    /// For the first step after a jump, its size over that of the fastest response it set off.
+    pub haste: f64,
 }
 
 /// The values that drive the flow at one time.
@@ -61,6 +75,7 @@ struct Drive {
 enum Solver {
     Steady(Box<SteadyFlow>),
     Prescribed,
+    Transient(Box<TransientFlow>),
 }
 
 /// The flow through a run.
@@ -87,6 +102,9 @@ impl Flow {
             .collect();
         let solver = match model.regime {
             Regime::Steady => Solver::Steady(Box::new(SteadyFlow::new(domain, warnings)?)),
+            Regime::Transient => {
+                Solver::Transient(Box::new(TransientFlow::new(model, domain, warnings)?))
+            }
             Regime::Prescribed => {
                 terms.push((TermKind::Gain, "water".to_owned()));
                 Solver::Prescribed
@@ -103,42 +121,61 @@ impl Flow {
             effort: Effort::default(),
         };
         flow.refresh(domain, 0.0)?;
-        warnings.extend(prescribed::gain_warning(domain, &flow.now));
+        let is_constant = flow.is_constant(domain);
+        if is_constant {
+            warnings.extend(dry_inlets(domain, &flow.now));
+        }
+        match &mut flow.solver {
+            Solver::Prescribed => warnings.extend(prescribed::gain_warning(domain, &flow.now)),
+            // Its factors are made again should the caller change the drive.
+            Solver::Steady(solver) if is_constant => solver.release(),
+            _ => {}
+        }
         Ok(flow)
+    }
+
+    /// Whether the field stays as it is, unless the caller changes a condition.
+    pub fn is_constant(&self, domain: &Domain) -> bool {
+        let mut water = domain
+            .conditions
+            .iter()
+            .flat_map(|c| c.head.iter().chain(&c.supply));
+        !matches!(self.solver, Solver::Transient(_))
+            && !water.any(|input| input.value.varies_in_time())
     }
 
     /// Takes up conditions that the caller has changed.
     pub fn restart(&mut self, domain: &Domain, time: f64) -> Result<(), Error> {
-        if let Solver::Steady(solver) = &mut self.solver
-            && solver.reconnect(domain)?
-        {
-            self.recent.clear();
+        match &mut self.solver {
+            Solver::Steady(solver) => {
+                if solver.reconnect(domain)? {
+                    self.recent.clear();
+                }
+            }
+            Solver::Transient(solver) => solver.reconnect(domain)?,
+            Solver::Prescribed => {}
         }
         self.refresh(domain, time)
     }
 
     fn refresh(&mut self, domain: &Domain, time: f64) -> Result<(), Error> {
         self.now = self.field(domain, Moment::after(time))?;
-        self.ledger.now = self.now.rates(domain);
+        self.ledger.now = self.rates(domain, &self.now);
         Ok(())
     }
 
-    /// Frees the factors if the drive is constant. They are made again should the caller change it.
-    pub fn rest(&mut self, domain: &Domain) {
-        let mut water = domain
-            .conditions
-            .iter()
-            .flat_map(|c| c.head.iter().chain(&c.supply));
-        if let Solver::Steady(solver) = &mut self.solver
-            && !water.any(|input| input.value.varies_in_time())
-        {
-            solver.release();
+    /// Finds the flow during a step.
+    pub fn attempt(
+        &mut self,
+        domain: &Domain,
+        step: &Step,
+        scheme: &Scheme,
+    ) -> Result<Accuracy, Error> {
+        if let Solver::Transient(solver) = &mut self.solver {
+            let (fields, accuracy) = solver.attempt(domain, step, scheme, &mut self.effort)?;
+            [self.during, self.after] = fields.map(Arc::new);
+            return Ok(accuracy);
         }
-    }
-
-    /// Finds the flow during a step. The result is the relative time error that transport makes
-    /// by taking it as constant over the step.
-    pub fn attempt(&mut self, domain: &Domain, step: &Step) -> Result<f64, Error> {
         let moment = |time| Moment {
             time,
             piece: step.start,
@@ -146,7 +183,7 @@ impl Flow {
         self.during = self.field(domain, moment((step.start + step.end) / 2.0))?;
         self.after = self.field(domain, moment(step.end))?;
         if Arc::ptr_eq(&self.during, &self.after) {
-            return Ok(0.0);
+            return Ok(Accuracy::default());
         }
         let flows = || self.during.inflow.iter().zip(&self.after.inflow);
         let turnover: f64 = flows()
@@ -154,33 +191,59 @@ impl Flow {
             .sum();
         self.largest_turnover = self.largest_turnover.max(turnover);
         let change: f64 = flows().map(|(during, after)| (after - during).abs()).sum();
-        Ok(if change > 0.0 {
-            (change / self.largest_turnover).powi(2) / 4.0
+        // Flow that starts from rest changes by all of itself in its first step, however short.
+        let lag = if change > 0.0 && step.since_jump > 0.0 {
+            change / self.largest_turnover
         } else {
             0.0
+        };
+        Ok(Accuracy {
+            lag,
+            ..Accuracy::default()
         })
     }
 
     pub fn commit(&mut self, domain: &Domain, step: &Step) {
+        if let Solver::Transient(solver) = &mut self.solver {
+            solver.commit();
+        }
         if !Arc::ptr_eq(&self.now, &self.after) {
             self.now = self.after.clone();
-            self.ledger.now = self.now.rates(domain);
+            self.ledger.now = self.rates(domain, &self.now);
         }
         let is_constant = Arc::ptr_eq(&self.now, &self.during);
         let mean = if is_constant {
             self.ledger.now.clone()
         } else {
-            self.during.rates(domain)
+            self.rates(domain, &self.during)
         };
         self.ledger.book(&mean, step.size);
     }
 
     pub fn budget(&self, time: f64) -> Budget {
-        self.ledger.budget(&[], time > 0.0)
+        match &self.solver {
+            Solver::Transient(solver) => self.ledger.budget(&solver.holdings(), true),
+            _ => self.ledger.budget(&[], time > 0.0),
+        }
+    }
+
+    fn rates(&self, domain: &Domain, field: &FlowField) -> Rates {
+        let mut rates = self.ledger.no_rates();
+        for (port, inflow) in domain.ports.0.iter().zip(&field.inflow) {
+            rates.add(port.condition, *inflow);
+        }
+        if let Solver::Prescribed = self.solver {
+            field
+                .gain
+                .iter()
+                .for_each(|gain| rates.add(domain.conditions.len(), *gain));
+        }
+        rates
     }
 
     fn field(&mut self, domain: &Domain, moment: Moment) -> Result<Arc<FlowField>, Error> {
         let drive = match &self.solver {
+            Solver::Transient(solver) => return solver.present(domain, moment).map(Arc::new),
             Solver::Steady(solver) => solver.network.drive(domain, moment)?,
             Solver::Prescribed => Drive {
                 heads: Vec::new(),
@@ -194,10 +257,44 @@ impl Flow {
             Solver::Steady(solver) => {
                 solver.solve(domain, &drive, moment.time, &mut self.effort)?
             }
-            Solver::Prescribed => prescribed::field(domain, &drive.supplies)?,
+            _ => prescribed::field(domain, &drive.supplies)?,
         });
         self.recent.truncate(1);
         self.recent.insert(0, (drive, field.clone()));
         Ok(field)
     }
+}
+
+/// Boundaries and sources that say what entering water carries, where none enters.
+fn dry_inlets(domain: &Domain, field: &FlowField) -> Vec<String> {
+    let mut is_wet = vec![false; domain.conditions.len()];
+    for ports in domain.ports.by_node().filter(|ports| {
+        field.inflow[ports.clone()]
+            .iter()
+            .any(|inflow| *inflow > 0.0)
+    }) {
+        domain.ports.0[ports]
+            .iter()
+            .for_each(|port| is_wet[port.condition] = true);
+    }
+    let dry = domain
+        .conditions
+        .iter()
+        .zip(is_wet)
+        .filter(|(condition, is_wet)| !is_wet && condition.head.is_none());
+    let unused = dry.filter_map(|(condition, _)| {
+        condition
+            .solutes
+            .iter()
+            .flat_map(|given| &given.carried)
+            .find(|input| !input.is_zero())
+    });
+    unused
+        .map(|input| {
+            format!(
+                "No water enters where `{}` applies, so it has no effect.",
+                input.key
+            )
+        })
+        .collect()
 }

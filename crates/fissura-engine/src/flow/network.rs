@@ -1,23 +1,37 @@
 //! Which nodes water can reach, which hold a head, and how a node's flow divides among its ports.
 
-use fissura_elements::Vector;
+use fissura_elements::{Vector, conduction};
+use fissura_sparse::Matrix;
 
 use super::Drive;
+use super::head::Heads;
 use crate::assembly::Domain;
-use crate::error::{Error, Place, Problems};
+use crate::balance::Balance;
+use crate::error::{Error, Place, Problems, Rounded};
 use crate::grid::{Clusters, Hold, Port};
 use crate::model::Moment;
 
 pub(super) struct Network {
     pub holds: Vec<Hold>,
-    /// For each node, a hold that it is connected to. With none it has no head.
+    /// For each node, a hold that it is connected to.
     pub anchors: Vec<Option<usize>>,
+    /// Whether a hold or some storage that the node is connected to decides its head.
+    pub has_head: Vec<bool>,
+    /// Clusters that are fed and drained, with no fixed head or storage. Each is known by one
+    /// node, whose head is taken as 0.
+    floating: Vec<usize>,
+    roots: Vec<usize>,
     /// Whether water can pass each port.
     is_open: Vec<bool>,
 }
 
 impl Network {
-    pub fn new(domain: &Domain, warnings: &mut Vec<String>) -> Result<Self, Error> {
+    /// `storage` is each node's, and empty for steady flow.
+    pub fn new(
+        domain: &Domain,
+        storage: &[f64],
+        warnings: &mut Vec<String>,
+    ) -> Result<Self, Error> {
         let (grid, ports) = (&domain.grid, &domain.ports);
         let mut clusters = Clusters::new(grid.size());
         let mut conducts = vec![false; grid.size()];
@@ -32,6 +46,14 @@ impl Network {
                 clusters.join(element.nodes()[0], node);
             }
         }
+        for link in grid
+            .links
+            .iter()
+            .filter(|link| link.water_conductance(grid) > 0.0)
+        {
+            link.nodes.iter().for_each(|&node| conducts[node] = true);
+            clusters.join(link.nodes[0], link.nodes[1]);
+        }
         let roots = clusters.roots();
         let holds = ports
             .holds(|port| conducts[port.node] && domain.conditions[port.condition].head.is_some());
@@ -39,19 +61,45 @@ impl Network {
         for (index, hold) in holds.iter().enumerate() {
             anchor_of_root[roots[hold.node]].get_or_insert(index);
         }
+        let mut root_has_head: Vec<bool> = anchor_of_root.iter().map(Option::is_some).collect();
+        for (node, storage) in storage.iter().enumerate() {
+            root_has_head[roots[node]] |= conducts[node] && *storage > 0.0;
+        }
+        let supplied = ports.0.iter().filter(|port| {
+            domain.conditions[port.condition]
+                .supply
+                .as_ref()
+                .is_some_and(|supply| !supply.is_zero())
+        });
+        let mut floating: Vec<usize> = supplied
+            .map(|port| roots[port.node])
+            .filter(|&root| conducts[root] && !root_has_head[root])
+            .collect();
+        floating.sort_unstable();
+        floating.dedup();
+        for &root in &floating {
+            root_has_head[root] = true;
+            warnings.push(format!(
+                "No head is fixed, so heads are relative to the one at {}.",
+                Place(grid.points[root])
+            ));
+        }
         let is_open = |port: &Port| {
             port.element()
                 .map_or(conducts[port.node], |e| grid.medium(e).conducts())
         };
         let network = Self {
+            has_head: roots.iter().map(|&root| root_has_head[root]).collect(),
             anchors: roots.iter().map(|&root| anchor_of_root[root]).collect(),
             is_open: ports.0.iter().map(is_open).collect(),
             holds,
+            floating,
+            roots,
         };
         network.check_conditions(domain, &conducts, warnings)?;
         if !network.holds.is_empty() {
             let is_adrift = |&node: &usize| {
-                conducts[node] && roots[node] == node && network.anchors[node].is_none()
+                conducts[node] && network.roots[node] == node && !network.has_head[node]
             };
             let adrift: Vec<usize> = (0..grid.size()).filter(is_adrift).collect();
             if let Some(&node) = adrift.first() {
@@ -91,14 +139,6 @@ impl Network {
                     cause,
                     "Move it onto a fracture or into rock that conducts.",
                 );
-            } else if self.anchors[port.node].is_none() {
-                let cause = format!(
-                    "`{}` moves water at {place}, with no path to a fixed head",
-                    condition.name
-                );
-                let remedy =
-                    "Steady flow needs a way out: give a `head` on a boundary connected to it.";
-                problems.add(&supply.key, cause, remedy);
             }
         }
         for (index, condition) in domain.conditions.iter().enumerate() {
@@ -120,6 +160,33 @@ impl Network {
         problems.into_result()
     }
 
+    /// The flow equations: conductances, with the nodes held that have a fixed head or none.
+    pub fn balance(&self, domain: &Domain, storage: Option<Matrix>) -> Balance {
+        let grid = &domain.grid;
+        let [mut conductance] = domain.assemble(|index| {
+            let conductivity = grid.medium(index).conductivity;
+            [conduction(&grid.quadrature(index), |_| conductivity)]
+        });
+        for link in &grid.links {
+            domain.add_transfer(
+                &mut conductance,
+                link.nodes,
+                [link.water_conductance(grid); 2],
+            );
+        }
+        let adrift = (0..grid.size()).filter(|&node| !self.has_head[node]);
+        Balance::new(
+            storage,
+            conductance,
+            self.holds
+                .iter()
+                .map(|hold| hold.node)
+                .chain(adrift)
+                .chain(self.floating.iter().copied())
+                .collect(),
+        )
+    }
+
     pub fn drive(&self, domain: &Domain, moment: Moment) -> Result<Drive, Error> {
         let head = |port| {
             let (condition, place) = domain.port(port);
@@ -133,13 +200,57 @@ impl Network {
                 .as_ref()
                 .map_or(Ok(0.0), |head| Ok(head.at(place, moment)? + elevation))
         };
+        let supplies = supplies(domain, moment, |port| self.is_open[port])?;
+        self.floating
+            .iter()
+            .try_for_each(|&root| self.check_balance(domain, root, &supplies, moment))?;
         Ok(Drive {
             heads: self
                 .holds
                 .iter()
                 .map(|hold| hold.value(head))
                 .collect::<Result<_, _>>()?,
-            supplies: supplies(domain, moment, |port| self.is_open[port])?,
+            supplies,
+        })
+    }
+
+    /// Whether the same equations hold for both.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.holds == other.holds && self.floating == other.floating
+    }
+
+    /// With no fixed head and no storage, as much must be taken out as is put in.
+    fn check_balance(
+        &self,
+        domain: &Domain,
+        root: usize,
+        supplies: &[f64],
+        moment: Moment,
+    ) -> Result<(), Error> {
+        let own =
+            || (0..supplies.len()).filter(|&port| self.roots[domain.ports.0[port].node] == root);
+        let net: f64 = own().map(|port| supplies[port]).sum();
+        let largest = own().max_by(|&a, &b| (supplies[a] * net).total_cmp(&(supplies[b] * net)));
+        let Some(port) = largest
+            .filter(|_| net.abs() > 1e-10 * own().map(|port| supplies[port].abs()).sum::<f64>())
+        else {
+            return Ok(());
+        };
+        let (condition, place) = domain.port(port);
+        let cause = format!(
+            "`{}` moves water at {} with no path to a fixed head, and the rates there sum to {} and not 0",
+            condition.name,
+            Place(place),
+            Rounded(net)
+        );
+        let remedy = "Give a `head` on a boundary connected to it.";
+        Err(match &condition.supply {
+            Some(supply) if moment.time == 0.0 => supply.key.problem(cause, remedy).into(),
+            _ => domain.failure(
+                moment.time,
+                domain.ports.0[port].node,
+                format!("{cause}. {remedy}"),
+            ),
         })
     }
 
@@ -172,14 +283,14 @@ impl Network {
 }
 
 fn estimated_inflow(domain: &Domain, port: &Port, flux: &[[Vector; 4]]) -> f64 {
-    let (Some(element), Some(inward)) = (port.element(), port.inward(&domain.grid)) else {
+    let Some(element) = port.element() else {
         return 0.0;
     };
     let nearest = domain.grid.elements[element]
         .nodes()
         .iter()
         .position(|&node| node == port.node);
-    flux[element][nearest.unwrap_or_default()].dot(&inward) * port.measure
+    flux[element][nearest.unwrap_or_default()].dot(&port.inward) * port.measure
 }
 
 /// The water supplied by each port that is open.
@@ -198,3 +309,20 @@ pub(super) fn supplies(
     };
     domain.ports.0.iter().enumerate().map(supply).collect()
 }
+
+/// Each node's outflow less its supplies.
+pub(super) fn shortfalls(
+    domain: &Domain,
+    heads: &Heads,
+    conductance: &Matrix,
+    supplies: &[f64],
+) -> Vec<f64> {
+    let mut shortfalls = heads.outflows(domain, conductance);
+    for (port, supply) in domain.ports.0.iter().zip(supplies) {
+        shortfalls[port.node] -= supply;
+    }
+    shortfalls
+}
+
+pub(super) const SINGULAR: &str = "the flow equations are singular. Look there for a conductivity that \
+                                   is zero in one direction, or far from its neighbours'.";

@@ -1,11 +1,11 @@
 //! A flow field taken from each material's Darcy flux.
 
-use fissura_elements::{Quadrature, Vector};
+use fissura_elements::Vector;
 
 use super::FlowField;
 use crate::assembly::Domain;
 use crate::error::{Error, Place, Rounded};
-use crate::grid::{Grid, Opening, Port};
+use crate::grid::{Grid, Opening};
 use crate::model::Moment;
 
 /// What crosses a named boundary is that boundary's. The rest of each node's imbalance is its gain.
@@ -28,6 +28,16 @@ pub(super) fn field(domain: &Domain, supplies: &[f64]) -> Result<FlowField, Erro
         }
     }
 
+    let links: Vec<f64> = grid
+        .links
+        .iter()
+        .map(|link| crossing(grid, link.nodes[1], link.opening, link.inward, link.area))
+        .collect();
+    for (link, flow) in grid.links.iter().zip(&links) {
+        gain[link.nodes[0]] += flow;
+        gain[link.nodes[1]] -= flow;
+    }
+
     let mut inflow = supplies.to_vec();
     let ports = &domain.ports.0;
     for range in domain.ports.by_node() {
@@ -44,7 +54,8 @@ pub(super) fn field(domain: &Domain, supplies: &[f64]) -> Result<FlowField, Erro
                 .clone()
                 .filter(|&other| ports[other].opening == ports[index].opening);
             if sharing.max_by_key(rank) == Some(index) {
-                inflow[index] += crossing(grid, &ports[index]);
+                let port = &ports[index];
+                inflow[index] += crossing(grid, port.node, port.opening, port.inward, port.measure);
             }
             gain[ports[index].node] -= inflow[index];
         }
@@ -54,6 +65,7 @@ pub(super) fn field(domain: &Domain, supplies: &[f64]) -> Result<FlowField, Erro
         flux,
         inflow,
         gain,
+        links,
     })
 }
 
@@ -69,20 +81,21 @@ fn flux_at(grid: &Grid, element: usize, position: Vector) -> Vector {
         })
 }
 
-/// The water that the field brings in through a port's opening.
-fn crossing(grid: &Grid, port: &Port) -> f64 {
-    let (Some(element), Some(inward)) = (port.element(), port.inward(grid)) else {
-        return 0.0;
-    };
-    let Opening::Edge { other, .. } = port.opening else {
-        return flux_at(grid, element, grid.points[port.node].into()).dot(&inward) * port.measure;
-    };
-    let edge = Quadrature::new(&[grid.points[port.node], grid.points[other]]);
-    let parts = edge
-        .samples()
-        .iter()
-        .map(|s| s.weight * s.shape[0] * flux_at(grid, element, s.position).dot(&inward));
-    parts.sum()
+/// The water that the field brings in through an opening at a node.
+fn crossing(grid: &Grid, node: usize, opening: Opening, inward: Vector, area: f64) -> f64 {
+    match opening {
+        Opening::Node => 0.0,
+        Opening::FractureEnd { line } => {
+            flux_at(grid, line, grid.points[node].into()).dot(&inward) * area
+        }
+        Opening::Edge { cell, other } => {
+            let edge = grid.edge_quadrature([node, other]);
+            edge.samples()
+                .iter()
+                .map(|s| s.weight * s.shape[0] * flux_at(grid, cell, s.position).dot(&inward))
+                .sum()
+        }
+    }
 }
 
 /// Water from nowhere has the local concentration, which is seldom meant at an inlet.

@@ -1,9 +1,7 @@
 //! Steady saturated flow: ∇·(K∇h) + sources = 0, in rock and fractures together.
 
-use fissura_elements::conduction;
-
 use super::head::Heads;
-use super::network::Network;
+use super::network::{Network, SINGULAR, shortfalls};
 use super::{Drive, FlowField};
 use crate::assembly::Domain;
 use crate::balance::{Balance, Effort};
@@ -20,15 +18,18 @@ pub(super) struct SteadyFlow {
 impl SteadyFlow {
     pub fn new(domain: &Domain, warnings: &mut Vec<String>) -> Result<Self, Error> {
         Ok(Self {
-            network: Network::new(domain, warnings)?,
+            network: Network::new(domain, &[], warnings)?,
             balance: None,
         })
     }
 
     /// Follows a change of the conditions. True if other ports now hold the head.
     pub fn reconnect(&mut self, domain: &Domain) -> Result<bool, Error> {
-        let old = std::mem::replace(&mut self.network, Network::new(domain, &mut Vec::new())?);
-        let is_changed = old.holds != self.network.holds;
+        let old = std::mem::replace(
+            &mut self.network,
+            Network::new(domain, &[], &mut Vec::new())?,
+        );
+        let is_changed = !old.is_like(&self.network);
         if is_changed {
             self.release();
         }
@@ -47,7 +48,9 @@ impl SteadyFlow {
         effort: &mut Effort,
     ) -> Result<FlowField, Error> {
         let network = &self.network;
-        let balance = self.balance.get_or_insert_with(|| balance(domain, network));
+        let balance = self
+            .balance
+            .get_or_insert_with(|| network.balance(domain, None));
         // Each cluster starts level, so one that nothing drives has no flow at all.
         let mut start: Vec<f64> = network
             .anchors
@@ -62,10 +65,7 @@ impl SteadyFlow {
         let mut last_error = f64::INFINITY;
         let mut corrections = Effort::default();
         let shortfall = loop {
-            let mut shortfall = heads.outflows(domain, &balance.stiffness);
-            for (port, supply) in domain.ports.0.iter().zip(&drive.supplies) {
-                shortfall[port.node] -= supply;
-            }
+            let shortfall = shortfalls(domain, &heads, &balance.stiffness, &drive.supplies);
             let mut residual: Vec<f64> = shortfall.iter().map(|short| -short).collect();
             for &node in &balance.held {
                 residual[node] = 0.0;
@@ -79,11 +79,10 @@ impl SteadyFlow {
             } else {
                 error
             };
-            let cause = "the flow equations are singular. Look there for a conductivity that is zero \
-                         in one direction, or far from its neighbours'.";
+
             balance
                 .solve(domain, f64::INFINITY, &mut residual, &mut corrections)
-                .map_err(|singular| domain.failure(time, singular.row, cause))?;
+                .map_err(|singular| domain.failure(time, singular.row, SINGULAR))?;
             heads.correct(&residual);
         };
         if let Some(node) = shortfall.iter().position(|value| !value.is_finite()) {
@@ -100,27 +99,12 @@ impl SteadyFlow {
             domain,
             1e-26 * heads.rounded().map(f64::abs).fold(0.0, f64::max),
         );
-        let has_head = network.anchors.iter().map(Option::is_some);
         Ok(FlowField {
-            head: heads
-                .rounded()
-                .zip(has_head)
-                .map(|(head, has)| if has { head } else { f64::NAN })
-                .collect(),
+            head: heads.shown(0.0, &network.has_head),
+            links: heads.link_flows(domain),
             inflow: network.inflows(domain, &drive.supplies, &shortfall, &flux),
             flux,
             gain: Vec::new(),
         })
     }
-}
-
-fn balance(domain: &Domain, network: &Network) -> Balance {
-    let grid = &domain.grid;
-    let [conductance] = domain.assemble(|index| {
-        let conductivity = grid.medium(index).conductivity;
-        [conduction(&grid.quadrature(index), |_| conductivity)]
-    });
-    let adrift = (0..grid.size()).filter(|&node| network.anchors[node].is_none());
-    let held = network.holds.iter().map(|hold| hold.node).chain(adrift);
-    Balance::new(None, conductance, held.collect())
 }

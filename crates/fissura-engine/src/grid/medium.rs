@@ -2,6 +2,7 @@
 
 use fissura_elements::{Tensor, Vector, bear_dispersion};
 
+use super::Isotherm;
 use crate::model::Value;
 
 /// A part of the model that budgets list apart.
@@ -31,8 +32,13 @@ pub(crate) struct Medium {
     pub width: f64,
     pub conductivity: Tensor,
     pub porosity: f64,
+    /// Specific storage.
+    pub storage: f64,
+    /// Given for a fracture whose walls have heads and concentrations of their own.
+    pub normal_conductivity: Option<f64>,
     pub dispersivity: [f64; 2],
     pub darcy_flux: Option<[Value; 2]>,
+    /// One for each solute, then one for heat.
     pub solutes: Vec<SoluteMedium>,
 }
 
@@ -42,6 +48,10 @@ pub(crate) struct SoluteMedium {
     pub diffusion: Tensor,
     /// The sorbed amount per volume and concentration, θ (R − 1).
     pub sorption: f64,
+    /// Sorption that is not linear, per volume.
+    pub isotherm: Option<Isotherm>,
+    /// What spreads heat whatever the water content, in the units of θD.
+    pub conduction: Tensor,
 }
 
 impl Medium {
@@ -54,8 +64,13 @@ impl Medium {
         self.porosity + self.solutes[solute].sorption
     }
 
+    /// θD in still water.
+    pub fn diffusion(&self, solute: usize) -> Tensor {
+        self.solutes[solute].diffusion * self.porosity + self.solutes[solute].conduction
+    }
+
     /// θD (Noorishad and Mehran 1982, eq. 2).
     pub fn dispersion(&self, solute: usize, flux: Vector) -> Tensor {
-        bear_dispersion(flux, self.dispersivity) + self.solutes[solute].diffusion * self.porosity
+        bear_dispersion(flux, self.dispersivity) + self.diffusion(solute)
     }
 }

@@ -2,14 +2,24 @@
 //!
 //! It starts as the part of the mesh that has a material, and knows nothing of groups or tags.
 
+mod barriers;
+mod bisect;
 mod clusters;
+mod isotherm;
+mod layers;
 mod medium;
 mod ports;
+
+use std::collections::BTreeMap;
 
 use fissura_elements::{Quadrature, Vector};
 use fissura_mesh::{Edges, Element, Mesh, Point};
 
+use crate::model::Geometry;
+
+pub(crate) use barriers::Link;
 pub(crate) use clusters::Clusters;
+pub(crate) use isotherm::Isotherm;
 pub(crate) use medium::{Medium, Part, SoluteMedium};
 pub(crate) use ports::{Hold, Opening, Port, Ports};
 
@@ -53,6 +63,7 @@ impl Filled {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Grid {
     pub points: Vec<Point>,
     /// Cells, then fracture lines.
@@ -61,11 +72,19 @@ pub(crate) struct Grid {
     pub media: Vec<Medium>,
     /// One for each condition.
     pub regions: Vec<Region>,
+    /// What joins nodes other than through an element.
+    pub links: Vec<Link>,
+    geometry: Geometry,
 }
 
 impl Grid {
     /// Keeps the nodes that some element uses, in the mesh's order.
-    pub fn from_mesh(mesh: &Mesh, filled: Filled, mut regions: Vec<Region>) -> Self {
+    pub fn from_mesh(
+        mesh: &Mesh,
+        geometry: Geometry,
+        filled: Filled,
+        mut regions: Vec<Region>,
+    ) -> Self {
         let Filled {
             media,
             mut elements,
@@ -116,6 +135,8 @@ impl Grid {
             fillings,
             media,
             regions,
+            links: Vec::new(),
+            geometry,
         }
     }
 
@@ -146,11 +167,54 @@ impl Grid {
         values
     }
 
-    /// The element's Gauss points, weighted by its width.
+    /// The model's extent at right angles to the plane.
+    pub fn thickness(&self, x: f64) -> f64 {
+        match self.geometry {
+            Geometry::Planar => 1.0,
+            Geometry::Axisymmetric => std::f64::consts::TAU * x.max(0.0),
+        }
+    }
+
+    /// The element's Gauss points, each weighted by the volume that it stands for.
     pub fn quadrature(&self, element: usize) -> Quadrature {
         let corners = self.gather(element, &self.points);
         let width = self.medium(element).width;
-        Quadrature::new(&corners[..self.elements[element].nodes().len()]).thickened(|_| width)
+        Quadrature::new(&corners[..self.elements[element].nodes().len()])
+            .thickened(|at| width * self.thickness(at.x))
+    }
+
+    /// A quad's corners as integration points.
+    pub fn corner_quadrature(&self, element: usize) -> Quadrature {
+        let thickness = self.thickness(centre(&self.points, &self.elements[element])[0]);
+        Quadrature::at_corners(&self.gather(element, &self.points))
+            .thickened(|_| self.medium(element).width * thickness)
+    }
+
+    /// An edge's Gauss points, each weighted by the area that it stands for.
+    pub fn edge_quadrature(&self, edge: [usize; 2]) -> Quadrature {
+        Quadrature::new(&edge.map(|node| self.points[node])).thickened(|at| self.thickness(at.x))
+    }
+
+    /// The unit normal of a cell's edge that points into the cell.
+    pub fn inward(&self, cell: usize, edge: [usize; 2]) -> Vector {
+        let along = self.span(edge).normalize();
+        let normal = Vector::new(-along.y, along.x);
+        if self.elements[cell].edges().any(|own| own == edge) {
+            normal
+        } else {
+            -normal
+        }
+    }
+
+    /// The lines that end at each node that has any.
+    pub fn lines_at_nodes(&self) -> BTreeMap<usize, Vec<usize>> {
+        let mut lines: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        for line in self.lines() {
+            for &node in self.elements[line].nodes() {
+                lines.entry(node).or_default().push(line);
+            }
+        }
+        lines
     }
 
     /// The vector from the first node to the second.
@@ -167,6 +231,19 @@ impl Grid {
             }
             _ => vector,
         }
+    }
+
+    /// As [`Grid::lumped`], for each part of the model.
+    pub fn lumped_by_part(&self, density: impl Fn(&Medium) -> f64) -> Vec<(Part, Vec<f64>)> {
+        let of_part = |part| {
+            let within = |element| {
+                Some(self.medium(element))
+                    .filter(|medium| medium.part == part)
+                    .map_or(0.0, &density)
+            };
+            (part, self.lumped(within))
+        };
+        Part::ALL.map(of_part).into()
     }
 
     /// Each node's share of ∫ density dV.

@@ -1,8 +1,8 @@
 //! The places where boundaries and sources touch the grid's nodes.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
-use fissura_elements::{Quadrature, Vector};
+use fissura_elements::Vector;
 use fissura_mesh::{Edges, Element, Locator};
 
 use super::{Grid, Region};
@@ -14,11 +14,7 @@ use crate::input::{Condition, Input};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Opening {
     /// The half of a cell's edge that runs from the port's node toward `other`.
-    Edge {
-        cell: usize,
-        other: usize,
-        is_outer: bool,
-    },
+    Edge { cell: usize, other: usize },
     /// The end of a fracture element.
     FractureEnd { line: usize },
     /// The node itself.
@@ -35,6 +31,8 @@ pub(crate) struct Port {
     pub measure: f64,
     /// Whether a point group names the node. That overrules a line through it.
     pub is_point: bool,
+    /// The unit vector into the model; zero where the opening has no outside.
+    pub inward: Vector,
 }
 
 impl Port {
@@ -44,32 +42,6 @@ impl Port {
             Opening::Edge { cell, .. } => Some(cell),
             Opening::FractureEnd { line } => Some(line),
             Opening::Node => None,
-        }
-    }
-
-    /// The unit vector into the model, where the opening has an outside.
-    pub fn inward(&self, grid: &Grid) -> Option<Vector> {
-        match self.opening {
-            Opening::Edge {
-                cell,
-                other,
-                is_outer: true,
-            } => {
-                let along = grid.span([self.node, other]).normalize();
-                let normal = Vector::new(-along.y, along.x);
-                let anticlockwise = grid.elements[cell]
-                    .edges()
-                    .any(|edge| edge == [self.node, other]);
-                Some(if anticlockwise { normal } else { -normal })
-            }
-            Opening::FractureEnd { line } => {
-                let other = grid.elements[line]
-                    .nodes()
-                    .iter()
-                    .find(|&&node| node != self.node)?;
-                Some(grid.span([self.node, *other]).normalize())
-            }
-            _ => None,
         }
     }
 }
@@ -86,24 +58,34 @@ pub(crate) struct Hold {
 pub(crate) struct Ports(pub Vec<Port>);
 
 impl Ports {
-    pub fn new(grid: &Grid, conditions: &[Condition]) -> Result<Self, Error> {
-        let mut problems = Problems::default();
+    /// The ports of the boundaries, on a grid whose barriers have not been opened.
+    pub fn of_boundaries(grid: &Grid, conditions: &[Condition]) -> Vec<Port> {
         let outline = Outline::new(grid);
-        let mut ports = Vec::new();
+        let boundaries =
+            (0..conditions.len()).filter(|&index| conditions[index].kind == TermKind::Boundary);
+        boundaries
+            .flat_map(|index| outline.boundary_ports(&grid.regions[index], index))
+            .collect()
+    }
+
+    /// Adds the ports of the sources, and checks them all.
+    pub fn new(mut ports: Vec<Port>, grid: &Grid, conditions: &[Condition]) -> Result<Self, Error> {
+        let mut problems = Problems::default();
         for (index, (condition, region)) in conditions.iter().zip(&grid.regions).enumerate() {
-            let own = match condition.kind {
-                TermKind::Boundary => outline.boundary_ports(region, index),
-                _ => source_ports(grid, region, index).unwrap_or_else(|distance| {
-                    let cause = format!("it lies {} outside the mesh", Rounded(distance));
-                    problems.add(
-                        &condition.key().and("at"),
-                        cause,
-                        "Move it onto the rock or a fracture.",
-                    );
-                    Vec::new()
-                }),
-            };
-            if own.is_empty() && region.at.is_none() {
+            if condition.kind == TermKind::Source {
+                match source_ports(grid, region, index) {
+                    Ok(own) => ports.extend(own),
+                    Err(distance) => {
+                        let cause = format!("it lies {} outside the mesh", Rounded(distance));
+                        problems.add(
+                            &condition.key().and("at"),
+                            cause,
+                            "Move it onto the rock or a fracture.",
+                        );
+                    }
+                }
+            }
+            if region.at.is_none() && !ports.iter().any(|port| port.condition == index) {
                 let remedy = "In Gmsh, embed its points in the surface, or end a fracture on it.";
                 problems.add(
                     &condition.key(),
@@ -111,7 +93,6 @@ impl Ports {
                     remedy,
                 );
             }
-            ports.extend(own);
         }
         ports.sort_by_key(|port| (port.node, port.opening));
         let ports = Self(ports);
@@ -226,18 +207,13 @@ struct Outline<'a> {
     grid: &'a Grid,
     edges: Edges,
     outer_nodes: HashSet<usize>,
-    lines_at: HashMap<usize, Vec<usize>>,
+    lines_at: BTreeMap<usize, Vec<usize>>,
 }
 
 impl<'a> Outline<'a> {
     fn new(grid: &'a Grid) -> Self {
         let edges = grid.edges();
-        let mut lines_at: HashMap<usize, Vec<usize>> = HashMap::new();
-        for line in grid.lines() {
-            for &node in grid.elements[line].nodes() {
-                lines_at.entry(node).or_default().push(line);
-            }
-        }
+        let lines_at = grid.lines_at_nodes();
         let outer_nodes = edges.outer().flat_map(|(edge, _)| edge).collect();
         Self {
             grid,
@@ -248,12 +224,14 @@ impl<'a> Outline<'a> {
     }
 
     fn boundary_ports(&self, region: &Region, condition: usize) -> Vec<Port> {
-        let port = |node, opening, measure, is_point| Port {
+        let grid = self.grid;
+        let port = |node, opening, measure, is_point, inward| Port {
             node,
             condition,
             opening,
             measure,
             is_point,
+            inward,
         };
         let mut ports = Vec::new();
         let mut nodes: Vec<(usize, bool)> = region.nodes.iter().map(|&node| (node, true)).collect();
@@ -266,19 +244,19 @@ impl<'a> Outline<'a> {
             else {
                 continue;
             };
-            let areas =
-                Quadrature::new(&[self.grid.points[a], self.grid.points[b]]).nodal_volumes();
+            let areas = grid.edge_quadrature([a, b]).nodal_volumes();
+            let inward = if cells.len() == 1 {
+                grid.inward(cell, [a, b])
+            } else {
+                Vector::zeros()
+            };
             for (node, other, area) in [(a, b, areas[0]), (b, a, areas[1])] {
-                let is_outer = cells.len() == 1;
                 ports.push(port(
                     node,
-                    Opening::Edge {
-                        cell,
-                        other,
-                        is_outer,
-                    },
+                    Opening::Edge { cell, other },
                     area,
                     false,
+                    inward,
                 ));
                 nodes.push((node, false));
             }
@@ -293,11 +271,22 @@ impl<'a> Outline<'a> {
         for (node, is_point) in nodes {
             let before = ports.len();
             for line in self.lines_ending_at(node, &own_edges) {
-                let area = self.grid.medium(line).width;
-                ports.push(port(node, Opening::FractureEnd { line }, area, is_point));
+                let area = grid.medium(line).width * grid.thickness(grid.points[node][0]);
+                let inward = grid.elements[line]
+                    .nodes()
+                    .iter()
+                    .map(|&end| grid.span([node, end]))
+                    .sum::<Vector>();
+                ports.push(port(
+                    node,
+                    Opening::FractureEnd { line },
+                    area,
+                    is_point,
+                    inward.normalize(),
+                ));
             }
             if is_point && ports.len() == before {
-                ports.push(port(node, Opening::Node, 0.0, true));
+                ports.push(port(node, Opening::Node, 0.0, true, Vector::zeros()));
             }
         }
         ports
@@ -343,7 +332,18 @@ fn source_ports(grid: &Grid, region: &Region, condition: usize) -> Result<Vec<Po
         }
     }
     for &edge in &region.edges {
-        shares.extend(edge.map(|node| (node, grid.span(edge).norm())));
+        shares.extend(
+            edge.into_iter()
+                .zip(grid.edge_quadrature(edge).nodal_volumes()),
+        );
+    }
+    if !region.edges.is_empty() && shares.iter().all(|(_, area)| *area == 0.0) {
+        // A well on the axis has a length but no area.
+        shares = region
+            .edges
+            .iter()
+            .flat_map(|&edge| edge.map(|node| (node, grid.span(edge).norm())))
+            .collect();
     }
     if shares.is_empty() {
         shares.extend(region.nodes.iter().map(|&node| (node, 1.0)));
@@ -356,6 +356,7 @@ fn source_ports(grid: &Grid, region: &Region, condition: usize) -> Result<Vec<Po
         opening: Opening::Node,
         measure: shares.iter().map(|(_, share)| share).sum::<f64>() / total,
         is_point: false,
+        inward: Vector::zeros(),
     });
     Ok(ports.collect())
 }

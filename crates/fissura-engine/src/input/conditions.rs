@@ -13,13 +13,23 @@ use crate::model::{Boundary, Form, Model, Moment, PerSolute, Regime, Source, Val
 pub(crate) struct Input {
     pub key: Key,
     pub value: Value,
+    /// Turns energy into the engine's unit of heat; 1 for all else.
+    scale: f64,
 }
 
 impl Input {
+    pub fn new(key: Key, value: Value) -> Self {
+        Self {
+            key,
+            value,
+            scale: 1.0,
+        }
+    }
+
     pub fn at(&self, place: Point, moment: Moment) -> Result<f64, Error> {
         let value = self.value.at(place, moment);
         if value.is_finite() {
-            Ok(value)
+            Ok(value * self.scale)
         } else if moment.time == 0.0 {
             let cause = format!("it is {value} at {}", Place(place));
             Err(self
@@ -147,15 +157,7 @@ impl Reader<'_> {
         }
         let head_is_pressure = pressure_head.is_some();
         let head = head.or(pressure_head);
-        if let Some(Input {
-            key,
-            value: Value(Form::Steps(points)),
-        }) = &head
-            && let Some([first, _]) = points.first().filter(|point| point[0] > 0.0)
-        {
-            let cause = format!("the series starts at time {}", Rounded(*first));
-            self.problems.add(key, cause, "Add the head at time 0.");
-        }
+        head.iter().for_each(|input| self.check_starts(input));
 
         let fixed = self.per_solute(key.and("concentration"), &boundary.concentration);
         let carried = self.per_solute(
@@ -163,29 +165,35 @@ impl Reader<'_> {
             &boundary.inflow_concentration,
         );
         let supplied = self.per_solute(key.and("mass_flux"), &boundary.mass_flux);
-        let solutes =
-            fixed
-                .into_iter()
-                .zip(carried)
-                .zip(supplied)
-                .map(|((fixed, carried), supply)| {
-                    if let (Some(_), Some(other)) = (&fixed, carried.as_ref().or(supply.as_ref())) {
-                        let cause = "`concentration` is fixed here, so this would have no effect";
-                        self.problems.add(
-                            &other.key,
-                            cause,
-                            "Keep one of the two for each solute.",
-                        );
-                    }
-                    SoluteCondition {
-                        fixed,
-                        carried,
-                        supply,
-                        release: None,
-                    }
-                });
+        let solutes = fixed.into_iter().zip(carried).zip(supplied);
+        let mut species: Vec<_> = solutes
+            .map(|((fixed, carried), supply)| SoluteCondition {
+                fixed,
+                carried,
+                supply,
+                release: None,
+            })
+            .collect();
+        species.extend(self.heat(
+            &key,
+            &boundary.temperature,
+            &boundary.inflow_temperature,
+            ("heat_flux", &boundary.heat_flux),
+        ));
+        for given in &species {
+            if let (Some(fixed), Some(other)) = (
+                &given.fixed,
+                given.carried.as_ref().or(given.supply.as_ref()),
+            ) {
+                let cause = format!(
+                    "`{}` is fixed here, so this would have no effect",
+                    fixed.key.split_last().1
+                );
+                self.problems.add(&other.key, cause, "Keep one of the two.");
+            }
+        }
         Condition {
-            solutes: solutes.collect(),
+            solutes: species,
             kind: TermKind::Boundary,
             name: boundary.name.clone(),
             head,
@@ -196,14 +204,7 @@ impl Reader<'_> {
 
     fn source(&mut self, source: &Source) -> Condition {
         let key = Key::new("source", &source.name);
-        if source.inflow_concentration.is_given() && source.rate.is_none() {
-            let remedy = "Add a `rate`, or give `mass_rate` to add solute with no water.";
-            self.problems.add(
-                &key.and("inflow_concentration"),
-                "the source has no water to carry it",
-                remedy,
-            );
-        }
+
         if source.mass.is_given() && self.model.time.is_none() {
             let cause = "a single release has no steady state";
             self.problems.add(
@@ -228,20 +229,79 @@ impl Reader<'_> {
         let supplied = self.per_solute(key.and("mass_rate"), &source.mass_rate);
         let released = self.per_solute(key.and("mass"), &source.mass);
         let solutes = carried.into_iter().zip(supplied).zip(released);
+        let mut species: Vec<_> = solutes
+            .map(|((carried, supply), release)| SoluteCondition {
+                fixed: None,
+                carried,
+                supply,
+                release,
+            })
+            .collect();
+        species.extend(self.heat(
+            &key,
+            &None,
+            &source.inflow_temperature,
+            ("heat_rate", &source.heat_rate),
+        ));
+        for carried in species
+            .iter()
+            .flat_map(|given| &given.carried)
+            .filter(|_| source.rate.is_none())
+        {
+            let remedy = "Add a `rate`, or use `mass_rate` or `heat_rate`, which need no water.";
+            self.problems
+                .add(&carried.key, "the source has no water to carry it", remedy);
+        }
         Condition {
-            solutes: solutes
-                .map(|((carried, supply), release)| SoluteCondition {
-                    fixed: None,
-                    carried,
-                    supply,
-                    release,
-                })
-                .collect(),
+            solutes: species,
             kind: TermKind::Source,
             name: source.name.clone(),
             head: None,
             head_is_pressure: false,
             supply: self.input(key.and("rate"), source.rate.as_ref()),
+        }
+    }
+
+    /// Heat's entry after the solutes', if the model has heat.
+    fn heat(
+        &mut self,
+        table: &Key,
+        fixed: &Option<Value>,
+        carried: &Option<Value>,
+        (supply_name, supply): (&str, &Option<Value>),
+    ) -> Option<SoluteCondition> {
+        let scale = 1.0 / self.model.water_heat_capacity();
+        let given = SoluteCondition {
+            fixed: self.input(table.and("temperature"), fixed.as_ref()),
+            carried: self.input(table.and("inflow_temperature"), carried.as_ref()),
+            supply: self
+                .input(table.and(supply_name), supply.as_ref())
+                .map(|input| Input { scale, ..input }),
+            release: None,
+        };
+        for input in given.inputs().filter(|_| self.model.heat.is_none()) {
+            self.problems.add(
+                &input.key,
+                "the model has no heat",
+                "Add a `heat` table with an `initial` temperature.",
+            );
+        }
+        given
+            .fixed
+            .iter()
+            .chain(&given.carried)
+            .for_each(|input| self.check_starts(input));
+        self.model.heat.as_ref().map(|_| given)
+    }
+
+    /// Before its first point a `steps` series is 0, which is no default for a head or a temperature.
+    fn check_starts(&mut self, input: &Input) {
+        if let Form::Steps(points) = &input.value.0
+            && let Some([first, _]) = points.first().filter(|point| point[0] > 0.0)
+        {
+            let cause = format!("the series starts at time {}", Rounded(*first));
+            self.problems
+                .add(&input.key, cause, "Add the value at time 0.");
         }
     }
 
@@ -278,7 +338,7 @@ impl Reader<'_> {
             self.problems
                 .add(&key, cause, "Add a `time` table, or give a constant.");
         }
-        Some(Input { key, value })
+        Some(Input::new(key, value))
     }
 
     /// A linear series may repeat a time, to jump there.

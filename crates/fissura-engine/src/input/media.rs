@@ -3,11 +3,12 @@
 use fissura_elements::Tensor;
 use fissura_mesh::Element;
 
+use super::carried;
 use super::placement::Member;
-use super::rules::{Range, Site, check_solutes};
+use super::rules::{Range, Site};
 use super::select::Selector;
 use crate::error::{Key, Problems, Rounded};
-use crate::grid::{Filled, Medium, Part, SoluteMedium};
+use crate::grid::{Filled, Medium, Part};
 use crate::model::{Form, Fracture, Model, Regime, Rock, Value};
 
 /// ρg/μ of water near 20 °C, in 1/(m s), with μ = 1 mPa s.
@@ -28,8 +29,8 @@ pub(super) fn evaluate(
             .checked_sub(model.rocks.len())
             .map(|index| &model.fractures[index]);
         let table = match fracture {
-            None => check_rock(&model.rocks[material], model, problems),
-            Some(fracture) => check_fracture(fracture, model, problems),
+            None => Key::new("rock", &model.rocks[material].name),
+            Some(fracture) => Key::new("fracture", &fracture.name),
         };
         let walls = |member: &Member| match member.element {
             Element::Line([a, b]) if selector.edges.cells(a, b).len() == 1 => 1.0,
@@ -93,31 +94,11 @@ impl Needs {
             .any(|b| b.water_values().next().is_some())
             || model.sources.iter().any(|source| source.rate.is_some());
         Self {
-            conductivity: driven && model.regime != Regime::Prescribed,
+            conductivity: model.regime == Regime::Transient
+                || (driven && model.regime == Regime::Steady),
             porosity: !model.solutes.is_empty(),
         }
     }
-}
-
-fn check_rock(rock: &Rock, model: &Model, problems: &mut Problems) -> Key {
-    let key = Key::new("rock", &rock.name);
-    check_solutes(&rock.diffusion, &key.and("diffusion"), model, problems);
-    check_solutes(&rock.retardation, &key.and("retardation"), model, problems);
-    check_solutes(&rock.kd, &key.and("kd"), model, problems);
-    key
-}
-
-fn check_fracture(fracture: &Fracture, model: &Model, problems: &mut Problems) -> Key {
-    let key = Key::new("fracture", &fracture.name);
-    check_solutes(&fracture.diffusion, &key.and("diffusion"), model, problems);
-    check_solutes(
-        &fracture.retardation,
-        &key.and("retardation"),
-        model,
-        problems,
-    );
-    check_solutes(&fracture.ka, &key.and("ka"), model, problems);
-    key
 }
 
 fn rock_medium(rock: &Rock, model: &Model, needs: Needs, site: &mut Site) -> Medium {
@@ -143,31 +124,15 @@ fn rock_medium(rock: &Rock, model: &Model, needs: Needs, site: &mut Site) -> Med
             "Give a porosity above 0.",
         );
     }
-    let density = site.or(
-        "bulk_density",
-        rock.bulk_density.as_ref(),
-        0.0,
-        Range::Positive,
-    );
-    if rock.kd.is_given() && rock.bulk_density.is_none() {
-        site.refuse(
-            "kd",
-            "`kd` needs `bulk_density`",
-            "Add it, or give `retardation` instead.",
-        );
-    }
-    let solutes = model.solutes.iter().map(|solute| {
-        let (retardation, kd) = (
-            rock.retardation.get(&solute.name),
-            rock.kd.get(&solute.name),
-        );
-        SoluteMedium {
-            diffusion: site.tensor("diffusion", rock.diffusion.get(&solute.name)),
-            sorption: sorption(retardation, ("kd", kd), density, porosity, site),
-        }
-    });
+    let storage = if model.regime == Regime::Transient && conductivity.trace() > 0.0 {
+        site.required("storage", rock.storage.as_ref(), Range::NotNegative)
+    } else {
+        site.or("storage", rock.storage.as_ref(), 0.0, Range::NotNegative)
+    };
     Medium {
-        solutes: solutes.collect(),
+        solutes: carried::in_rock(rock, model, porosity, site),
+        storage,
+        normal_conductivity: None,
         material: 0,
         part: Part::Rock,
         width: 1.0,
@@ -199,30 +164,17 @@ fn fracture_medium(fracture: &Fracture, model: &Model, walls: f64, site: &mut Si
             "Give a porosity above 0; the default is 1.",
         );
     }
-    // The number of walls may change from element to element.
-    site.varies |= fracture.ka.is_given();
-    let solutes = model.solutes.iter().map(|solute| {
-        let name = &solute.name;
-        let diffusion = site.or(
-            "diffusion",
-            fracture.diffusion.get(name),
+    let across = fracture.normal_conductivity.as_ref();
+    Medium {
+        solutes: carried::in_fracture(fracture, model, porosity, walls / aperture, site),
+        storage: site.or(
+            "storage",
+            fracture.storage.as_ref(),
             0.0,
             Range::NotNegative,
-        );
-        let ka = ("ka", fracture.ka.get(name));
-        SoluteMedium {
-            diffusion: Tensor::identity() * diffusion,
-            sorption: sorption(
-                fracture.retardation.get(name),
-                ka,
-                walls / aperture,
-                porosity,
-                site,
-            ),
-        }
-    });
-    Medium {
-        solutes: solutes.collect(),
+        ),
+        normal_conductivity: across
+            .map(|value| site.number("normal_conductivity", value, Range::NotNegative)),
         material: 0,
         part: Part::Fractures,
         width: aperture,
@@ -239,26 +191,6 @@ fn fracture_medium(fracture: &Fracture, model: &Model, walls: f64, site: &mut Si
         ],
         darcy_flux: darcy_flux(fracture.darcy_flux.as_ref(), model, site),
     }
-}
-
-/// The sorbed amount per volume and concentration, from a retardation factor or from a
-/// coefficient and the amount of sorbent per volume.
-fn sorption(
-    retardation: Option<&Value>,
-    (name, coefficient): (&str, Option<&Value>),
-    sorbent: f64,
-    porosity: f64,
-    site: &mut Site,
-) -> f64 {
-    if retardation.is_some() && coefficient.is_some() {
-        site.refuse(
-            name,
-            "`retardation` is given too",
-            "Keep one of the two for each solute.",
-        );
-    }
-    porosity * (site.or("retardation", retardation, 1.0, Range::Positive) - 1.0)
-        + sorbent * site.or(name, coefficient, 0.0, Range::NotNegative)
 }
 
 /// Expressions are kept, to be evaluated at the integration points.
@@ -294,7 +226,8 @@ fn blocking_warnings(model: &Model, selector: &Selector, filled: &Filled) -> Vec
                 let is_below = beside
                     .reduce(f64::min)
                     .is_some_and(|rock| conductivity < rock);
-                is_tighter[medium.material - model.rocks.len()] |= is_below;
+                is_tighter[medium.material - model.rocks.len()] |=
+                    is_below && medium.normal_conductivity.is_none();
             }
             (_, Some(origin)) => rock_conductivity[origin] = conductivity,
             (_, None) => {}

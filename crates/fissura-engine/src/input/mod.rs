@@ -1,5 +1,6 @@
 //! Turns a [`Model`] into checked numbers on a grid, or into the list of all that is wrong with it.
 
+mod carried;
 mod conditions;
 mod media;
 mod placement;
@@ -8,6 +9,8 @@ mod select;
 mod settings;
 
 pub(crate) use conditions::{Condition, Input, SoluteCondition, conditions};
+
+pub(crate) use settings::parents_first;
 
 use crate::error::{Error, Key, Problems};
 use crate::grid::Grid;
@@ -30,15 +33,30 @@ impl Checked {
         let media = media::evaluate(model, &selector, &members, &mut problems, &mut warnings);
         let conditions = conditions(model, &mut problems);
         let regions = placement::regions(model, &selector, &mut problems);
-        for solute in &model.solutes {
-            let key = Key::new("solute", &solute.name).and("initial");
-            if let Some(initial) = &solute.initial {
+        let solutes = model
+            .solutes
+            .iter()
+            .map(|s| (Key::new("solute", &s.name).and("initial"), &s.initial));
+        let heat = model
+            .heat
+            .iter()
+            .map(|heat| (Key::new("heat", "initial"), &heat.initial));
+        let heads = [
+            (Key::new("flow", "initial_head"), &model.initial_head),
+            (
+                Key::new("flow", "initial_pressure_head"),
+                &model.initial_pressure_head,
+            ),
+        ];
+        for (key, initial) in solutes.chain(heat).chain(heads) {
+            if let Some(initial) = initial {
                 rules::check_everywhere(initial, &key, &model.mesh, &members, &mut problems);
             }
         }
+        placement::check_radii(model, &members, &mut problems);
         problems.into_result()?;
         Ok(Self {
-            grid: Grid::from_mesh(&model.mesh, media, regions),
+            grid: Grid::from_mesh(&model.mesh, model.geometry, media, regions),
             conditions,
             warnings,
         })
@@ -51,7 +69,7 @@ impl Model {
         let Checked {
             grid, conditions, ..
         } = Checked::new(self)?;
-        crate::grid::Ports::new(&grid, &conditions).map(drop)
+        crate::assembly::Domain::new(grid, conditions).map(drop)
     }
 }
 

@@ -7,7 +7,7 @@ use fissura_mesh::Element;
 use super::select::{Pick, Role, Selector, sorted_ends};
 use crate::error::{Key, Place, Problems};
 use crate::grid::{Region, centre};
-use crate::model::{Model, Source};
+use crate::model::{Geometry, Model, Source};
 
 const EMBED: &str = "In Gmsh, embed the curve (`Curve{…} In Surface{…};`) or cut the surface with \
                      it (`BooleanFragments`), and mesh again.";
@@ -129,6 +129,34 @@ fn check_covered(
             "the model has no material",
             "Add a rock or a fracture table.",
         );
+    }
+}
+
+/// An axisymmetric model lies at x ≥ 0, and a fracture on its axis would have no volume.
+pub(super) fn check_radii(model: &Model, members: &[Vec<Member>], problems: &mut Problems) {
+    if model.geometry != Geometry::Axisymmetric {
+        return;
+    }
+    let (key, points) = (Key::new("mesh", "geometry"), model.mesh.points());
+    let slack = 1e-12
+        * points
+            .iter()
+            .map(|point| point[0].abs())
+            .fold(0.0, f64::max);
+    for Member { element, .. } in members.iter().flatten() {
+        let radii = || element.nodes().iter().map(|&node| points[node][0]);
+        let place = Place(centre(points, element));
+        if radii().any(|radius| radius < -slack) {
+            let cause = format!("x is the radius, and the mesh reaches below 0 near {place}");
+            return problems.add(&key, cause, "Move the mesh so that the axis is at x = 0.");
+        } else if radii().all(|radius| radius <= slack) {
+            let cause = format!("the fracture at {place} lies on the axis, where it has no volume");
+            return problems.add(
+                &key,
+                cause,
+                "Mesh a borehole as a thin column of rock instead.",
+            );
+        }
     }
 }
 

@@ -160,6 +160,24 @@ impl<'a> Site<'a> {
         value.map_or(default, |value| self.number(name, value, range))
     }
 
+    /// One solute's entry of a table by solute, whose names are checked on the way.
+    pub fn entry<'v, T>(
+        &mut self,
+        name: &str,
+        values: &'v PerSolute<T>,
+        solute: &str,
+        model: &Model,
+    ) -> Option<&'v T> {
+        if values
+            .entries()
+            .flat_map(|(name, _)| name)
+            .any(|name| model.solutes.iter().all(|s| s.name != name))
+        {
+            check_solutes(values, &self.key(name), model, self.problems);
+        }
+        values.get(solute)
+    }
+
     /// A value that the table must give.
     pub fn required(&mut self, name: &str, value: Option<&Value>, range: Range) -> f64 {
         if value.is_none() {

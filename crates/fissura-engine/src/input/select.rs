@@ -205,6 +205,18 @@ impl<'a> Selector<'a> {
                 .map(Pick::Node)
                 .collect()
         };
+        let tips = || {
+            let mut degrees = vec![0; points.len()];
+            elements
+                .iter()
+                .filter(|e| e.dimension() == 1)
+                .flat_map(Element::nodes)
+                .for_each(|&node| degrees[node] += 1);
+            (0..points.len())
+                .filter(|&node| degrees[node] == 1 && inside(&[node]))
+                .map(Pick::Node)
+                .collect()
+        };
         let is_thin = || {
             !elements
                 .iter()
@@ -220,6 +232,9 @@ impl<'a> Selector<'a> {
                 Element::Line([a, b]) => inside(&[a, b]) && self.edges.cells(a, b).len() != 1,
                 _ => false,
             }),
+            Role::Boundary if !self.has_cells && !lines().is_empty() => {
+                first_with_any([&tips, &nodes])
+            }
             Role::Boundary => first_with_any([&|| edges(true), &|| edges(false), &nodes]),
             Role::Source if !self.has_cells => first_with_any([&lines, &nodes]),
             Role::Source if is_thin() => first_with_any([&|| edges(false), &nodes, &cells]),

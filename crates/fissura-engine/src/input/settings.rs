@@ -1,8 +1,9 @@
 //! Checks of what needs no mesh: names, solutes, times and numerics.
 
 use super::rules::Range;
+use super::suggestion;
 use crate::error::{Key, Problems, Rounded};
-use crate::model::{Model, Time};
+use crate::model::{Heat, Model, Regime, Time};
 
 const MOST_FIXED_STEPS: f64 = 1e8;
 /// Results use these for columns of their own.
@@ -35,6 +36,9 @@ pub(super) fn check(model: &Model, problems: &mut Problems) {
             );
         }
     }
+    check_chains(model, problems);
+    check_flow(model, problems);
+    check_heat(model, problems);
     if let Some(time) = &model.time {
         check_time(time, problems);
     }
@@ -48,10 +52,142 @@ pub(super) fn check(model: &Model, problems: &mut Problems) {
     Range::Positive.check(model.seconds, &Key::new("units", "time"), None, problems);
 }
 
+fn check_chains(model: &Model, problems: &mut Problems) {
+    let known: Vec<String> = model
+        .solutes
+        .iter()
+        .map(|solute| solute.name.clone())
+        .collect();
+    for solute in &model.solutes {
+        let table = Key::new("solute", &solute.name);
+        let key = table.and("parent");
+        for (position, (name, share)) in solute.parents.iter().enumerate() {
+            Range::NotNegative.check(*share, &table.and("yield"), None, problems);
+            match model.solutes.iter().find(|parent| parent.name == *name) {
+                None => problems.add(
+                    &key,
+                    format!("there is no solute `{name}`"),
+                    suggestion(name, &known, "solutes"),
+                ),
+                Some(parent) if parent.half_life.is_none() && parent.decay.is_none() => {
+                    problems.add(
+                        &key,
+                        format!("`{name}` does not decay"),
+                        "Give it a `half_life`.",
+                    );
+                }
+                Some(_)
+                    if solute.parents[..position]
+                        .iter()
+                        .any(|(earlier, _)| earlier == name) =>
+                {
+                    problems.add(
+                        &key,
+                        format!("`{name}` is listed twice"),
+                        "List each parent once.",
+                    );
+                }
+                Some(_) => {}
+            }
+        }
+    }
+    let order = parents_first(model);
+    if let Some(looped) = (0..model.solutes.len()).find(|index| !order.contains(index)) {
+        let key = Key::new("solute", &known[looped]).and("parent");
+        problems.add(
+            &key,
+            "the decay chain runs in a circle",
+            "A solute cannot descend from itself.",
+        );
+    }
+}
+
+/// The species in an order that has each after its parents. Those in or after a loop are left out.
+pub(crate) fn parents_first(model: &Model) -> Vec<usize> {
+    let count = model.species().count();
+    let mut order = Vec::new();
+    let is_ready = |index: usize, order: &[usize]| {
+        let is_placed = |name: &String| {
+            let parent = model.solutes.iter().position(|solute| solute.name == *name);
+            parent.is_none_or(|parent| order.contains(&parent))
+        };
+        let solute = model.solutes.get(index);
+        !order.contains(&index)
+            && solute.is_none_or(|s| s.parents.iter().all(|(name, _)| is_placed(name)))
+    };
+    while let Some(next) = (0..count).find(|&index| is_ready(index, &order)) {
+        order.push(next);
+    }
+    order
+}
+
+fn check_flow(model: &Model, problems: &mut Problems) {
+    let key = |name| Key::new("flow", name);
+    let starts = [
+        ("initial_head", &model.initial_head),
+        ("initial_pressure_head", &model.initial_pressure_head),
+    ];
+    let given: Vec<&str> = starts
+        .iter()
+        .filter(|(_, value)| value.is_some())
+        .map(|(name, _)| *name)
+        .collect();
+    match (model.regime, &given[..]) {
+        (_, [_, second]) => problems.add(
+            &key(second),
+            "`initial_head` is given too",
+            "Keep one of the two.",
+        ),
+        (Regime::Transient, []) => {
+            problems.add(
+                &key("regime"),
+                "transient flow needs a start",
+                "Add `initial_head` or `initial_pressure_head`.",
+            );
+        }
+        (Regime::Steady | Regime::Prescribed, [name]) => {
+            problems.add(
+                &key(name),
+                "only transient flow uses it",
+                "Set `regime = \"transient\"`, or remove it.",
+            );
+        }
+        _ => {}
+    }
+    if model.regime == Regime::Transient && model.time.is_none() {
+        problems.add(
+            &key("regime"),
+            "transient flow needs a time span",
+            "Add a `time` table with an `end`.",
+        );
+    }
+}
+
+fn check_heat(model: &Model, problems: &mut Problems) {
+    let Some(heat) = &model.heat else { return };
+    if heat.initial.is_none() {
+        problems.add(
+            &Key::new("heat", "initial"),
+            "`initial` is missing",
+            "Give the temperature at the start.",
+        );
+    }
+    if let Some(capacity) = heat.water_heat_capacity {
+        Range::Positive.check(
+            capacity,
+            &Key::new("heat", "water_heat_capacity"),
+            None,
+            problems,
+        );
+    }
+}
+
 fn check_names(model: &Model, problems: &mut Problems) {
     let solutes = model.solutes.iter().map(|s| ("solute", &s.name));
     for (table, name) in solutes.clone() {
-        if RESERVED_NAMES.contains(&name.as_str()) {
+        if RESERVED_NAMES.contains(&name.as_str())
+            || (model.heat.is_some() && [Heat::FIELD, "heat"].contains(&name.as_str()))
+        {
             let cause = format!("results have a column `{name}` already");
             problems.add(
                 &Key::new(table, name),

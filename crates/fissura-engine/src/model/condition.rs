@@ -15,6 +15,9 @@ pub struct Boundary {
     pub(crate) concentration: PerSolute<Value>,
     pub(crate) inflow_concentration: PerSolute<Value>,
     pub(crate) mass_flux: PerSolute<Value>,
+    pub(crate) temperature: Option<Value>,
+    pub(crate) inflow_temperature: Option<Value>,
+    pub(crate) heat_flux: Option<Value>,
 }
 
 impl Boundary {
@@ -34,6 +37,12 @@ impl Boundary {
         inflow_concentration: PerSolute<Value>,
         /// Solute added per area and time, apart from what the water carries.
         mass_flux: PerSolute<Value>,
+        /// Fixed temperature.
+        temperature: Option<Value>,
+        /// The temperature of entering water. The default is the initial temperature there.
+        inflow_temperature: Option<Value>,
+        /// Energy added per area and time, apart from what the water carries.
+        heat_flux: Option<Value>,
     }
 
     pub(crate) fn water_values(&self) -> impl Iterator<Item = &Value> {
@@ -53,6 +62,8 @@ pub struct Source {
     pub(crate) inflow_concentration: PerSolute<Value>,
     pub(crate) mass_rate: PerSolute<Value>,
     pub(crate) mass: PerSolute<Value>,
+    pub(crate) inflow_temperature: Option<Value>,
+    pub(crate) heat_rate: Option<Value>,
 }
 
 impl Source {
@@ -70,5 +81,9 @@ impl Source {
         mass_rate: PerSolute<Value>,
         /// Solute released at time 0.
         mass: PerSolute<Value>,
+        /// The temperature of injected water. The default is the initial temperature there.
+        inflow_temperature: Option<Value>,
+        /// Energy added per time, apart from what the water carries.
+        heat_rate: Option<Value>,
     }
 }

@@ -1,6 +1,6 @@
 //! What rock and fractures are made of.
 
-use super::{PerSolute, Selection, Tensor, Value};
+use super::{Freundlich, Langmuir, PerSolute, Selection, Tensor, Value};
 
 /// Porous rock or soil, on triangles and quads.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +14,11 @@ pub struct Rock {
     pub(crate) retardation: PerSolute<Value>,
     pub(crate) kd: PerSolute<Value>,
     pub(crate) bulk_density: Option<Value>,
+    pub(crate) storage: Option<Value>,
+    pub(crate) freundlich: Option<Freundlich>,
+    pub(crate) langmuir: Option<Langmuir>,
+    pub(crate) heat_capacity: Option<Value>,
+    pub(crate) thermal_conductivity: Option<Tensor>,
     pub(crate) darcy_flux: Option<[Value; 2]>,
 }
 
@@ -34,6 +39,16 @@ impl Rock {
         kd: PerSolute<Value>,
         /// Dry mass per bulk volume.
         bulk_density: Option<Value>,
+        /// Specific storage (1 / length), for transient flow.
+        storage: Option<Value>,
+        /// Nonlinear sorption, per dry mass.
+        freundlich: Option<Freundlich>,
+        /// Sorption on a limited number of sites, per dry mass.
+        langmuir: Option<Langmuir>,
+        /// Heat capacity of the wet rock (energy / bulk volume / degree).
+        heat_capacity: Option<Value>,
+        /// Thermal conductivity of the wet rock (energy / time / length / degree).
+        thermal_conductivity: Option<Tensor>,
     }
     pair_setters! {
         /// Dispersivities along and across the flow (length). Default 0.
@@ -55,6 +70,12 @@ pub struct Fracture {
     pub(crate) dispersivity: Option<Value>,
     pub(crate) retardation: PerSolute<Value>,
     pub(crate) ka: PerSolute<Value>,
+    pub(crate) normal_conductivity: Option<Value>,
+    pub(crate) storage: Option<Value>,
+    pub(crate) freundlich: Option<Freundlich>,
+    pub(crate) langmuir: Option<Langmuir>,
+    pub(crate) heat_capacity: Option<Value>,
+    pub(crate) thermal_conductivity: Option<Value>,
     pub(crate) darcy_flux: Option<[Value; 2]>,
 }
 
@@ -78,36 +99,23 @@ impl Fracture {
         /// Sorption per wall area (length): R = 1 + walls × ka / (porosity × aperture). A fracture
         /// on the rock's edge has one wall in the model, and any other has two.
         ka: PerSolute<Value>,
+        /// Hydraulic conductivity across it. With this, head and concentration may jump from one
+        /// wall to the other, and the fracture can block.
+        normal_conductivity: Option<Value>,
+        /// Specific storage (1 / length), for transient flow. Default 0.
+        storage: Option<Value>,
+        /// Nonlinear sorption, per wall area.
+        freundlich: Option<Freundlich>,
+        /// Sorption on a limited number of sites, per wall area.
+        langmuir: Option<Langmuir>,
+        /// Heat capacity (energy / fracture volume / degree). The default is water's.
+        heat_capacity: Option<Value>,
+        /// Thermal conductivity (energy / time / length / degree). The default is water's.
+        thermal_conductivity: Option<Value>,
     }
     pair_setters! {
         /// The Darcy flux under [`Regime::Prescribed`](super::Regime::Prescribed), projected on
         /// each element. Default 0.
         darcy_flux(x, y),
-    }
-}
-
-/// A dissolved substance.
-#[derive(Clone, Debug, Default)]
-pub struct Solute {
-    pub(crate) name: String,
-    pub(crate) initial: Option<Value>,
-    pub(crate) half_life: Option<f64>,
-    pub(crate) decay: Option<f64>,
-}
-
-impl Solute {
-    named!();
-    setters! {
-        /// The concentration at time 0. Default 0.
-        initial: Option<Value>,
-        /// Half-life, of the dissolved and the sorbed amount alike.
-        half_life: Option<f64>,
-        /// First-order decay rate (1 / time), in place of a half-life.
-        decay: Option<f64>,
-    }
-
-    pub(crate) fn decay_rate(&self) -> f64 {
-        let from_half_life = self.half_life.map(|time| std::f64::consts::LN_2 / time);
-        self.decay.or(from_half_life).unwrap_or(0.0)
     }
 }

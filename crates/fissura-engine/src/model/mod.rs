@@ -55,6 +55,7 @@ mod condition;
 mod material;
 mod selection;
 mod settings;
+mod species;
 mod value;
 
 use std::sync::Arc;
@@ -62,9 +63,10 @@ use std::sync::Arc;
 use fissura_mesh::Mesh;
 
 pub use condition::{Boundary, Source};
-pub use material::{Fracture, Rock, Solute};
+pub use material::{Fracture, Rock};
 pub use selection::Selection;
-pub use settings::{Advection, Integrator, Numerics, Regime, Time};
+pub use settings::{Advection, Geometry, Integrator, Numerics, Regime, Time};
+pub use species::{Freundlich, Heat, Langmuir, Solute};
 pub(crate) use value::{Form, Moment};
 pub use value::{PerSolute, Tensor, Value};
 
@@ -78,6 +80,10 @@ pub struct Model {
     pub(crate) boundaries: Vec<Boundary>,
     pub(crate) sources: Vec<Source>,
     pub(crate) regime: Regime,
+    pub(crate) geometry: Geometry,
+    pub(crate) initial_head: Option<Value>,
+    pub(crate) initial_pressure_head: Option<Value>,
+    pub(crate) heat: Option<Heat>,
     pub(crate) time: Option<Time>,
     pub(crate) numerics: Numerics,
     pub(crate) metres: f64,
@@ -106,6 +112,10 @@ impl Model {
             boundaries: Vec::new(),
             sources: Vec::new(),
             regime: Regime::default(),
+            geometry: Geometry::default(),
+            initial_head: None,
+            initial_pressure_head: None,
+            heat: None,
             time: None,
             numerics: Numerics::default(),
             metres: 1.0,
@@ -129,17 +139,38 @@ impl Model {
     setters! {
         /// Where the flow field comes from.
         regime: Regime,
+        /// The head at time 0, for transient flow.
+        initial_head: Option<Value>,
+        /// The pressure head at time 0, in place of the head.
+        initial_pressure_head: Option<Value>,
+        /// Planar or axisymmetric.
+        geometry: Geometry,
+        /// Solves for temperature too.
+        heat: Option<Heat>,
         /// The span of the run. Without one the steady state is solved.
         time: Option<Time>,
         /// Numerical choices.
         numerics: Numerics,
     }
 
-    /// The units of length and time, in metres and seconds. The cubic law needs them.
+    /// The units of length and time, in metres and seconds. Defaults need them: the cubic law, and
+    /// water's thermal properties, whose energy is in joules.
     #[must_use]
     pub fn units(mut self, metres: f64, seconds: f64) -> Self {
         (self.metres, self.seconds) = (metres, seconds);
         self
+    }
+
+    /// The names of all that is transported: the solutes, then the temperature.
+    pub(crate) fn species(&self) -> impl Iterator<Item = &str> {
+        let solutes = self.solutes.iter().map(|solute| solute.name.as_str());
+        solutes.chain(self.heat.as_ref().map(|_| Heat::FIELD))
+    }
+
+    /// Water's heat capacity per volume. Heat is transported as a solute, in units of this.
+    pub(crate) fn water_heat_capacity(&self) -> f64 {
+        let given = self.heat.as_ref().and_then(|heat| heat.water_heat_capacity);
+        given.unwrap_or(Heat::WATER_CAPACITY * self.metres.powi(3))
     }
 
     /// The mesh as it was given.

@@ -9,19 +9,34 @@ pub enum Regime {
     Steady,
     /// Each material's `darcy_flux`.
     Prescribed,
+    /// Solved with storage, from an initial head.
+    Transient,
+}
+
+/// What the plane of the mesh stands for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Geometry {
+    /// A slice one length unit thick.
+    #[default]
+    Planar,
+    /// A body of revolution about the `y` axis: `x` is the radius, and rates are for the full circle.
+    Axisymmetric,
 }
 
 /// How advection is weighted in space.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Advection {
-    /// The engine chooses.
+    /// Galerkin, with flux correction only in the steps and places that would overshoot.
     #[default]
     Auto,
     /// The shape functions are the weights: second order, but it oscillates at sharp fronts.
     Galerkin,
     /// The upstream weights of Noorishad and Mehran (1982), with the optimal α.
     Upstream,
+    /// Galerkin with flux correction, which keeps the solution within the range of its data.
+    Bounded,
 }
 
 /// How time is integrated.

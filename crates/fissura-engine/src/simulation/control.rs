@@ -24,6 +24,11 @@ impl Simulation {
         old.inflow_concentration
             .update(boundary.inflow_concentration);
         old.mass_flux.update(boundary.mass_flux);
+        old.temperature = boundary.temperature.or(old.temperature.take());
+        old.inflow_temperature = boundary
+            .inflow_temperature
+            .or(old.inflow_temperature.take());
+        old.heat_flux = boundary.heat_flux.or(old.heat_flux.take());
         self.adopt(model)
     }
 
@@ -43,6 +48,8 @@ impl Simulation {
         old.rate = source.rate.or(old.rate.take());
         old.inflow_concentration.update(source.inflow_concentration);
         old.mass_rate.update(source.mass_rate);
+        old.inflow_temperature = source.inflow_temperature.or(old.inflow_temperature.take());
+        old.heat_rate = source.heat_rate.or(old.heat_rate.take());
         self.adopt(model)
     }
 

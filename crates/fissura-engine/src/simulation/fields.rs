@@ -30,10 +30,9 @@ enum Quantity {
 pub(super) fn list(model: &Model) -> Vec<Field> {
     let head = (model.regime != Regime::Prescribed).then(|| ("head".to_owned(), Quantity::Head));
     let solutes = model
-        .solutes
-        .iter()
+        .species()
         .enumerate()
-        .map(|(index, s)| (s.name.clone(), Quantity::Solute(index)));
+        .map(|(index, name)| (name.to_owned(), Quantity::Solute(index)));
     let fields = head.into_iter().chain(solutes);
     fields
         .map(|(name, quantity)| Field {
@@ -45,7 +44,8 @@ pub(super) fn list(model: &Model) -> Vec<Field> {
 }
 
 impl Simulation {
-    /// The nodes solved on: those of the mesh that have a material, in its order.
+    /// The nodes solved on: those of the mesh that have a material, in its order, then those of
+    /// wall layers and the copies beside barriers.
     pub fn points(&self) -> &[Point] {
         &self.domain.grid.points
     }
@@ -62,7 +62,7 @@ impl Simulation {
             .collect()
     }
 
-    /// `"head"`, unless the flow is prescribed, then the solutes.
+    /// `"head"`, unless the flow is prescribed, then the solutes and `"temperature"`.
     pub fn field_names(&self) -> Vec<&str> {
         self.fields
             .iter()

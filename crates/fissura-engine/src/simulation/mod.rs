@@ -11,13 +11,20 @@ use fissura_mesh::Locator;
 
 use crate::assembly::Domain;
 use crate::error::{Error, Key, Rounded};
-use crate::flow::Flow;
-use crate::input::Checked;
+use crate::flow::{Accuracy, Flow};
+use crate::input::{Checked, parents_first};
 use crate::model::Model;
 use crate::transport::Transport;
+use crate::walls::Walls;
 pub use fields::Probe;
 pub use report::{Choice, MaterialSummary, Work};
 use schedule::Schedule;
+
+/// A solve that fails is tried again as if its step had been this much too inaccurate.
+const FAILED_EXCESS: f64 = 30.0;
+const MOST_RETRIES: i32 = 8;
+/// The error estimate sees a response that is up to about this much quicker than the step.
+const MOST_HASTE: f64 = 100.0;
 
 /// Why [`Simulation::step`] stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +44,10 @@ pub struct Simulation {
     domain: Domain,
     flow: Flow,
     solutes: Vec<Transport>,
+    /// The solutes' places, each after its parents'.
+    order: Vec<usize>,
+    /// What was done to the cells beside fractures, if anything.
+    layers: Option<String>,
     /// None if the steady state is asked for.
     schedule: Option<Schedule>,
     is_settled: bool,
@@ -49,15 +60,28 @@ impl Simulation {
     /// Checks the model and solves its flow at time 0.
     pub fn new(model: &Model) -> Result<Self, Error> {
         let Checked {
-            grid,
+            mut grid,
             conditions,
             mut warnings,
         } = Checked::new(model)?;
-        let domain = Domain::new(grid, conditions)?;
-        let mut flow = Flow::new(model, &domain, &mut warnings)?;
-        flow.rest(&domain);
-        let solutes =
-            (0..model.solutes.len()).map(|index| Transport::new(model, &domain, &flow.now, index));
+        let mut domain = Domain::new(grid.clone(), conditions)?;
+        let mut notes = Vec::new();
+        let mut flow = Flow::new(model, &domain, &mut notes)?;
+        // How thin the layers must be depends on the flow, which is then solved again on them.
+        let walls = Walls::survey(model, &grid, &domain, &flow);
+        let mut layers = None;
+        if !model.numerics.wall_layers {
+            warnings.extend(walls.warnings(model, &grid));
+        } else if walls.need_layers() {
+            layers = Some(walls.cut(&mut grid, &domain.conditions));
+            domain = Domain::new(grid, domain.conditions)?;
+            let survey = flow.effort;
+            flow = Flow::new(model, &domain, &mut Vec::new())?;
+            flow.effort.add(survey);
+        }
+        warnings.append(&mut notes);
+        let solutes = (0..model.species().count())
+            .map(|index| Transport::new(model, &domain, &flow.now, index));
         Ok(Self {
             solutes: solutes.collect::<Result<_, _>>()?,
             schedule: model
@@ -65,6 +89,8 @@ impl Simulation {
                 .as_ref()
                 .map(|time| Schedule::new(time, &model.numerics, &domain.conditions)),
             is_settled: false,
+            order: parents_first(model),
+            layers,
             locator: OnceLock::new(),
             fields: fields::list(model),
             model: model.clone(),
@@ -117,43 +143,11 @@ impl Simulation {
     }
 
     fn step_until(&mut self, limit: f64) -> Result<Reached, Error> {
-        let Self {
-            domain,
-            flow,
-            solutes,
-            ..
-        } = self;
-        match &mut self.schedule {
+        match &self.schedule {
             None if self.is_settled => return Ok(Reached::End),
-            None => {
-                solutes
-                    .iter_mut()
-                    .try_for_each(|solute| solute.solve_steady(domain, &flow.now))?;
-                self.is_settled = true;
-            }
             Some(schedule) if schedule.clock.time() >= limit => return Ok(Reached::End),
-            Some(schedule) => {
-                let tolerance = self.model.numerics.tolerance;
-                let step = loop {
-                    let step = schedule.clock.propose(limit);
-                    let scheme = schedule.method.scheme(&step);
-                    let frozen = flow.attempt(domain, &step)?;
-                    let mut excess = if solutes.is_empty() {
-                        0.0
-                    } else {
-                        (frozen / tolerance).powf(1.5)
-                    };
-                    for solute in solutes.iter_mut() {
-                        let [error, change] = solute.attempt(domain, flow, &step, scheme)?;
-                        excess = excess.max(scheme.excess(&step, tolerance, error, change));
-                    }
-                    if schedule.judge(&step, scheme, excess) {
-                        break step;
-                    }
-                };
-                flow.commit(domain, &step);
-                solutes.iter_mut().for_each(|solute| solute.commit(&step));
-            }
+            None => self.settle()?,
+            Some(_) => while !self.try_step(limit)? {},
         }
         self.forget_fields();
         Ok(if self.is_output_time() {
@@ -161,6 +155,74 @@ impl Simulation {
         } else {
             Reached::Step
         })
+    }
+
+    fn settle(&mut self) -> Result<(), Error> {
+        for &index in &self.order {
+            let made = Transport::inheritance(&self.solutes, index);
+            self.solutes[index].solve_steady(&self.domain, &self.flow.now, &made)?;
+        }
+        self.is_settled = true;
+        Ok(())
+    }
+
+    /// Tries the step that the clock proposes. True if it is kept.
+    fn try_step(&mut self, limit: f64) -> Result<bool, Error> {
+        let Self {
+            domain,
+            flow,
+            solutes,
+            order,
+            schedule: Some(schedule),
+            ..
+        } = self
+        else {
+            return Ok(true);
+        };
+        let step = schedule.clock.propose(limit);
+        let scheme = schedule.method.scheme(&step);
+        let tolerance = self.model.numerics.tolerance;
+        let excess_of = |accuracy: Accuracy| {
+            let hurried = if step.adaptive {
+                (accuracy.haste / MOST_HASTE).powi(3)
+            } else {
+                0.0
+            };
+            scheme
+                .excess(&step, tolerance, accuracy.error, accuracy.change)
+                .max(hurried)
+        };
+
+        let accuracy = flow.attempt(domain, &step, scheme)?;
+        let mut excess = excess_of(accuracy);
+        if !solutes.is_empty() {
+            // Taking the flow as constant over a step makes an error of the order of its lag squared.
+            excess = excess.max((accuracy.lag.powi(2) / 4.0 / tolerance).powf(1.5));
+        }
+        let can_shorten = schedule.clock.can_shorten(&step);
+        for &index in order.iter() {
+            if excess > 1.0 && can_shorten {
+                break;
+            }
+            let made = Transport::inheritance(solutes, index);
+            excess = excess.max(
+                match solutes[index].attempt(domain, flow, (&step, scheme), &made) {
+                    Ok(accuracy) => excess_of(accuracy),
+                    Err(Error::Solve(_))
+                        if can_shorten && schedule.clock.rejections() < MOST_RETRIES =>
+                    {
+                        FAILED_EXCESS
+                    }
+                    Err(error) => return Err(error),
+                },
+            );
+        }
+        let is_kept = schedule.judge(&step, scheme, excess);
+        if is_kept {
+            flow.commit(domain, &step);
+            solutes.iter_mut().for_each(|solute| solute.commit(&step));
+        }
+        Ok(is_kept)
     }
 }
 

@@ -7,7 +7,8 @@ use super::Simulation;
 use crate::budget::Budget;
 use crate::error::Rounded;
 use crate::model::{Advection, Integrator};
-use crate::transport::{Span, Transport};
+use crate::span::Span;
+use crate::transport::Transport;
 
 /// A budget that closes worse than this is reported.
 const SOUND_IMBALANCE: f64 = 1e-7;
@@ -66,9 +67,9 @@ impl Simulation {
         self.flow.budget(self.time())
     }
 
-    /// The budget of this solute.
+    /// The budget of this solute, or for `"temperature"` that of heat, as energy.
     pub fn solute_budget(&self, solute: &str) -> Option<Budget> {
-        Some(self.solute(solute)?.budget(self.schedule.is_some()))
+        Some(self.solute(solute)?.budget())
     }
 
     /// This solute's least and greatest concentration, over all nodes and all steps so far.
@@ -113,11 +114,42 @@ impl Simulation {
             });
         };
         if !self.solutes.is_empty() {
+            let corrected = self
+                .solutes
+                .iter()
+                .map(|solute| solute.corrected_steps)
+                .max()
+                .unwrap_or(0);
+            let solves = self
+                .schedule
+                .as_ref()
+                .map_or("the steady state".to_owned(), |schedule| {
+                    format!("{corrected} of {} steps", schedule.steps)
+                });
             match numerics.advection {
-                Advection::Auto => note("advection", "galerkin", "it is second order"),
+                Advection::Auto if corrected == 0 => note(
+                    "advection",
+                    "galerkin",
+                    "it kept within the range of the data",
+                ),
+                Advection::Auto => note(
+                    "advection",
+                    "bounded",
+                    &format!("Galerkin would have overshot in {solves}"),
+                ),
                 Advection::Galerkin => note("advection", "galerkin", ASKED),
                 Advection::Upstream => note("advection", "upstream", ASKED),
+                Advection::Bounded => note("advection", "bounded", ASKED),
             }
+        }
+        match &self.layers {
+            Some(done) => note("wall_layers", "on", done),
+            None if numerics.wall_layers => note(
+                "wall_layers",
+                "off",
+                "no cell beside a fracture needs cutting",
+            ),
+            None => note("wall_layers", "off", ASKED),
         }
         let (Some(schedule), Some(time)) = (&self.schedule, &self.model.time) else {
             note("integrator", "steady", "no time span is given");
@@ -155,12 +187,7 @@ impl Simulation {
         let mut budgets = vec![("water".to_owned(), self.water_budget())];
         if self.schedule.is_some() || self.is_settled {
             warnings.extend(self.solutes.iter().filter_map(Transport::overshoot_warning));
-            let of_solute = |s: &Transport| {
-                (
-                    format!("`{}`", s.species.name),
-                    s.budget(self.schedule.is_some()),
-                )
-            };
+            let of_solute = |s: &Transport| (format!("`{}`", s.species.name), s.budget());
             budgets.extend(self.solutes.iter().map(of_solute));
         }
         for (name, budget) in budgets
@@ -220,25 +247,12 @@ impl Simulation {
             {
                 summary.size = [summary.size[0].min(length), summary.size[1].max(length)];
             }
+            let peclets = (0..self.solutes.len())
+                .map(|solute| self.flow.now.peclet(&self.domain, index, solute));
             summary.peclet = summary
                 .peclet
-                .map(|largest| largest.max(self.peclet(index)));
+                .map(|largest| peclets.fold(largest, f64::max));
         }
         summaries
-    }
-
-    fn peclet(&self, element: usize) -> f64 {
-        let (grid, flux) = (
-            &self.domain.grid,
-            self.flow.now.mean_flux(&self.domain, element),
-        );
-        let Some(along) = flux.try_normalize(0.0) else {
-            return 0.0;
-        };
-        let carried = flux.norm() * grid.quadrature(element).length_along(along);
-        let spread = |solute| along.dot(&(grid.medium(element).dispersion(solute, flux) * along));
-        (0..self.solutes.len())
-            .map(|solute| carried / spread(solute))
-            .fold(0.0, f64::max)
     }
 }

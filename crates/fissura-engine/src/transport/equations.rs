@@ -1,27 +1,44 @@
-//! One solute's equations under one flow field, as a system that the integrators can step.
+//! One solute's equations under one flow field.
 
 use std::sync::Arc;
 
-use fissura_time::{Stage, System};
-
-use super::loads::{Loads, Values};
+use super::correction::{self, Corrected, Target};
+use super::implicit::{Forcing, Implicit};
+use super::loads::Loads;
+use super::trouble::Bounds;
 use super::{Species, operators};
 use crate::assembly::Domain;
 use crate::balance::{Balance, Effort};
 use crate::error::Error;
 use crate::flow::FlowField;
-use crate::model::Moment;
+use crate::model::{Advection, Moment};
+use crate::span::Span;
 
 pub(super) struct Equations {
     pub flow: Arc<FlowField>,
     pub loads: Loads,
-    /// Its held nodes are the loads' holds, then the nodes that store nothing.
     pub balance: Balance,
+    /// Made when a step first needs correcting.
+    low_order: Option<Balance>,
+}
+
+/// A step, or a steady solve, before any correction.
+pub(super) struct Uncorrected<'a> {
+    pub start: &'a [f64],
+    pub end: &'a [f64],
+    pub mean: &'a [f64],
+    pub time: f64,
+    pub size: f64,
+    /// The means of the loads, but the held values of the end.
+    pub forcing: Forcing<'a>,
+    /// The range of the data, and the size that tolerances are relative to.
+    pub range: Span,
+    pub scale: f64,
 }
 
 impl Equations {
     pub fn new(domain: &Domain, flow: &Arc<FlowField>, species: &Species) -> Self {
-        let loads = Loads::new(domain, flow, species.index);
+        let loads = Loads::new(domain, flow, species);
         let [storage, stiffness] = operators::assemble(domain, flow, species);
         let inert = (0..domain.grid.size()).filter(|&node| species.capacity[node] == 0.0);
         let held = loads
@@ -34,89 +51,170 @@ impl Equations {
             flow: flow.clone(),
             balance: Balance::new(Some(storage), stiffness, held),
             loads,
+            low_order: None,
         }
     }
 
-    /// g − A u, with the change that each held node must make in its place.
-    pub fn residual(&self, state: &[f64], values: &Values, residual: &mut [f64]) {
-        self.balance.stiffness.multiply(state, residual);
-        residual.iter_mut().for_each(|value| *value = -*value);
-        for (feed, rate) in self.loads.rates(values) {
-            residual[feed.node] += rate;
-        }
-        for &node in &self.balance.held {
-            residual[node] = 0.0;
-        }
-        for (hold, value) in self.loads.holds.iter().zip(&values.held) {
-            residual[hold.node] = value - state[hold.node];
+    pub fn implicit<'a>(
+        &'a mut self,
+        domain: &'a Domain,
+        species: &'a Species,
+        effort: &'a mut Effort,
+        time: f64,
+    ) -> Implicit<'a> {
+        Implicit {
+            domain,
+            species,
+            loads: &self.loads,
+            balance: &mut self.balance,
+            effort,
+            time,
         }
     }
 
-    /// What each held node draws from its boundary, beyond what it is fed.
-    pub fn reactions(&self, state: &[f64], slope: &[f64], values: &Values) -> Vec<f64> {
-        let holds = &self.loads.holds;
-        let mut reactions: Vec<f64> = holds
+    /// A scale for errors while the solution is still tiny: a share of what the inputs will
+    /// bring during the run, judged from samples.
+    pub fn foresee(&self, domain: &Domain, species: &Species, state: Span) -> f64 {
+        let mut inputs = domain
+            .conditions
             .iter()
-            .map(|hold| self.balance.demand(hold.node, state, slope))
-            .collect();
-        for (feed, rate) in self.loads.rates(values) {
-            if let Ok(index) = holds.binary_search_by_key(&feed.node, |hold| hold.node) {
-                reactions[index] -= rate;
+            .flat_map(|condition| condition.solutes[species.index].inputs());
+        let samples = if inputs.any(|input| input.value.varies_in_time()) {
+            256
+        } else {
+            1
+        };
+        let (mut held, mut fed) = (state, state);
+        for sample in 1..=samples {
+            let moment = Moment::after(species.end * f64::from(sample) / f64::from(samples));
+            // An input that fails is reported when the run gets there.
+            let values = self.loads.values(domain, moment).unwrap_or_default();
+            held = held.join(Span::of(values.held.iter().copied()));
+            for (feed, value) in self.loads.feeds.iter().zip(&values.fed) {
+                let removal =
+                    self.balance.stiffness.values()[domain.pattern.diagonal(feed.node)].abs();
+                let drain = removal + species.capacity[feed.node] / species.end;
+                // The least change that this feed makes at its own node.
+                let base = if feed.is_carried { state.low } else { 0.0 };
+                fed = fed.with(
+                    state.low
+                        + (value - base)
+                            * (feed.factor / drain).min(if feed.is_carried {
+                                1.0
+                            } else {
+                                f64::INFINITY
+                            }),
+                );
             }
         }
-        reactions
+        0.1 * (held.join(fed).width() - state.width())
     }
-}
 
-/// The equations during one step.
-pub(super) struct Stepping<'a> {
-    pub domain: &'a Domain,
-    pub species: &'a Species,
-    pub equations: &'a mut Equations,
-    pub effort: &'a mut Effort,
-    pub start: f64,
-    /// The time means of the loads over the stages so far.
-    pub mean: Values,
-}
-
-impl Stepping<'_> {
-    fn solve(&mut self, length: f64, residual: &mut [f64]) -> Result<(), Error> {
-        let solved = self
-            .equations
-            .balance
-            .solve(self.domain, length, residual, self.effort);
-        solved.map_err(|singular| {
-            let cause = format!(
-                "the equations of `{}` are singular. Some diffusion or dispersivity there may help.",
-                self.species.name
-            );
-            self.domain.failure(self.start, singular.row, cause)
-        })
-    }
-}
-
-impl System for Stepping<'_> {
-    type Error = Error;
-
-    fn backward(&mut self, from: &[f64], stage: Stage, increment: &mut [f64]) -> Result<(), Error> {
-        let moment = Moment {
-            time: stage.time,
-            piece: self.start,
+    /// The step with flux correction; none if it is sound as it is, or is not to be corrected.
+    pub fn correct(
+        &mut self,
+        domain: &Domain,
+        species: &Species,
+        step: &Uncorrected,
+        effort: &mut Effort,
+    ) -> Result<Option<Corrected>, Error> {
+        if !species.is_corrected() {
+            return Ok(None);
+        }
+        let bounds = self.bounds(domain, species, step);
+        let mut violations = bounds.violations(step.end, true);
+        if species.has_daughters {
+            violations
+                .iter_mut()
+                .zip(bounds.violations(step.mean, false))
+                .for_each(|(end, mean)| *end = end.max(mean));
+        }
+        self.balance
+            .held
+            .iter()
+            .for_each(|&node| violations[node] = 0.0);
+        if violations.iter().all(|violation| *violation == 0.0) {
+            return Ok(None);
+        }
+        let balance = self
+            .low_order
+            .get_or_insert_with(|| correction::low_order(domain, &self.balance, &species.capacity));
+        let mut low = Implicit {
+            domain,
+            species,
+            loads: &self.loads,
+            balance,
+            effort,
+            time: step.time,
         };
-        let values = self.equations.loads.values(self.domain, moment)?;
-        self.mean.add(stage.share, &values);
-        self.equations.residual(from, &values, increment);
-        self.solve(stage.length, increment)
+        let target = Target {
+            balance: &self.balance,
+            start: step.start,
+            end: step.end,
+            mean: step.mean,
+            size: step.size,
+        };
+        correction::correct(&mut low, &target, step.forcing, &bounds, &violations).map(Some)
     }
 
-    fn damp(&mut self, error: &mut [f64], length: f64) -> Result<(), Error> {
-        let rates: Vec<f64> = error.iter().map(|error| error / length).collect();
-        if let Some(storage) = &self.equations.balance.storage {
-            storage.multiply(&rates, error);
+    fn bounds<'a>(
+        &self,
+        domain: &'a Domain,
+        species: &'a Species,
+        step: &Uncorrected<'a>,
+    ) -> Bounds<'a> {
+        let size = domain.grid.size();
+        let changes = step.end[..size]
+            .iter()
+            .zip(step.start)
+            .map(|(end, start)| end - start);
+        let change = if species.is_steady {
+            0.01 * step.scale
+        } else {
+            Span::of(changes).magnitude()
+        };
+        let (strictness, round_off) = (
+            if species.advection == Advection::Bounded {
+                1e-10
+            } else {
+                1e-5
+            },
+            1e-11 * species.span(step.start).magnitude(),
+        );
+        // What an earlier step was allowed cannot be held against this one.
+        let inherited = if species.is_steady {
+            0.0
+        } else {
+            step.range.overshoot(species.span(step.start))
+        };
+        let slack = (strictness * step.scale + round_off).max(inherited);
+        let made = |(rate, capacity): (&f64, &f64)| {
+            if *rate == 0.0 {
+                0.0
+            } else {
+                rate * step.size / capacity
+            }
+        };
+        Bounds {
+            domain,
+            capacity: &species.capacity,
+            start: (!species.is_steady).then_some(step.start),
+            range: step.range,
+            slack,
+            local_slack: 0.01 * change + 1e-5 * step.scale + round_off,
+            reach: self.loads.reaches(step.forcing.values).collect(),
+            produced: step
+                .forcing
+                .extra
+                .iter()
+                .zip(&species.capacity)
+                .map(made)
+                .collect(),
+            survival: if species.decay > 0.0 {
+                (-species.decay * step.size).exp()
+            } else {
+                1.0
+            },
         }
-        for &node in &self.equations.balance.held {
-            error[node] = 0.0;
-        }
-        self.solve(length, error)
     }
 }

@@ -2,12 +2,14 @@
 
 use fissura_mesh::Point;
 
+use super::Species;
 use crate::assembly::Domain;
 use crate::error::Error;
 use crate::flow::FlowField;
 use crate::grid::{Hold, Opening};
 use crate::input::{Input, SoluteCondition};
 use crate::model::Moment;
+use crate::span::Span;
 
 /// Solute fed to a node at the rate `factor × value`.
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +19,8 @@ pub(super) struct Feed {
     pub factor: f64,
     /// Whether `factor` is water, and the value its concentration.
     pub is_carried: bool,
+    /// The value where the condition gives none.
+    default: f64,
 }
 
 pub(super) struct Loads {
@@ -33,7 +37,8 @@ pub(super) struct Values {
 }
 
 impl Loads {
-    pub fn new(domain: &Domain, flow: &FlowField, solute: usize) -> Self {
+    pub fn new(domain: &Domain, flow: &FlowField, species: &Species) -> Self {
+        let solute = species.index;
         let ports = &domain.ports.0;
         let given = |port: usize| &domain.port(port).0.solutes[solute];
         let mut feeds = Vec::new();
@@ -45,6 +50,7 @@ impl Loads {
                     condition,
                     factor,
                     is_carried,
+                    default: species.ambient.get(port.node).copied().unwrap_or(0.0),
                 };
                 if given(index).supply.is_some() {
                     feeds.push(feed(port.condition, port.measure, false));
@@ -82,15 +88,16 @@ impl Loads {
         let given = |condition: usize| -> &SoluteCondition {
             &domain.conditions[condition].solutes[self.solute]
         };
-        let value = |input: &Option<Input>, place: Point| {
+        let value = |input: &Option<Input>, place: Point, default: f64| {
             input
                 .as_ref()
-                .map_or(Ok(0.0), |input| input.at(place, moment))
+                .map_or(Ok(default), |input| input.at(place, moment))
         };
         let fixed = |port: usize| {
             value(
                 &given(domain.ports.0[port].condition).fixed,
                 domain.port(port).1,
+                0.0,
             )
         };
         let fed = |feed: &Feed| {
@@ -102,6 +109,7 @@ impl Loads {
                     &given.supply
                 },
                 domain.grid.points[feed.node],
+                feed.default,
             )
         };
         Ok(Values {
@@ -122,26 +130,46 @@ impl Loads {
             .map(|(feed, value)| (feed, feed.factor * value))
     }
 
-    /// The concentrations that are fixed or carried in.
-    pub fn concentrations<'a>(&'a self, values: &'a Values) -> impl Iterator<Item = f64> {
-        let carried = self
+    /// The place among the holds of the one at this node.
+    pub fn hold_at(&self, node: usize) -> Option<usize> {
+        self.holds
+            .binary_search_by_key(&node, |hold| hold.node)
+            .ok()
+    }
+
+    /// The concentration that each feed draws its node toward, in the order of the nodes. Solute
+    /// added or taken without water draws it to infinity.
+    pub fn reaches<'a>(&'a self, values: &'a Values) -> impl Iterator<Item = (usize, Span)> {
+        let free = self
             .feeds
             .iter()
             .zip(&values.fed)
-            .filter(|(feed, _)| feed.is_carried);
-        let is_free = |feed: &Feed| {
-            self.holds
-                .binary_search_by_key(&feed.node, |hold| hold.node)
-                .is_err()
-        };
-        let carried = carried
-            .filter(move |(feed, _)| is_free(feed))
-            .map(|(_, value)| value);
-        values.held.iter().chain(carried).copied()
+            .filter(|(feed, _)| self.hold_at(feed.node).is_none());
+        free.filter_map(|(feed, &value)| {
+            let goal = if feed.is_carried {
+                value
+            } else {
+                f64::INFINITY.copysign(value)
+            };
+            (feed.is_carried || value != 0.0).then(|| (feed.node, Span::of([goal])))
+        })
     }
 }
 
 impl Values {
+    /// These means, kept within the values that they are means of. A scheme with a negative
+    /// weight may put them outside.
+    pub fn within(&self, samples: &[Self]) -> Self {
+        let kept = |(index, mean): (usize, &f64)| {
+            let seen = Span::of(samples.iter().map(|sample| sample.fed[index]));
+            mean.max(seen.low).min(seen.high)
+        };
+        Self {
+            held: self.held.clone(),
+            fed: self.fed.iter().enumerate().map(kept).collect(),
+        }
+    }
+
     pub fn add(&mut self, share: f64, other: &Self) {
         for (sums, values) in [(&mut self.held, &other.held), (&mut self.fed, &other.fed)] {
             sums.resize(values.len(), 0.0);

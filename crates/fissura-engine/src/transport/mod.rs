@@ -1,42 +1,53 @@
-//! The transport of one solute through a run.
+//! The transport of one solute, or of heat, through a run.
 
+mod chain;
+mod correction;
 mod equations;
+mod implicit;
 mod loads;
 mod operators;
-mod span;
+mod sorbed;
 mod species;
 mod steady;
+mod stepping;
+mod trouble;
 
-use std::sync::Arc;
-
-use fissura_time::{Scheme, Stage, Step, Stepper, System};
+use fissura_time::{Step, Stepper};
 
 use crate::assembly::Domain;
 use crate::balance::Effort;
 use crate::budget::{Budget, Ledger, Rates};
 use crate::error::{Error, Rounded};
-use crate::flow::{Flow, FlowField};
+use crate::flow::FlowField;
 use crate::model::{Model, Moment};
-use equations::{Equations, Stepping};
+use crate::span::Span;
+pub(crate) use chain::Turnover;
+use equations::Equations;
 use loads::{Loads, Values};
-pub(crate) use span::Span;
 pub(crate) use species::Species;
 
 pub(crate) struct Transport {
     pub species: Species,
+    /// The concentration at each node, then the amounts that sorb nonlinearly.
     pub state: Vec<f64>,
     slope: Vec<f64>,
     /// Assembled at the first step, and again when the flow changes.
     equations: Option<Equations>,
     stepper: Stepper,
     trial: Trial,
+    /// How far flux correction moved each node in the last step; empty if it did not.
+    shifts: Vec<f64>,
     ledger: Ledger,
     initial_amounts: Vec<f64>,
-    /// The range of the initial and boundary values so far. The true solution stays within it.
-    data: Span,
+    data: Data,
+    /// Errors are judged against the solution's range, but never against less than this.
+    least_scale: f64,
+    /// The share of the largest range so far that the least scale follows.
+    memory: f64,
     /// The range of the solution over all steps.
     pub extremes: Span,
     pub effort: Effort,
+    pub corrected_steps: usize,
 }
 
 /// What the step last tried would book, beside the end state in the stepper.
@@ -44,6 +55,34 @@ pub(crate) struct Transport {
 struct Trial {
     mean: Rates,
     end: Rates,
+    decayed: Turnover,
+    shifts: Vec<f64>,
+}
+
+/// What the true solution stays within.
+struct Data {
+    /// The initial and boundary values so far.
+    given: Span,
+    /// Infinite on the side to which solute is added or taken without water.
+    open: Span,
+}
+
+impl Data {
+    fn admit(&mut self, loads: &Loads, values: &Values) {
+        let held = values.held.iter().map(|value| Span::of([*value]));
+        for reach in loads.reaches(values).map(|(_, reach)| reach).chain(held) {
+            let side = if reach.magnitude().is_finite() {
+                &mut self.given
+            } else {
+                &mut self.open
+            };
+            *side = side.join(reach);
+        }
+    }
+
+    fn bounds(&self) -> Span {
+        self.given.join(self.open)
+    }
 }
 
 impl Transport {
@@ -53,27 +92,43 @@ impl Transport {
         flow: &FlowField,
         index: usize,
     ) -> Result<Self, Error> {
-        let species = Species::new(model, domain, index);
+        let species = Species::new(model, domain, index)?;
         let mut state = species.initial(model, domain)?;
         let initial_amounts = species.amounts(&state);
-        let mut ledger = species.ledger(model, domain);
+        let mut ledger = species.ledger(domain);
         species.release(domain, &mut state, &mut ledger)?;
 
-        let loads = Loads::new(domain, flow, index);
+        let loads = Loads::new(domain, flow, &species);
         let values = loads.values(domain, Moment::START)?;
-        ledger.now = species.rates(domain, (flow, &loads, &values), &state, &[]);
+        ledger.now = species.rates(domain, (flow, &loads, &values), &state, &[], &[]);
         let extremes = species.span(&state);
         Ok(Self {
             slope: vec![0.0; state.len()],
             equations: None,
             stepper: Stepper::default(),
             trial: Trial::default(),
-            data: if species.decay > 0.0 {
-                extremes.with(0.0)
-            } else {
-                extremes
+            shifts: Vec::new(),
+            data: Data {
+                given: if species.decay > 0.0 {
+                    extremes.with(0.0)
+                } else {
+                    extremes
+                },
+                open: if species.parents.is_empty() {
+                    Span::EMPTY
+                } else {
+                    Span::of([f64::INFINITY])
+                },
             },
             effort: Effort::default(),
+            corrected_steps: 0,
+            least_scale: 0.0,
+            // A release starts as a spike that says nothing of the plume's size.
+            memory: if ledger.totals.inflow > 0.0 {
+                1e-5
+            } else {
+                0.1
+            },
             species,
             state,
             ledger,
@@ -85,208 +140,64 @@ impl Transport {
     /// Takes up conditions that the caller has changed. The factors stay if the same nodes are held.
     pub fn restart(&mut self, domain: &Domain) {
         self.equations = self.equations.take().and_then(|mut equations| {
-            let loads = Loads::new(domain, &equations.flow, self.species.index);
+            let loads = Loads::new(domain, &equations.flow, &self.species);
             let old = std::mem::replace(&mut equations.loads, loads);
             (old.holds == equations.loads.holds).then_some(equations)
         });
     }
 
-    pub fn solve_steady(&mut self, domain: &Domain, flow: &Arc<FlowField>) -> Result<(), Error> {
-        let species = &self.species;
-        let mut equations = Equations::new(domain, flow, species);
-        let values = equations.loads.values(domain, Moment::START)?;
-        steady::settle_closed_parts(domain, species, &mut equations, &values, &mut self.state)?;
-        self.data = widened(self.data, &equations.loads, &values);
-        let mut stepping = Stepping {
-            domain,
-            species,
-            equations: &mut equations,
-            effort: &mut self.effort,
-            start: 0.0,
-            mean: Values::default(),
-        };
-        let mut change = vec![0.0; self.state.len()];
-        // The second solve removes the round-off of the first.
-        for _ in 0..2 {
-            stepping.backward(
-                &self.state,
-                Stage {
-                    time: 0.0,
-                    length: f64::INFINITY,
-                    share: 1.0,
-                },
-                &mut change,
-            )?;
-            self.state
-                .iter_mut()
-                .zip(&change)
-                .for_each(|(value, change)| *value += change);
-        }
-        species.check_finite(domain, 0.0, &self.state)?;
-        let reactions = equations.reactions(&self.state, &self.slope, &values);
-        self.ledger.now = species.rates(
-            domain,
-            (flow, &equations.loads, &values),
-            &self.state,
-            &reactions,
-        );
-        self.initial_amounts = species.amounts(&self.state);
-        self.extremes = species.span(&self.state);
-        Ok(())
-    }
+    /// What this solute's parents made of it in the step that they last tried.
+    pub fn inheritance(all: &[Self], index: usize) -> Turnover {
+        let mut made = Turnover::default();
 
-    /// Tries a step. The result is its estimated error and its largest change, over the
-    /// solution's range.
-    pub fn attempt(
-        &mut self,
-        domain: &Domain,
-        flow: &Flow,
-        step: &Step,
-        scheme: &Scheme,
-    ) -> Result<[f64; 2], Error> {
-        let species = &self.species;
-        self.equations
-            .take_if(|equations| !Arc::ptr_eq(&equations.flow, &flow.during));
-        let equations = self
-            .equations
-            .get_or_insert_with(|| Equations::new(domain, &flow.during, species));
-        let at = |time| Moment {
-            time,
-            piece: step.start,
-        };
-        let first = equations.loads.values(domain, at(step.start))?;
-        let last = equations.loads.values(domain, at(step.end))?;
-
-        // A scheme that extrapolates to the step's end has its held values set from outside,
-        // before and after. What that adds is drawn from their boundaries.
-        let mut set_amounts = vec![0.0; first.held.len()];
-        let mut set = |state: &mut [f64], loads: &Loads, values: &Values| {
-            for ((hold, value), amount) in
-                loads.holds.iter().zip(&values.held).zip(&mut set_amounts)
-            {
-                *amount += species.capacity[hold.node] * (value - state[hold.node]);
-                state[hold.node] = *value;
-            }
-        };
-        let mut start = std::borrow::Cow::from(&self.state);
-        if !scheme.lands_on_end() {
-            set(start.to_mut(), &equations.loads, &first);
-        }
-        let mut stepping = Stepping {
-            domain,
-            species,
-            equations,
-            effort: &mut self.effort,
-            start: step.start,
-            mean: Values::default(),
-        };
-        let stepper = &mut self.stepper;
-        stepper.advance(&mut stepping, scheme, step, &start)?;
-        let Stepping {
-            mean, equations, ..
-        } = stepping;
-        species.check_finite(domain, step.start, &stepper.end)?;
-
-        let mean_slope: Vec<f64> = stepper
-            .end
-            .iter()
-            .zip(&*start)
-            .map(|(end, start)| (end - start) / step.size)
-            .collect();
-        let mut reactions = equations.reactions(&stepper.mean, &mean_slope, &mean);
-        set(&mut stepper.end, &equations.loads, &last);
-        reactions
-            .iter_mut()
-            .zip(set_amounts)
-            .for_each(|(reaction, amount)| *reaction += amount / step.size);
-        self.trial.mean = species.rates(
-            domain,
-            (&flow.during, &equations.loads, &mean),
-            &stepper.mean,
-            &reactions,
-        );
-
-        let reactions = equations.reactions(&stepper.end, &stepper.slope, &last);
-        self.trial.end = if Arc::ptr_eq(&flow.during, &flow.after) {
-            species.rates(
-                domain,
-                (&flow.after, &equations.loads, &last),
-                &stepper.end,
-                &reactions,
-            )
-        } else {
-            let loads = Loads::new(domain, &flow.after, species.index);
-            species.rates(
-                domain,
-                (&flow.after, &loads, &loads.values(domain, at(step.end))?),
-                &stepper.end,
-                &reactions,
-            )
-        };
-        self.data = widened(
-            widened(self.data, &equations.loads, &first),
-            &equations.loads,
-            &last,
-        );
-        if !step.adaptive {
-            return Ok([0.0; 2]);
+        for &(parent, share) in &all[index].species.parents {
+            let parent = &all[parent];
+            made.add(share, &parent.trial.decayed);
+            made.scale = made
+                .scale
+                .max(share * parent.extremes.join(parent.data.given).magnitude());
         }
 
-        for &node in &equations.balance.held {
-            stepper.error[node] = 0.0;
-        }
-        let mut range = species.span(&self.state).join(species.span(&stepper.end));
-        if species.decay > 0.0 {
-            range = range.with(0.0);
-        }
-        let given = Span::of(equations.loads.concentrations(&last));
-        let scale = range
-            .width()
-            .max(1e-3 * self.extremes.join(given).width())
-            .max(1e-6 * range.magnitude());
-        let error = Span::of(stepper.error.iter().copied()).magnitude();
-        let change = Span::of(mean_slope).magnitude() * step.size;
-        Ok(if scale > 0.0 {
-            [error / scale, change / scale]
-        } else {
-            [0.0; 2]
-        })
+        made
     }
 
     pub fn commit(&mut self, step: &Step) {
         std::mem::swap(&mut self.state, &mut self.stepper.end);
         std::mem::swap(&mut self.slope, &mut self.stepper.slope);
-        self.ledger.book(&self.trial.mean, step.size);
-        self.ledger.now = std::mem::take(&mut self.trial.end);
+        let Trial {
+            mean, end, shifts, ..
+        } = std::mem::take(&mut self.trial);
+        self.ledger.book(&mean, step.size);
+        self.ledger.now = end;
+        self.corrected_steps += usize::from(!shifts.is_empty());
+        self.shifts = shifts;
         self.extremes = self.extremes.join(self.species.span(&self.state));
+        self.least_scale = self.least_scale.max(self.memory * self.extremes.width());
     }
 
-    pub fn budget(&self, by_totals: bool) -> Budget {
+    pub fn budget(&self) -> Budget {
         let holdings = self
             .species
             .holdings(&self.initial_amounts, &self.state, &self.slope);
-        self.ledger.budget(&holdings, by_totals)
+        self.ledger
+            .budget(&holdings, !self.species.is_steady)
+            .scaled(self.species.unit)
     }
 
     pub fn overshoot_warning(&self) -> Option<String> {
-        let scale = self.extremes.width().max(1e-6 * self.extremes.magnitude());
-        (self.data.overshoot(self.extremes) > 1e-4 * scale).then(|| {
+        let scale = self
+            .extremes
+            .join(self.data.given)
+            .width()
+            .max(1e-4 * self.extremes.magnitude());
+        (self.data.bounds().overshoot(self.extremes) > 1e-4 * scale).then(|| {
             format!(
-                "`{}` overshoots the range of its data: it goes from {} to {}. Refine the mesh where \
-                 fronts are sharp.",
+                "`{}` overshoots the range of its data: it goes from {} to {}. Set \
+                 `numerics.advection = \"bounded\"`, or refine the mesh where fronts are sharp.",
                 self.species.name,
                 Rounded(self.extremes.low),
                 Rounded(self.extremes.high)
             )
         })
     }
-}
-
-/// The data's range with these values in it. Solute added without water has no bound.
-fn widened(data: Span, loads: &Loads, values: &Values) -> Span {
-    let added = loads
-        .rates(values)
-        .filter(|(feed, rate)| !feed.is_carried && *rate != 0.0);
-    let unbounded = added.map(|(_, rate)| f64::INFINITY.copysign(rate));
-    data.join(Span::of(loads.concentrations(values).chain(unbounded)))
 }

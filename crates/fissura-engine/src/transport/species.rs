@@ -1,81 +1,108 @@
 //! What does not change about one solute: its capacities, its start and the rows of its budget.
 
-use super::Span;
 use super::loads::{Loads, Values};
+use super::sorbed::Sorbed;
 use crate::assembly::Domain;
 use crate::budget::{Holding, Ledger, Rates, TermKind};
 use crate::error::{Error, Key, Place};
 use crate::flow::FlowField;
 use crate::grid::Part;
 use crate::input::Input;
-use crate::model::{Advection, Form, Model, Moment, Regime};
+use crate::model::{Advection, Heat, Model, Moment, Regime};
+use crate::span::Span;
 
+/// A solute, or heat.
 pub(crate) struct Species {
     pub index: usize,
     pub name: String,
     pub decay: f64,
-    pub is_upstream: bool,
-    /// Each node's amount per concentration.
+    /// Each parent, and the share of its decay that makes this.
+    pub parents: Vec<(usize, f64)>,
+    pub has_daughters: bool,
+    /// What the engine's unit of amount is in the user's: water's heat capacity, or 1 for a solute.
+    pub unit: f64,
+    /// What entering water carries at each node where nothing is said; empty for 0.
+    pub ambient: Vec<f64>,
+    pub advection: Advection,
+    pub is_steady: bool,
+    /// The end of the run; 0 for the steady state.
+    pub end: f64,
+    /// Each node's amount per concentration, apart from nonlinear sorption.
     pub capacity: Vec<f64>,
-    /// The same for each part of the model.
+    pub(super) sorbed: Sorbed,
+    /// The capacity of each part of the model.
     parts: Vec<(Part, Vec<f64>)>,
+    /// Where water appears by no port, what it is called.
+    gain: Option<&'static str>,
 }
 
 impl Species {
-    pub fn new(model: &Model, domain: &Domain, index: usize) -> Self {
-        let grid = &domain.grid;
-        let parts = Part::ALL.map(|part| {
-            let density = |element| match grid.medium(element) {
-                medium if medium.part == part => medium.capacity(index),
-                _ => 0.0,
-            };
-            (part, grid.lumped(density))
-        });
-        Self {
+    pub fn new(model: &Model, domain: &Domain, index: usize) -> Result<Self, Error> {
+        let (grid, solute) = (&domain.grid, model.solutes.get(index));
+        let name = solute.map_or(Heat::FIELD, |solute| &solute.name);
+        let parts = grid.lumped_by_part(|medium| medium.capacity(index));
+        let place_of = |name: &String| model.solutes.iter().position(|solute| solute.name == *name);
+        let parents = solute.iter().flat_map(|solute| &solute.parents);
+        let mut species = Self {
             index,
-            name: model.solutes[index].name.clone(),
-            decay: model.solutes[index].decay_rate(),
-            is_upstream: model.numerics.advection == Advection::Upstream,
+            name: name.to_owned(),
+            decay: solute.map_or(0.0, |solute| solute.decay_rate()),
+            parents: parents
+                .filter_map(|(parent, share)| Some((place_of(parent)?, *share)))
+                .collect(),
+            has_daughters: model
+                .solutes
+                .iter()
+                .flat_map(|other| &other.parents)
+                .any(|(parent, _)| parent == name),
+            unit: if solute.is_some() {
+                1.0
+            } else {
+                model.water_heat_capacity()
+            },
+            ambient: Vec::new(),
+            advection: model.numerics.advection,
+            is_steady: model.time.is_none(),
+            end: model.time.as_ref().map_or(0.0, |time| time.end),
             capacity: (0..grid.size())
                 .map(|node| parts.iter().map(|(_, part)| part[node]).sum())
                 .collect(),
-            parts: parts.into(),
+            sorbed: Sorbed::new(grid, index),
+            parts,
+            gain: match model.regime {
+                Regime::Steady => None,
+                Regime::Prescribed => Some("water"),
+                Regime::Transient => Some("storage"),
+            },
+        };
+        if solute.is_none() {
+            species.ambient = species.initial(model, domain)?;
         }
+        Ok(species)
     }
 
-    /// The concentrations before any release. Mesh data is averaged to the nodes by capacity,
-    /// which keeps its amount.
+    /// Whether flux correction keeps it within bounds.
+    pub fn is_corrected(&self) -> bool {
+        matches!(self.advection, Advection::Auto | Advection::Bounded)
+    }
+
+    /// The state before any release. Mesh data is averaged to the nodes by capacity, which keeps
+    /// its amount.
     pub(super) fn initial(&self, model: &Model, domain: &Domain) -> Result<Vec<f64>, Error> {
-        let grid = &domain.grid;
-        let value = model.solutes[self.index]
-            .initial
-            .clone()
-            .unwrap_or(0.0.into());
-        if let Form::Field { name, scale } = &value.0 {
-            let data = model.mesh.field(name).unwrap_or_default();
-            let amounts = grid.lumped(|element| {
-                let here = grid.fillings[element]
-                    .origin
-                    .map_or(0.0, |origin| data[origin]);
-                here * scale * grid.medium(element).capacity(self.index)
-            });
-            let mean = |(amount, capacity): (&f64, &f64)| {
-                if *capacity > 0.0 {
-                    amount / capacity
-                } else {
-                    0.0
-                }
-            };
-            return Ok(amounts.iter().zip(&self.capacity).map(mean).collect());
-        }
-        let input = Input {
-            key: Key::new("solute", &self.name).and("initial"),
-            value,
+        let (key, value) = match model.solutes.get(self.index) {
+            Some(solute) => (Key::new("solute", &self.name), solute.initial.clone()),
+            None => (
+                Key::top("heat"),
+                model.heat.as_ref().and_then(|heat| heat.initial.clone()),
+            ),
         };
-        grid.points
-            .iter()
-            .map(|&place| input.at(place, Moment::START))
-            .collect()
+        let input = Input::new(key.and("initial"), value.unwrap_or(0.0.into()));
+        let mut state = domain.nodal(&model.mesh, &input, |element| {
+            domain.grid.medium(element).capacity(self.index)
+        })?;
+        state.resize(state.len() + self.sorbed.0.len(), 0.0);
+        self.sorbed.follow(&mut state);
+        Ok(state)
     }
 
     /// Adds what the sources release at the start, and books it.
@@ -110,23 +137,28 @@ impl Species {
                 ledger.totals.add(port.condition, amount);
             }
         }
+        self.sorbed.equilibrate(&self.capacity, state);
         Ok(())
     }
 
-    pub(super) fn ledger(&self, model: &Model, domain: &Domain) -> Ledger {
+    /// The conditions, decay in each part, production in each part if it has a parent, and the gain.
+    pub(super) fn ledger(&self, domain: &Domain) -> Ledger {
         let mut terms: Vec<_> = domain
             .conditions
             .iter()
             .map(|c| (c.kind, c.name.clone()))
             .collect();
-        terms.extend(
-            self.parts
-                .iter()
-                .map(|(part, _)| (TermKind::Decay, part.label().to_owned())),
-        );
-        if model.regime == Regime::Prescribed {
-            terms.push((TermKind::Gain, "water".to_owned()));
+        for kind in [TermKind::Decay]
+            .into_iter()
+            .chain(self.parents.first().map(|_| TermKind::Production))
+        {
+            terms.extend(
+                self.parts
+                    .iter()
+                    .map(|(part, _)| (kind, part.label().to_owned())),
+            );
         }
+        terms.extend(self.gain.map(|name| (TermKind::Gain, name.to_owned())));
         Ledger::new(terms)
     }
 
@@ -137,10 +169,16 @@ impl Species {
         (flow, loads, values): (&FlowField, &Loads, &Values),
         state: &[f64],
         reactions: &[f64],
+        produced: &[f64],
     ) -> Rates {
-        let first_decay = domain.conditions.len();
-        let gain = first_decay + self.parts.len();
-        let mut rates = Rates::zeros(gain + usize::from(!flow.gain.is_empty()));
+        let (first_decay, parts) = (domain.conditions.len(), self.parts.len());
+        let gain = first_decay
+            + if self.parents.is_empty() {
+                parts
+            } else {
+                2 * parts
+            };
+        let mut rates = Rates::zeros(gain + usize::from(self.gain.is_some()));
         for (feed, rate) in loads.rates(values) {
             rates.add(feed.condition, rate);
         }
@@ -153,9 +191,12 @@ impl Species {
             }
         }
         if self.decay > 0.0 {
-            for (offset, amount) in self.amounts(state).into_iter().enumerate() {
-                rates.add(first_decay + offset, -self.decay * amount);
+            for (part, amount) in self.amounts(state).into_iter().enumerate() {
+                rates.add(first_decay + part, -self.decay * amount);
             }
+        }
+        for (part, rate) in produced.iter().enumerate() {
+            rates.add(first_decay + parts + part, *rate);
         }
         for (water, concentration) in flow.gain.iter().zip(state) {
             rates.add(gain, water * concentration);
@@ -163,7 +204,15 @@ impl Species {
         rates
     }
 
-    /// The range over the nodes that hold solute.
+    /// What decays in each part, read from the ledger's rates.
+    pub(super) fn decay_by_part(&self, domain: &Domain, rates: &Rates) -> Vec<f64> {
+        rates.net[domain.conditions.len()..][..self.parts.len()]
+            .iter()
+            .map(|rate| -rate)
+            .collect()
+    }
+
+    /// The range of concentrations over the nodes that hold solute.
     pub(super) fn span(&self, state: &[f64]) -> Span {
         let live = state
             .iter()
@@ -172,37 +221,47 @@ impl Species {
         Span::of(live.map(|(value, _)| *value))
     }
 
+    /// The range of the solution over a step, which errors are relative to.
+    pub(super) fn scale(&self, [start, end]: [&[f64]; 2]) -> f64 {
+        let range = self.span(start).join(self.span(end));
+        let range = if self.decay > 0.0 {
+            range.with(0.0)
+        } else {
+            range
+        };
+        range.width().max(1e-6 * range.magnitude())
+    }
+
     pub(super) fn check_finite(
         &self,
         domain: &Domain,
         time: f64,
         state: &[f64],
     ) -> Result<(), Error> {
-        state
+        state[..self.capacity.len()]
             .iter()
             .position(|value| !value.is_finite())
             .map_or(Ok(()), |node| {
-                let cause = format!(
-                    "the concentration of `{}` overflows. Check the values there.",
-                    self.name
-                );
+                let cause = format!("`{}` overflows. Check the values there.", self.name);
                 Err(domain.failure(time, node, cause))
             })
     }
 
     /// The amount in each part.
     pub(super) fn amounts(&self, state: &[f64]) -> Vec<f64> {
-        let amount = |capacity: &[f64]| {
-            capacity
+        let amount = |(part, capacity): &(Part, Vec<f64>)| {
+            let linear = capacity
                 .iter()
                 .zip(state)
-                .map(|(capacity, value)| capacity * value)
-                .sum()
+                .map(|(capacity, value)| capacity * value);
+            let sites = self.sorbed.0.iter().zip(&state[capacity.len()..]);
+            linear.sum::<f64>()
+                + sites
+                    .filter(|(site, _)| site.part == *part)
+                    .map(|(_, amount)| amount)
+                    .sum::<f64>()
         };
-        self.parts
-            .iter()
-            .map(|(_, capacity)| amount(capacity))
-            .collect()
+        self.parts.iter().map(amount).collect()
     }
 
     pub(super) fn holdings(&self, initial: &[f64], state: &[f64], slope: &[f64]) -> Vec<Holding> {

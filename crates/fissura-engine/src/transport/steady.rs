@@ -1,18 +1,92 @@
-//! The parts of a model whose steady concentration no inflow, fixed value or decay decides.
+//! The steady state of one solute.
 
-use super::Species;
-use super::equations::Equations;
-use super::loads::Values;
+use std::sync::Arc;
+
+use super::chain::{Turnover, decay_rates};
+use super::equations::{Equations, Uncorrected};
+use super::implicit::Forcing;
+use super::{Species, Transport};
 use crate::assembly::Domain;
 use crate::error::Error;
+use crate::flow::FlowField;
 use crate::grid::Clusters;
+use crate::model::Moment;
 
-/// Gives each closed part the mean of its starting concentration, and holds it there.
-pub(super) fn settle_closed_parts(
+impl Transport {
+    /// Solves for the steady state, fed by what the solute's parents make in theirs.
+    pub fn solve_steady(
+        &mut self,
+        domain: &Domain,
+        flow: &Arc<FlowField>,
+        made: &Turnover,
+    ) -> Result<(), Error> {
+        let species = &self.species;
+        let mut equations = Equations::new(domain, flow, species);
+        let values = equations.loads.values(domain, Moment::START)?;
+        let forcing = Forcing {
+            values: &values,
+            extra: &made.mean,
+        };
+        let mut state = self.state.clone();
+        settle_closed_parts(domain, species, &mut equations, forcing, &mut state)?;
+        self.data.admit(&equations.loads, &values);
+
+        let mut implicit = equations.implicit(domain, species, &mut self.effort, 0.0);
+        let mut change = vec![0.0; state.len()];
+        // The second solve removes the round-off of the first.
+        for _ in 0..2 {
+            implicit.backward(&state, forcing, f64::INFINITY, &mut change)?;
+            state
+                .iter_mut()
+                .zip(&change)
+                .for_each(|(value, change)| *value += change);
+        }
+        species.check_finite(domain, 0.0, &state)?;
+        let mut reactions = implicit.reactions(&state, &self.slope, forcing);
+        let uncorrected = Uncorrected {
+            start: &state,
+            end: &state,
+            mean: &state,
+            time: 0.0,
+            size: f64::INFINITY,
+            forcing,
+            range: self.data.bounds(),
+            scale: self.data.given.join(species.span(&state)).width(),
+        };
+        if let Some(corrected) =
+            equations.correct(domain, species, &uncorrected, &mut self.effort)?
+        {
+            (state, reactions) = (corrected.end, corrected.reactions);
+            self.corrected_steps = 1;
+        }
+
+        self.ledger.now = species.rates(
+            domain,
+            (flow, &equations.loads, &values),
+            &state,
+            &reactions,
+            &made.parts[0],
+        );
+        self.trial.decayed = Turnover {
+            stages: Vec::new(),
+            scale: 0.0,
+            mean: decay_rates(species, equations.balance.storage.as_ref(), &state),
+            parts: [species.decay_by_part(domain, &self.ledger.now), Vec::new()],
+        };
+        self.initial_amounts = species.amounts(&state);
+        self.extremes = species.span(&state);
+        self.state = state;
+        Ok(())
+    }
+}
+
+/// No inflow, fixed value or decay decides the concentration in a closed part of the model. Each
+/// such part is given the mean of its starting concentration, and held there.
+fn settle_closed_parts(
     domain: &Domain,
     species: &Species,
     equations: &mut Equations,
-    values: &Values,
+    forcing: Forcing,
     state: &mut [f64],
 ) -> Result<(), Error> {
     if species.decay > 0.0 {
@@ -40,17 +114,18 @@ pub(super) fn settle_closed_parts(
     for node in inlets.chain(equations.balance.held.iter().copied()) {
         is_open[roots[node]] = true;
     }
-    if let Some((feed, _)) = equations
+    let fed = equations
         .loads
-        .rates(values)
-        .find(|(feed, rate)| *rate != 0.0 && !is_open[roots[feed.node]])
-    {
+        .rates(forcing.values)
+        .map(|(feed, rate)| (feed.node, rate));
+    let mut added = fed.chain(forcing.extra.iter().copied().enumerate());
+    if let Some((node, _)) = added.find(|(node, rate)| *rate != 0.0 && !is_open[roots[*node]]) {
         let cause = format!(
-            "`{}` adds `{}` where nothing removes it, so there is no steady state. Add a `time` \
-             table, decay or a way out.",
-            domain.conditions[feed.condition].name, species.name
+            "`{}` is added where nothing removes it, so there is no steady state. Add a `time` \
+             table, decay, or a boundary where clean water enters.",
+            species.name
         );
-        return Err(domain.failure(0.0, feed.node, cause));
+        return Err(domain.failure(0.0, node, cause));
     }
 
     let closed: Vec<usize> = (0..size).filter(|&node| !is_open[roots[node]]).collect();

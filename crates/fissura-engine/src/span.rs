@@ -49,6 +49,11 @@ impl Span {
         self.high.max(-self.low).max(0.0)
     }
 
+    /// The distance from a value to the nearer end; negative outside.
+    pub fn room(self, value: f64) -> f64 {
+        (self.high - value).min(value - self.low)
+    }
+
     /// How far `other` reaches outside this span.
     pub fn overshoot(self, other: Self) -> f64 {
         (other.high - self.high).max(self.low - other.low).max(0.0)

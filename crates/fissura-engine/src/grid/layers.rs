@@ -1,0 +1,239 @@
+//! Splits cells into layers that halve in thickness toward walls.
+//!
+//! Every edge that leaves a wall node is cut at ½, ¼, ⅛, … of its length, and the cuts of
+//! neighbouring edges are joined. Walls keep their own edges, so the grid stays conforming at
+//! junctions and tips, and on any mix of triangles and quads.
+
+use std::collections::{HashMap, HashSet};
+
+use fissura_mesh::Element;
+
+use super::{Filling, Grid, centre};
+
+impl Grid {
+    /// Grades the grid toward the nodes that have a number of cuts, which may be 0. Every
+    /// fracture node must have one.
+    pub fn grade(&mut self, cuts: &[Option<u8>]) {
+        let walls = self
+            .lines()
+            .map(|line| self.ends(line))
+            .flat_map(|[a, b]| [[a, b], [b, a]])
+            .collect();
+        let elements = std::mem::take(&mut self.elements);
+        let fillings = std::mem::take(&mut self.fillings);
+        let mut regions = std::mem::take(&mut self.regions);
+        let mut grader = Grader {
+            grid: self,
+            cuts,
+            walls,
+            midpoints: HashMap::new(),
+            rays: HashMap::new(),
+        };
+        for (element, filling) in elements.into_iter().zip(fillings) {
+            match element {
+                Element::Line(ends) => grader.emit(&ends, filling),
+                _ => grader.cell(element.nodes(), filling),
+            }
+        }
+        for region in &mut regions {
+            region.edges = region
+                .edges
+                .iter()
+                .flat_map(|&edge| grader.pieces(edge))
+                .collect();
+        }
+        self.regions = regions;
+    }
+
+    /// For each quad in a stack of thin ones on a fracture, which of its first two edges runs
+    /// along the wall. The stack may be the user's own.
+    pub fn wall_stacks(&self) -> Vec<Option<u8>> {
+        let mut along = vec![None; self.elements.len()];
+        if self.lines().is_empty() {
+            return along;
+        }
+        let edges = self.edges();
+        let mut front: Vec<[usize; 2]> = self.lines().map(|line| self.ends(line)).collect();
+        while let Some([a, b]) = front.pop() {
+            for &cell in edges.cells(a, b) {
+                let (Element::Quad(nodes), None) = (self.elements[cell], along[cell]) else {
+                    continue;
+                };
+                let side = (0..4)
+                    .find(|&side| [[a, b], [b, a]].contains(&[nodes[side], nodes[(side + 1) % 4]]))
+                    .unwrap_or(0);
+                let far = [nodes[(side + 2) % 4], nodes[(side + 3) % 4]];
+                if self.height(cell, [a, b]) < 0.7 * self.span([a, b]).norm() {
+                    along[cell] = Some(side as u8 % 2);
+                    front.push(far);
+                }
+            }
+        }
+        along
+    }
+
+    /// A line's two nodes.
+    pub fn ends(&self, line: usize) -> [usize; 2] {
+        let nodes = self.elements[line].nodes();
+        [nodes[0], nodes[1]]
+    }
+
+    /// How far a cell reaches from one of its edges.
+    pub fn height(&self, cell: usize, edge: [usize; 2]) -> f64 {
+        let inward = self.inward(cell, edge);
+        let reaches = self.elements[cell]
+            .nodes()
+            .iter()
+            .map(|&node| self.span([edge[0], node]).dot(&inward));
+        reaches.fold(0.0, f64::max)
+    }
+}
+
+struct Grader<'a> {
+    grid: &'a mut Grid,
+    cuts: &'a [Option<u8>],
+    walls: HashSet<[usize; 2]>,
+    /// The node that halves an edge between two walls.
+    midpoints: HashMap<[usize; 2], usize>,
+    /// The first of the consecutive nodes that cut the edge from a wall node to a free one.
+    rays: HashMap<[usize; 2], usize>,
+}
+
+impl Grader<'_> {
+    fn cuts(&self, node: usize) -> Option<usize> {
+        self.cuts.get(node).copied().flatten().map(usize::from)
+    }
+
+    fn is_wall(&self, node: usize) -> bool {
+        self.cuts(node).is_some()
+    }
+
+    /// An edge from wall to wall through the rock is graded from both ends, so it is halved first.
+    fn midpoint(&mut self, [a, b]: [usize; 2]) -> Option<usize> {
+        if self.cuts(a)? + self.cuts(b)? == 0 || self.walls.contains(&[a, b]) {
+            return None;
+        }
+        let points = &mut self.grid.points;
+        Some(
+            *self
+                .midpoints
+                .entry([a.min(b), a.max(b)])
+                .or_insert_with(|| {
+                    points.push(centre(points, &Element::Line([a, b])));
+                    points.len() - 1
+                }),
+        )
+    }
+
+    /// The nodes from the free one to the wall.
+    fn ray(&mut self, wall: usize, free: usize) -> Vec<usize> {
+        let cuts = self.cuts(wall).unwrap_or(0);
+        let points = &mut self.grid.points;
+        let first = *self.rays.entry([wall, free]).or_insert_with(|| {
+            let (from, to) = (points[wall], points[free]);
+            let at = |cut: usize| {
+                [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * 0.5_f64.powi(cut as i32))
+            };
+            points.extend((1..=cuts).map(at));
+            points.len() - cuts
+        });
+        [free]
+            .into_iter()
+            .chain(first..first + cuts)
+            .chain([wall])
+            .collect()
+    }
+
+    /// The edges that an old edge has become, in its direction.
+    fn pieces(&mut self, [a, b]: [usize; 2]) -> Vec<[usize; 2]> {
+        if let Some(middle) = self.midpoint([a, b]) {
+            return [self.pieces([a, middle]), self.pieces([middle, b])].concat();
+        }
+        let nodes = match (self.is_wall(a), self.is_wall(b)) {
+            (false, true) => self.ray(b, a),
+            (true, false) => self.ray(a, b).into_iter().rev().collect(),
+            _ => vec![a, b],
+        };
+        nodes.windows(2).map(|pair| [pair[0], pair[1]]).collect()
+    }
+
+    fn cell(&mut self, corners: &[usize], filling: Filling) {
+        if corners
+            .iter()
+            .all(|&node| self.cuts(node).unwrap_or(0) == 0)
+        {
+            return self.emit(corners, filling);
+        }
+        let (mut outline, mut midpoints) = (Vec::new(), Vec::new());
+        for (side, &node) in corners.iter().enumerate() {
+            let midpoint = self.midpoint([node, corners[(side + 1) % corners.len()]]);
+            outline.push(node);
+            outline.extend(midpoint);
+            midpoints.extend(midpoint);
+        }
+        // Turn the outline so that it starts on a free node that comes just before a wall.
+        let count = outline.len();
+        let start = (0..count)
+            .find(|&at| !self.is_wall(outline[at]) && self.is_wall(outline[(at + 1) % count]));
+        outline.rotate_left(start.unwrap_or(0));
+        let walls: Vec<bool> = outline.iter().map(|&node| self.is_wall(node)).collect();
+
+        if midpoints.is_empty() && walls == [false, true, true, false] {
+            self.wedge([outline[1], outline[0]], [outline[2], outline[3]], filling);
+        } else if start.is_none() || midpoints.len() > 1 {
+            let sum = |axis: usize| {
+                corners
+                    .iter()
+                    .map(|&node| self.grid.points[node][axis])
+                    .sum::<f64>()
+            };
+            self.grid
+                .points
+                .push([0, 1].map(|axis| sum(axis) / corners.len() as f64));
+            outline.push(outline[0]);
+            self.fan(self.grid.points.len() - 1, &outline, filling);
+        } else {
+            let hub = outline.iter().position(|node| midpoints.contains(node));
+            outline.rotate_left(hub.unwrap_or(0));
+            self.fan(outline[0], &outline[1..], filling);
+        }
+    }
+
+    /// Triangles from a free node to each edge of an anticlockwise rim.
+    fn fan(&mut self, hub: usize, rim: &[usize], filling: Filling) {
+        for pair in rim.windows(2) {
+            let (a, b) = (pair[0], pair[1]);
+            match (self.is_wall(a), self.is_wall(b)) {
+                (true, true) => self.wedge([a, hub], [b, hub], filling),
+                (true, false) => self.wedge([a, hub], [a, b], filling),
+                (false, true) => self.wedge([b, a], [b, hub], filling),
+                (false, false) => self.emit(&[hub, a, b], filling),
+            }
+        }
+    }
+
+    /// The layers between two edges `[wall, free]`, the second anticlockwise from the first.
+    fn wedge(&mut self, first: [usize; 2], second: [usize; 2], filling: Filling) {
+        let (first, second) = (self.ray(first[0], first[1]), self.ray(second[0], second[1]));
+        let at = |ray: &[usize], level: usize| ray[level.min(ray.len() - 1)];
+        for level in 1..first.len().max(second.len()) {
+            let mut corners = vec![
+                at(&first, level),
+                at(&second, level),
+                at(&second, level - 1),
+                at(&first, level - 1),
+            ];
+            corners.dedup();
+            self.emit(&corners, filling);
+        }
+    }
+
+    fn emit(&mut self, nodes: &[usize], filling: Filling) {
+        self.grid.elements.push(match *nodes {
+            [a, b] => Element::Line([a, b]),
+            [a, b, c] => Element::Triangle([a, b, c]),
+            _ => Element::Quad([nodes[0], nodes[1], nodes[2], nodes[3]]),
+        });
+        self.grid.fillings.push(filling);
+    }
+}

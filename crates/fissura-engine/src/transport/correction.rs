@@ -1,0 +1,252 @@
+//! Flux correction: a step that keeps the bounds, and departs from Galerkin only where it must.
+//!
+//! The low-order scheme is backward Euler with lumped storage and just enough diffusion to make
+//! its matrix an M-matrix, so it keeps the bounds at any step size. The high-order step is that
+//! scheme plus antidiffusive fluxes between neighbours (Kuzmin and Turek 2002). At troubled nodes
+//! Zalesak's (1979) limiter cuts those fluxes, and the low-order system is solved with the rest.
+//! Each flux leaves one node as it enters another, so nothing is lost or clipped.
+//!
+//! Limiting every node would be safe, but first order wherever water crosses many cells in a
+//! step, as it does in fractures. So the troubled set starts small and grows until the result is
+//! sound. Should it grow to every node, the M-matrix guarantees that.
+
+use fissura_sparse::Matrix;
+use rayon::prelude::*;
+
+use super::implicit::{Forcing, Implicit};
+use super::sorbed;
+use super::trouble::Bounds;
+use crate::assembly::Domain;
+use crate::balance::Balance;
+use crate::error::Error;
+use crate::span::Span;
+
+/// After this many tries every node is limited.
+const MOST_PASSES: i32 = 6;
+
+/// The low-order equations that go with these high-order ones.
+pub(super) fn low_order(domain: &Domain, high: &Balance, capacity: &[f64]) -> Balance {
+    let (entries, mirrored) = (high.stiffness.values(), domain.pattern.transposed());
+    let mut stiffness = high.stiffness.clone();
+    let values = stiffness.values_mut();
+    for node in 0..domain.grid.size() {
+        for (_, at) in domain.neighbours(node).filter(|(other, _)| *other != node) {
+            let diffusion = entries[at].max(entries[mirrored[at] as usize]).max(0.0);
+            values[at] -= diffusion;
+            values[domain.pattern.diagonal(node)] += diffusion;
+        }
+    }
+    Balance::new(
+        Some(domain.diagonal(capacity)),
+        stiffness,
+        high.held.clone(),
+    )
+}
+
+/// A high-order step.
+pub(super) struct Target<'a> {
+    pub balance: &'a Balance,
+    pub start: &'a [f64],
+    pub end: &'a [f64],
+    pub mean: &'a [f64],
+    /// Infinite for the steady state.
+    pub size: f64,
+}
+
+pub(super) struct Corrected {
+    pub end: Vec<f64>,
+    /// The time mean that outflow and decay have acted on.
+    pub mean: Vec<f64>,
+    pub reactions: Vec<f64>,
+}
+
+/// `violations` are the target's.
+pub(super) fn correct(
+    low: &mut Implicit,
+    target: &Target,
+    forcing: Forcing,
+    bounds: &Bounds,
+    violations: &[f64],
+) -> Result<Corrected, Error> {
+    let (domain, size) = (low.domain, violations.len());
+    let carried = carried(domain, target, &low.balance.stiffness);
+    let sinks = target.balance.stiffness.column_sums();
+    let mut is_troubled = vec![false; size];
+    mark_near(bounds, violations, target.end, &mut is_troubled);
+    let mut increment = vec![0.0; target.start.len()];
+    for pass in 1.. {
+        // The high-order scheme's outflow and decay act on its mean, where backward Euler's act on
+        // the end. The difference goes in with the fluxes, except at troubled nodes.
+        let node_of = |entry: usize| {
+            entry
+                .checked_sub(size)
+                .map_or(entry, |site| low.species.sorbed.0[site].node)
+        };
+        let lead = |entry: usize| {
+            if is_troubled[node_of(entry)] {
+                0.0
+            } else {
+                target.end[entry] - target.mean[entry]
+            }
+        };
+        let leads: Vec<f64> = (0..increment.len()).map(lead).collect();
+        let mut extra = limited(low, target, bounds, &carried, &is_troubled);
+        for (entry, lead) in leads.iter().enumerate() {
+            extra[node_of(entry)] += lead * sinks.get(entry).unwrap_or(&low.species.decay);
+        }
+        extra
+            .iter_mut()
+            .zip(forcing.extra)
+            .for_each(|(extra, given)| *extra += given);
+        let forcing = Forcing {
+            extra: &extra,
+            ..forcing
+        };
+        low.backward(target.start, forcing, target.size, &mut increment)?;
+
+        let end: Vec<f64> = target
+            .start
+            .iter()
+            .zip(&increment)
+            .map(|(start, change)| start + change)
+            .collect();
+        let mean: Vec<f64> = end
+            .iter()
+            .zip(&leads)
+            .map(|(end, lead)| end - lead)
+            .collect();
+        let mut violations = bounds.violations(&end, false);
+        if low.species.has_daughters {
+            violations
+                .iter_mut()
+                .zip(bounds.violations(&mean, false))
+                .for_each(|(end, mean)| *end = end.max(mean));
+        }
+        let worst = Span::of(violations.iter().copied()).high;
+        if worst == 0.0 || pass > MOST_PASSES {
+            let slope: Vec<f64> = increment
+                .iter()
+                .map(|change| change / target.size)
+                .collect();
+            return Ok(Corrected {
+                reactions: low.reactions(&end, &slope, forcing),
+                end,
+                mean,
+            });
+        }
+        mark_near(bounds, &violations, &end, &mut is_troubled);
+        let margin = if pass == MOST_PASSES {
+            f64::INFINITY
+        } else {
+            worst * 4.0_f64.powi(pass)
+        };
+        for (is_troubled, value) in is_troubled.iter_mut().zip(&end) {
+            *is_troubled |= bounds.range.room(*value) <= margin;
+        }
+    }
+    unreachable!("the last pass returns")
+}
+
+/// Marks the violators, their neighbours, and the nodes beyond that are close enough to a bound
+/// to be pushed over it.
+fn mark_near(bounds: &Bounds, violations: &[f64], values: &[f64], is_troubled: &mut [bool]) {
+    let domain = bounds.domain;
+    let spread = |sizes: &[f64]| -> Vec<f64> {
+        let largest = |node| {
+            domain
+                .neighbours(node)
+                .map(|(other, _)| sizes[other])
+                .fold(0.0, f64::max)
+        };
+        (0..sizes.len())
+            .into_par_iter()
+            .with_min_len(4096)
+            .map(largest)
+            .collect()
+    };
+    let near = spread(violations);
+    for (node, is_troubled) in is_troubled.iter_mut().enumerate() {
+        let room = bounds.range.room(values[node]);
+        *is_troubled |= violations[node] > 0.0 || room < (2.0 * near[node]).max(bounds.slack);
+    }
+}
+
+/// For each matrix entry (i, j), a rate such that the antidiffusive flux from j to i is that rate
+/// less its mirror image.
+fn carried(domain: &Domain, target: &Target, low: &Matrix) -> Vec<f64> {
+    let storage = target.balance.storage.as_ref().map(Matrix::values);
+    let (high, low) = (target.balance.stiffness.values(), low.values());
+    let rate = |(at, &from): (usize, &u32)| {
+        let from = from as usize;
+        let stored =
+            storage.map_or(0.0, |storage| storage[at]) * (target.end[from] - target.start[from]);
+        low[at] * target.end[from] - high[at] * target.mean[from] - stored / target.size
+    };
+    domain
+        .pattern
+        .columns()
+        .par_iter()
+        .enumerate()
+        .with_min_len(1 << 15)
+        .map(rate)
+        .collect()
+}
+
+/// Each node's sum of antidiffusive fluxes, cut so that no troubled node is fed beyond the range
+/// of the starting values around it.
+fn limited(
+    low: &Implicit,
+    target: &Target,
+    bounds: &Bounds,
+    carried: &[f64],
+    is_troubled: &[bool],
+) -> Vec<f64> {
+    let (domain, species) = (low.domain, low.species);
+    let mirrored = domain.pattern.transposed();
+    let fluxes = |node: usize| {
+        domain
+            .neighbours(node)
+            .map(|(other, at)| (other, carried[at] - carried[mirrored[at] as usize]))
+    };
+    let nodes = || (0..is_troubled.len()).into_par_iter().with_min_len(4096);
+
+    // The share of its gains, and of its losses, that each node can take.
+    let shares = |node: usize| {
+        if !is_troubled[node] {
+            return [1.0; 2];
+        }
+        let [gains, losses] = fluxes(node).fold([0.0; 2], |[gains, losses], (_, flux)| {
+            [gains + flux.max(0.0), losses + flux.min(0.0)]
+        });
+        let sites = &species.sorbed.0[species.sorbed.of(node)];
+        let amount = |value: f64| sorbed::total(sites, species.capacity[node], value);
+        let around = bounds.around(node, target.start);
+        let share = |bound: f64, fluxes: f64| {
+            if fluxes == 0.0 {
+                1.0
+            } else {
+                ((amount(bound) - amount(target.start[node])) / target.size / fluxes)
+                    .clamp(0.0, 1.0)
+            }
+        };
+        [share(around.high, gains), share(around.low, losses)]
+    };
+    let mut shares: Vec<[f64; 2]> = nodes().map(shares).collect();
+    low.balance
+        .held
+        .iter()
+        .for_each(|&node| shares[node] = [1.0; 2]);
+
+    let sum = |node: usize| {
+        let [gains, losses] = shares[node];
+        let cut = |(other, flux): (usize, f64)| {
+            flux * if flux > 0.0 {
+                gains.min(shares[other][1])
+            } else {
+                losses.min(shares[other][0])
+            }
+        };
+        fluxes(node).map(cut).sum()
+    };
+    nodes().map(sum).collect()
+}

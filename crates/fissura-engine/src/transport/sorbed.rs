@@ -1,0 +1,131 @@
+//! Nonlinear sorption, lumped at the nodes.
+//!
+//! The sorbed amounts are part of the state, after the concentrations. Integrators combine states
+//! linearly, and only so do they conserve the amounts.
+
+use crate::grid::{Grid, Isotherm, Part};
+
+/// One material's sorbent at one node.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Site {
+    pub node: usize,
+    pub part: Part,
+    pub isotherm: Isotherm,
+}
+
+/// All sites, in the order of their nodes.
+pub(super) struct Sorbed(pub Vec<Site>);
+
+impl Sorbed {
+    pub fn new(grid: &Grid, solute: usize) -> Self {
+        let mut shares = Vec::new();
+        for (index, element) in grid.elements.iter().enumerate() {
+            let medium = grid.medium(index);
+            if let Some(isotherm) = medium.solutes[solute].isotherm {
+                let volumes = element
+                    .nodes()
+                    .iter()
+                    .zip(grid.quadrature(index).nodal_volumes());
+                shares.extend(volumes.map(|(&node, volume)| {
+                    (
+                        Site {
+                            node,
+                            part: medium.part,
+                            isotherm,
+                        },
+                        volume,
+                    )
+                }));
+            }
+        }
+        shares.sort_by_key(|(site, _)| site.node);
+        let alike = shares.chunk_by(|(a, _), (b, _)| {
+            (a.node, a.part, a.isotherm) == (b.node, b.part, b.isotherm)
+        });
+        let merged = alike.map(|shares| Site {
+            isotherm: shares[0]
+                .0
+                .isotherm
+                .times(shares.iter().map(|(_, volume)| volume).sum()),
+            ..shares[0].0
+        });
+        Self(merged.collect())
+    }
+
+    /// The places of one node's sites.
+    pub fn of(&self, node: usize) -> std::ops::Range<usize> {
+        self.0.partition_point(|site| site.node < node)
+            ..self.0.partition_point(|site| site.node <= node)
+    }
+
+    /// The sites of each node that has any.
+    pub fn by_node(&self) -> impl Iterator<Item = &[Site]> {
+        self.0.chunk_by(|a, b| a.node == b.node)
+    }
+
+    /// Sets each site's amount to what its node's concentration gives.
+    pub fn follow(&self, state: &mut [f64]) {
+        let (concentrations, amounts) = state.split_at_mut(state.len() - self.0.len());
+        for (site, amount) in self.0.iter().zip(amounts) {
+            *amount = site.isotherm.amount(concentrations[site.node]);
+        }
+    }
+
+    /// Divides each node's total between water and sorbent as the isotherms say.
+    pub fn equilibrate(&self, capacity: &[f64], state: &mut [f64]) {
+        let mut first = capacity.len();
+        for sites in self.by_node() {
+            let node = sites[0].node;
+            let total = capacity[node] * state[node]
+                + state[first..first + sites.len()].iter().sum::<f64>();
+            state[node] = concentration(sites, capacity[node], total, state[node]);
+            first += sites.len();
+        }
+        self.follow(state);
+    }
+}
+
+/// A node's dissolved and sorbed amount.
+pub(super) fn total(sites: &[Site], capacity: f64, concentration: f64) -> f64 {
+    capacity * concentration
+        + sites
+            .iter()
+            .map(|site| site.isotherm.amount(concentration))
+            .sum::<f64>()
+}
+
+/// The derivative of the sorbed amount.
+pub(super) fn slope(sites: &[Site], concentration: f64) -> f64 {
+    sites
+        .iter()
+        .map(|site| site.isotherm.slope(concentration))
+        .sum()
+}
+
+/// The inverse of [`total`], by Newton's method on logarithms, where isotherms are nearly straight.
+pub(super) fn concentration(sites: &[Site], capacity: f64, amount: f64, guess: f64) -> f64 {
+    let (mut low, mut high) = (1e-100, amount.abs() / capacity);
+    if total(sites, capacity, low) >= amount.abs() {
+        return amount * (low / total(sites, capacity, low));
+    }
+    let mut value = if (low..high).contains(&guess.abs()) {
+        guess.abs()
+    } else {
+        high
+    };
+    for _ in 0..100 {
+        let held = total(sites, capacity, value);
+        let ratio = amount.abs() / held;
+        if (ratio - 1.0).abs() < 1e-14 {
+            break;
+        }
+        *if ratio > 1.0 { &mut low } else { &mut high } = value;
+        let next = value * ratio.powf(held / (value * (capacity + slope(sites, value))));
+        value = if low < next && next < high {
+            next
+        } else {
+            low.sqrt() * high.sqrt()
+        };
+    }
+    value.copysign(amount)
+}

@@ -1,0 +1,324 @@
+//! One solute's try at one step.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use fissura_time::{Scheme, Stage, Step, System};
+
+use super::chain::{Turnover, decay_rates};
+use super::equations::{Equations, Uncorrected};
+use super::implicit::{Forcing, Implicit};
+use super::loads::{Loads, Values};
+use super::{Species, Transport, Trial};
+use crate::assembly::Domain;
+use crate::error::Error;
+use crate::flow::{Accuracy, Flow};
+use crate::model::Moment;
+use crate::span::Span;
+
+impl Transport {
+    /// Tries a step, fed by what the solute's parents made during it.
+    pub fn attempt(
+        &mut self,
+        domain: &Domain,
+        flow: &Flow,
+        (step, scheme): (&Step, &Scheme),
+        made: &Turnover,
+    ) -> Result<Accuracy, Error> {
+        let species = &self.species;
+        self.equations
+            .take_if(|equations| !Arc::ptr_eq(&equations.flow, &flow.during));
+        let equations = self
+            .equations
+            .get_or_insert_with(|| Equations::new(domain, &flow.during, species));
+        if step.start == 0.0 {
+            self.least_scale = equations.foresee(domain, species, self.extremes);
+        }
+        self.least_scale = self.least_scale.max(1e-6 * made.scale);
+        let at = |time| Moment {
+            time,
+            piece: step.start,
+        };
+        let first = equations.loads.values(domain, at(step.start))?;
+        let last = equations.loads.values(domain, at(step.end))?;
+
+        // A scheme that extrapolates to the step's end has its held values set from outside,
+        // before and after. What that adds is drawn from their boundaries.
+        let mut start = Cow::from(&self.state);
+        let set_before = if scheme.lands_on_end() {
+            Vec::new()
+        } else {
+            set_held(species, &equations.loads, &first, start.to_mut())
+        };
+        let mut stages = Stages {
+            implicit: equations.implicit(domain, species, &mut self.effort, step.start),
+            made: made.stages.iter(),
+            decayed: Turnover::default(),
+            mean: Values::default(),
+            samples: vec![first, last.clone()],
+        };
+        let stepper = &mut self.stepper;
+        stepper.advance(&mut stages, scheme, step, &start)?;
+        species.check_finite(domain, step.start, &stepper.end)?;
+        let Stages {
+            implicit,
+            mut mean,
+            mut decayed,
+            samples,
+            ..
+        } = stages;
+
+        let mean_slope: Vec<f64> = stepper
+            .end
+            .iter()
+            .zip(&*start)
+            .map(|(end, start)| (end - start) / step.size)
+            .collect();
+        let mut reactions = implicit.reactions(
+            &stepper.mean,
+            &mean_slope,
+            Forcing {
+                values: &mean,
+                extra: &made.mean,
+            },
+        );
+        add_amounts(
+            &mut reactions,
+            &set_held(species, implicit.loads, &last, &mut stepper.end),
+            step.size,
+        );
+        if !scheme.lands_on_end() {
+            species
+                .sorbed
+                .equilibrate(&species.capacity, &mut stepper.end);
+        }
+        let made_last = made.stages.last().map_or(&[][..], Vec::as_slice);
+        let mut end_reactions = implicit.reactions(
+            &stepper.end,
+            &stepper.slope,
+            Forcing {
+                values: &last,
+                extra: made_last,
+            },
+        );
+        let decay_of = |equations: &Equations, state: &[f64]| {
+            if species.has_daughters {
+                decay_rates(species, equations.balance.storage.as_ref(), state)
+            } else {
+                Vec::new()
+            }
+        };
+        decayed.mean = decay_of(equations, &stepper.mean);
+
+        samples
+            .iter()
+            .for_each(|values| self.data.admit(&equations.loads, values));
+        let within = Values {
+            held: last.held.clone(),
+            ..mean.within(&samples)
+        };
+        let scale = species.scale([&start, &stepper.end]).max(self.least_scale);
+        let uncorrected = Uncorrected {
+            start: &start,
+            end: &stepper.end,
+            mean: &stepper.mean,
+            time: step.start,
+            size: step.size,
+            forcing: Forcing {
+                values: &within,
+                extra: &made.mean,
+            },
+            range: self.data.bounds(),
+            scale,
+        };
+        let mut shifts = Vec::new();
+        if let Some(corrected) =
+            equations.correct(domain, species, &uncorrected, &mut self.effort)?
+        {
+            shifts = corrected.end[..domain.grid.size()]
+                .iter()
+                .zip(&stepper.end)
+                .map(|(new, old)| (new - old).abs())
+                .collect();
+            for ((end, old), new) in end_reactions
+                .iter_mut()
+                .zip(&reactions)
+                .zip(&corrected.reactions)
+            {
+                *end += new - old;
+            }
+            let uncorrected = std::mem::take(&mut decayed.mean);
+            decayed.settle(&uncorrected, decay_of(equations, &corrected.mean));
+            (stepper.end, stepper.mean, reactions, mean) =
+                (corrected.end, corrected.mean, corrected.reactions, within);
+        }
+        add_amounts(&mut reactions, &set_before, step.size);
+
+        let loads = &equations.loads;
+        let mean_rates = species.rates(
+            domain,
+            (&flow.during, loads, &mean),
+            &stepper.mean,
+            &reactions,
+            &made.parts[0],
+        );
+        let end_rates = if Arc::ptr_eq(&flow.during, &flow.after) {
+            species.rates(
+                domain,
+                (&flow.after, loads, &last),
+                &stepper.end,
+                &end_reactions,
+                &made.parts[1],
+            )
+        } else {
+            let loads = Loads::new(domain, &flow.after, species);
+            let values = loads.values(domain, at(step.end))?;
+            species.rates(
+                domain,
+                (&flow.after, &loads, &values),
+                &stepper.end,
+                &end_reactions,
+                &made.parts[1],
+            )
+        };
+        decayed.parts = [&mean_rates, &end_rates].map(|rates| species.decay_by_part(domain, rates));
+        if step.adaptive {
+            equations
+                .balance
+                .held
+                .iter()
+                .for_each(|&node| stepper.error[node] = 0.0);
+        }
+        self.trial = Trial {
+            mean: mean_rates,
+            end: end_rates,
+            decayed,
+            shifts,
+        };
+        Ok(if step.adaptive {
+            self.accuracy(domain, step, scale)
+        } else {
+            Accuracy::default()
+        })
+    }
+
+    fn accuracy(&self, domain: &Domain, step: &Step, scale: f64) -> Accuracy {
+        let (size, end) = (domain.grid.size(), &self.stepper.end);
+        if scale == 0.0 {
+            return Accuracy::default();
+        }
+        // Flux correction moves nodes by their error in space. The next step starts by undoing
+        // that, which shorter steps could follow but never be rid of.
+        let shift = |node: usize| {
+            [&self.shifts, &self.trial.shifts]
+                .map(|shifts| shifts.get(node).copied().unwrap_or(0.0))
+        };
+        let mut error = 0.0;
+        for (node, estimate) in self.stepper.error[..size].iter().enumerate() {
+            if estimate.abs() > error {
+                let excused = domain
+                    .neighbours(node)
+                    .flat_map(|(other, _)| shift(other))
+                    .fold(0.0, f64::max);
+                error = error.max(estimate.abs() - EXCUSED * excused);
+            }
+        }
+        let change = Span::of(
+            end[..size]
+                .iter()
+                .zip(&self.state)
+                .map(|(end, start)| end - start),
+        )
+        .magnitude();
+        let opening = self.equations.as_ref().filter(|_| step.since_jump == 0.0);
+        let haste = opening.map_or(0.0, |equations| {
+            equations
+                .balance
+                .haste(domain, [&self.state, end], step.size)
+        });
+        Accuracy {
+            error: error / scale,
+            change: change / scale,
+            lag: 0.0,
+            haste,
+        }
+    }
+}
+
+/// The share of a correction that may show up in the error estimate.
+const EXCUSED: f64 = 0.3;
+
+/// Sets the held nodes, and returns the amount that this adds to each.
+fn set_held(species: &Species, loads: &Loads, values: &Values, state: &mut [f64]) -> Vec<f64> {
+    let set = |(hold, value): (&crate::grid::Hold, &f64)| {
+        let mut added = species.capacity[hold.node]
+            * (value - std::mem::replace(&mut state[hold.node], *value));
+        for site in species.sorbed.of(hold.node) {
+            let amount = species.sorbed.0[site].isotherm.amount(*value);
+            added += amount - std::mem::replace(&mut state[species.capacity.len() + site], amount);
+        }
+        added
+    };
+    loads.holds.iter().zip(&values.held).map(set).collect()
+}
+
+fn add_amounts(rates: &mut [f64], amounts: &[f64], duration: f64) {
+    rates
+        .iter_mut()
+        .zip(amounts)
+        .for_each(|(rate, amount)| *rate += amount / duration);
+}
+
+/// The equations as the integrators see them, and what the stages leave behind.
+struct Stages<'a> {
+    implicit: Implicit<'a>,
+    made: std::slice::Iter<'a, Vec<f64>>,
+    decayed: Turnover,
+    /// The time means of the loads, and every value that they were seen to take.
+    mean: Values,
+    samples: Vec<Values>,
+}
+
+impl System for Stages<'_> {
+    type Error = Error;
+
+    fn backward(&mut self, from: &[f64], stage: Stage, increment: &mut [f64]) -> Result<(), Error> {
+        let implicit = &mut self.implicit;
+        let values = implicit.loads.values(
+            implicit.domain,
+            Moment {
+                time: stage.time,
+                piece: implicit.time,
+            },
+        )?;
+        let extra = self.made.next().map_or(&[][..], Vec::as_slice);
+        implicit.backward(
+            from,
+            Forcing {
+                values: &values,
+                extra,
+            },
+            stage.length,
+            increment,
+        )?;
+        if implicit.species.has_daughters {
+            let state: Vec<f64> = from
+                .iter()
+                .zip(&*increment)
+                .map(|(from, change)| from + change)
+                .collect();
+            self.decayed.stages.push(decay_rates(
+                implicit.species,
+                implicit.balance.storage.as_ref(),
+                &state,
+            ));
+        }
+        self.mean.add(stage.share, &values);
+        self.samples.push(values);
+        Ok(())
+    }
+
+    fn damp(&mut self, error: &mut [f64], length: f64) -> Result<(), Error> {
+        self.implicit.damp(error, length)
+    }
+}

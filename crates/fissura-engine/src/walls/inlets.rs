@@ -1,0 +1,118 @@
+//! Shortens the fracture elements near the places where solute enters.
+//!
+//! A front is sharpest where it starts. And rock held at an inlet's concentration takes up
+//! nothing, which shortens the fracture by about half an element.
+
+use std::collections::VecDeque;
+
+use crate::grid::Grid;
+use crate::input::Condition;
+
+/// A front with no dispersion needs about this many elements behind it.
+const ELEMENTS_BEHIND: f64 = 20.0;
+/// How often an element may be halved for that, and how often right at an inlet.
+const HALVINGS: [usize; 2] = [2, 3];
+
+/// `dispersion_lengths` has D / v for each node that is given layers. Both lists grow with the grid.
+pub(super) fn refine(
+    grid: &mut Grid,
+    conditions: &[Condition],
+    cuts: &mut Vec<Option<u8>>,
+    dispersion_lengths: &mut Vec<f64>,
+) {
+    for round in 0..HALVINGS[1] {
+        let distances = distances(grid, conditions);
+        let is_long = |&[a, b]: &[usize; 2]| {
+            let (length, distance) = (grid.span([a, b]).norm(), distances[a].min(distances[b]));
+            let resolved = (distance / ELEMENTS_BEHIND)
+                .max(2.0 * dispersion_lengths[a].min(dispersion_lengths[b]));
+            cuts[a].max(cuts[b]) > Some(0)
+                && (distance == 0.0 || (round < HALVINGS[0] && length > 1.01 * resolved))
+        };
+        let long: Vec<[usize; 2]> = grid
+            .lines()
+            .map(|line| grid.ends(line))
+            .filter(is_long)
+            .collect();
+        if long.is_empty() {
+            return;
+        }
+        let old = grid.size();
+        grid.bisect(long);
+        cuts.resize(grid.size(), None);
+        dispersion_lengths.resize(grid.size(), f64::INFINITY);
+        for [a, b] in grid
+            .lines()
+            .map(|line| grid.ends(line))
+            .filter(|ends| ends.iter().any(|&node| node >= old))
+        {
+            let (from, new) = (a.min(b), a.max(b));
+            cuts[new] = cuts[new].max(cuts[from]);
+            dispersion_lengths[new] = dispersion_lengths[new].min(dispersion_lengths[from]);
+        }
+    }
+}
+
+/// The distance along fractures from the nearest inlet, as far as it matters.
+fn distances(grid: &Grid, conditions: &[Condition]) -> Vec<f64> {
+    let lines = grid.lines_at_nodes();
+    let mut distances = vec![f64::INFINITY; grid.size()];
+    let mut front = VecDeque::new();
+    let is_inlet = |condition: &Condition| {
+        condition
+            .solutes
+            .iter()
+            .any(|given| given.inputs().chain(&given.release).next().is_some())
+    };
+    for (region, _) in grid
+        .regions
+        .iter()
+        .zip(conditions)
+        .filter(|(_, condition)| is_inlet(condition))
+    {
+        let is_under = |line: &usize| {
+            let [a, b] = grid.ends(*line).map(|end| {
+                region.at.map_or(f64::INFINITY, |[x, y]| {
+                    (grid.points[end][0] - x).hypot(grid.points[end][1] - y)
+                })
+            });
+            a + b <= (1.0 + 1e-9) * grid.span(grid.ends(*line)).norm()
+        };
+        let under = grid
+            .lines()
+            .find(is_under)
+            .into_iter()
+            .flat_map(|line| grid.ends(line));
+        // An inlet all along a fracture makes no front in it.
+        let across = region
+            .edges
+            .iter()
+            .filter(|edge| !edge.iter().all(|node| lines.contains_key(node)));
+        front.extend(
+            across
+                .flatten()
+                .chain(&region.nodes)
+                .copied()
+                .chain(under)
+                .map(|node| (node, 0.0, 0.0)),
+        );
+    }
+    while let Some((node, distance, elements)) = front.pop_front() {
+        if distance < distances[node] && elements <= 4.0 * ELEMENTS_BEHIND {
+            distances[node] = distance;
+            for [a, b] in lines
+                .get(&node)
+                .into_iter()
+                .flatten()
+                .map(|&line| grid.ends(line))
+            {
+                front.push_back((
+                    a + b - node,
+                    distance + grid.span([a, b]).norm(),
+                    elements + 1.0,
+                ));
+            }
+        }
+    }
+    distances
+}

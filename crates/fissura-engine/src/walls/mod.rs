@@ -1,0 +1,278 @@
+//! How thin the rock beside each fracture must be cut, to follow diffusion into it.
+//!
+//! A node that rock and fracture share hands the fracture the storage of half a rock cell at
+//! once. That is right only if diffusion crosses the cell in the shortest time that matters.
+
+mod inlets;
+
+use fissura_elements::Vector;
+
+use crate::assembly::Domain;
+use crate::error::{Place, Rounded};
+use crate::flow::Flow;
+use crate::grid::{Grid, Medium};
+use crate::input::{Condition, Input};
+use crate::model::{Model, Regime};
+
+/// The first layer's thickness over the depth √(Dt/R) at the shortest time that matters.
+const SHARE_OF_DEPTH: f64 = 0.3;
+/// A layer that stores this share of what the fracture does is thin enough at any time.
+const NEGLIGIBLE_STORAGE: f64 = 0.004;
+const MOST_CUTS: f64 = 20.0;
+
+/// The rock cell on one side of one fracture element.
+struct Wall {
+    ends: [usize; 2],
+    material: usize,
+    height: f64,
+    /// The thickness that its first layer should have.
+    needed: f64,
+    /// The thickness above which results are plainly off.
+    tolerable: f64,
+    /// D / v in the fracture.
+    dispersion_length: f64,
+}
+
+pub(crate) struct Walls(Vec<Wall>);
+
+impl Walls {
+    /// Surveys a grid before its barriers are opened. `domain` and `flow` are on the same elements.
+    pub fn survey(model: &Model, grid: &Grid, domain: &Domain, flow: &Flow) -> Self {
+        let mut walls = Vec::new();
+        if grid.lines().is_empty() {
+            return Self(walls);
+        }
+        let (edges, times) = (grid.edges(), Times::of(model, &domain.conditions));
+        let is_flow_constant = flow.is_constant(domain);
+        for line in grid.lines() {
+            let ends = grid.ends(line);
+            for &cell in edges.cells(ends[0], ends[1]) {
+                let pair = Pair {
+                    fracture: grid.medium(line),
+                    rock: grid.medium(cell),
+                    normal: grid.inward(cell, ends),
+                    length: grid.span(ends).norm(),
+                    speed: is_flow_constant.then(|| flow.now.mean_flux(domain, line).norm()),
+                    rock_flux: flow.now.mean_flux(domain, cell),
+                };
+                let solutes =
+                    (0..model.species().count()).map(|index| pair.for_solute(model, index, times));
+                let water = (model.regime == Regime::Transient).then(|| pair.for_water(times));
+                let least = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].min(b[1])];
+                let [needed, tolerable] = solutes.chain(water).fold([f64::INFINITY; 2], least);
+                let height = grid.height(cell, ends);
+                let peclets =
+                    (0..model.species().count()).map(|index| flow.now.peclet(domain, line, index));
+                let dispersion_length = pair.length / peclets.fold(0.0, f64::max);
+                walls.push(Wall {
+                    ends,
+                    material: pair.fracture.material,
+                    height,
+                    needed,
+                    tolerable,
+                    dispersion_length,
+                });
+            }
+        }
+        Self(walls)
+    }
+
+    pub fn need_layers(&self) -> bool {
+        self.0.iter().any(|wall| wall.cuts() > 0)
+    }
+
+    /// Cuts the layers, and says what was done.
+    pub fn cut(&self, grid: &mut Grid, conditions: &[Condition]) -> String {
+        let mut cuts = vec![None; grid.size()];
+        let mut dispersion_lengths = vec![f64::INFINITY; grid.size()];
+        for wall in &self.0 {
+            for node in wall.ends {
+                cuts[node] = cuts[node].max(Some(wall.cuts()));
+                dispersion_lengths[node] = dispersion_lengths[node].min(wall.dispersion_length);
+            }
+        }
+        let (before, most) = (
+            grid.size(),
+            cuts.iter().flatten().max().copied().unwrap_or(0),
+        );
+        inlets::refine(grid, conditions, &mut cuts, &mut dispersion_lengths);
+        grid.grade(&cuts);
+        let thinnest = self
+            .0
+            .iter()
+            .map(|wall| wall.height * 0.5_f64.powi(wall.cuts().into()))
+            .fold(f64::INFINITY, f64::min);
+        format!(
+            "cells beside fractures are halved up to {most} times, down to {:.2}, which adds {} nodes",
+            Rounded(thinnest),
+            grid.size() - before
+        )
+    }
+
+    /// For each fracture that has cells too coarse beside it, the worst of them.
+    pub fn warnings(&self, model: &Model, grid: &Grid) -> Vec<String> {
+        let warning = |(index, fracture): (usize, &crate::model::Fracture)| {
+            let own = self
+                .0
+                .iter()
+                .filter(|wall| wall.material == model.rocks.len() + index);
+            let coarse = own.filter(|wall| wall.height > wall.tolerable);
+            let worst =
+                coarse.max_by(|a, b| (a.height / a.needed).total_cmp(&(b.height / b.needed)))?;
+            Some(format!(
+                "The cells beside fracture `{}` are too coarse for diffusion into its walls: {:.2} \
+                 thick at {}, where a size of {:.2} is needed. Refine the mesh there, or set \
+                 `mesh.wall_layers = \"auto\"`.",
+                fracture.name,
+                Rounded(worst.height),
+                Place(grid.points[worst.ends[0]]),
+                Rounded(worst.needed)
+            ))
+        };
+        model
+            .fractures
+            .iter()
+            .enumerate()
+            .filter_map(warning)
+            .collect()
+    }
+}
+
+impl Wall {
+    fn cuts(&self) -> u8 {
+        (self.height / self.needed)
+            .log2()
+            .ceil()
+            .clamp(0.0, MOST_CUTS) as u8
+    }
+}
+
+/// The times since a change of the input that the results should resolve.
+#[derive(Clone, Copy)]
+struct Times {
+    /// Nothing sooner is resolved, however fast the fracture.
+    soonest: f64,
+    /// This is resolved, however slow the fracture.
+    latest: f64,
+    first_output: f64,
+}
+
+impl Times {
+    fn of(model: &Model, conditions: &[Condition]) -> Option<Self> {
+        let time = model.time.as_ref()?;
+        let first_output = time
+            .outputs
+            .iter()
+            .copied()
+            .filter(|&at| at > 0.0)
+            .fold(time.end, f64::min);
+        let mut changes: Vec<f64> = conditions
+            .iter()
+            .flat_map(Condition::inputs)
+            .flat_map(Input::stops)
+            .map(|stop| stop.time)
+            .collect();
+        changes.push(0.0);
+        changes.sort_by(f64::total_cmp);
+        let gaps = changes
+            .windows(2)
+            .map(|pair| pair[1] - pair[0])
+            .filter(|&gap| gap > 0.0);
+        let briefest = gaps.fold(first_output, f64::min);
+        let soonest = (1e-5 * time.end)
+            .min(briefest / 100.0)
+            .max(time.step.unwrap_or(0.0).min(briefest) / 10.0);
+        let latest = (first_output / 4.0).min(time.end / 100.0).max(soonest);
+        Some(Self {
+            soonest,
+            latest,
+            first_output,
+        })
+    }
+}
+
+/// A fracture element and the rock on one side of it.
+struct Pair<'a> {
+    fracture: &'a Medium,
+    rock: &'a Medium,
+    normal: Vector,
+    length: f64,
+    /// The Darcy flux along the fracture, if it stays as it is.
+    speed: Option<f64>,
+    rock_flux: Vector,
+}
+
+impl Pair<'_> {
+    /// The needed and the tolerable thickness.
+    fn for_solute(&self, model: &Model, index: usize, times: Option<Times>) -> [f64; 2] {
+        // An isotherm is taken at its steepest within reason: a concentration of a hundredth.
+        let capacity = |medium: &Medium| {
+            medium.capacity(index)
+                + medium.solutes[index]
+                    .isotherm
+                    .map_or(0.0, |isotherm| isotherm.amount(0.01) / 0.01)
+        };
+        let (rock, held) = (
+            capacity(self.rock),
+            capacity(self.fracture) * self.fracture.width,
+        );
+        if rock == 0.0 {
+            return [f64::INFINITY; 2];
+        }
+        let spreading = self
+            .normal
+            .dot(&(self.rock.dispersion(index, self.rock_flux) * self.normal));
+        // The time in which a change passes two elements: with the water, or held back by the wall.
+        let response = self.speed.map_or(0.0, |speed| {
+            let along = self.fracture.dispersion(index, Vector::x() * speed)[(0, 0)];
+            let residence =
+                2.0 * self.length / ((speed + along / self.length) * self.fracture.width);
+            (residence * held).max(residence * residence * spreading * rock)
+        });
+        let lifetime = 1.0
+            / model
+                .solutes
+                .get(index)
+                .map_or(0.0, |solute| solute.decay_rate());
+        let [needed, tolerable] = match times {
+            Some(times) => {
+                let time = response.max(times.soonest).min(times.latest);
+                [time, time.max(times.first_output / 100.0)]
+            }
+            // A steady boundary layer is as old as the water that passes beside it.
+            None => [rock * self.length / self.rock_flux.norm(); 2],
+        };
+
+        thickness(
+            [needed.min(lifetime), tolerable.min(lifetime)],
+            spreading / rock,
+            held / rock,
+        )
+    }
+
+    /// Head diffuses into the walls as solute does, with the diffusivity K / S.
+    fn for_water(&self, times: Option<Times>) -> [f64; 2] {
+        let Some(times) = times.filter(|_| self.rock.storage > 0.0 && self.rock.conducts()) else {
+            return [f64::INFINITY; 2];
+        };
+        let diffusivity =
+            self.normal.dot(&(self.rock.conductivity * self.normal)) / self.rock.storage;
+        let held = self.fracture.storage * self.fracture.width / self.rock.storage;
+        thickness([times.latest, times.first_output], diffusivity, held)
+    }
+}
+
+/// `equivalent` is the thickness of rock that stores as much as the fracture.
+fn thickness([needed, tolerable]: [f64; 2], diffusivity: f64, equivalent: f64) -> [f64; 2] {
+    let depth = |time: f64| {
+        if diffusivity > 0.0 {
+            (diffusivity * time).sqrt()
+        } else {
+            0.0
+        }
+    };
+    [
+        (SHARE_OF_DEPTH * depth(needed)).max(NEGLIGIBLE_STORAGE * equivalent),
+        depth(tolerable).max(10.0 * NEGLIGIBLE_STORAGE * equivalent),
+    ]
+}
