@@ -8,16 +8,19 @@
 
 use crate::error::Fault;
 
-/// The exponents of length, time and mass.
+/// The exponents of length, time, mass and energy. Energy is always in joules, and degrees are
+/// plain numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Dimension([i32; 3]);
+pub(crate) struct Dimension([i32; 4]);
 
-const NONE: Dimension = Dimension([0, 0, 0]);
-const METRE: Dimension = Dimension([1, 0, 0]);
-const SECOND: Dimension = Dimension([0, 1, 0]);
-const KILOGRAM: Dimension = Dimension([0, 0, 1]);
-const AREA: Dimension = Dimension([2, 0, 0]);
-const VOLUME: Dimension = Dimension([3, 0, 0]);
+const NONE: Dimension = Dimension([0, 0, 0, 0]);
+const METRE: Dimension = Dimension([1, 0, 0, 0]);
+const SECOND: Dimension = Dimension([0, 1, 0, 0]);
+const KILOGRAM: Dimension = Dimension([0, 0, 1, 0]);
+const JOULE: Dimension = Dimension([0, 0, 0, 1]);
+const WATT: Dimension = Dimension([0, -1, 0, 1]);
+const AREA: Dimension = Dimension([2, 0, 0, 0]);
+const VOLUME: Dimension = Dimension([3, 0, 0, 0]);
 
 /// What a key measures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,9 +31,22 @@ pub(crate) struct Measure {
     example: &'static str,
 }
 
-const fn measure(exponents: [i32; 3], name: &'static str, example: &'static str) -> Measure {
+const fn measure(
+    [length, time, mass]: [i32; 3],
+    name: &'static str,
+    example: &'static str,
+) -> Measure {
     Measure {
-        dimension: Some(Dimension(exponents)),
+        dimension: Some(Dimension([length, time, mass, 0])),
+        name,
+        example,
+    }
+}
+
+/// A measure of energy, per powers of length and time.
+const fn thermal([length, time]: [i32; 2], name: &'static str, example: &'static str) -> Measure {
+    Measure {
+        dimension: Some(Dimension([length, time, 0, 1])),
         name,
         example,
     }
@@ -55,6 +71,14 @@ pub(crate) const DIFFUSIVITY: Measure = measure([2, -1, 0], "length²/time", "m2
 pub(crate) const DISCHARGE: Measure = measure([3, -1, 0], "length³/time", "m3/d");
 pub(crate) const DENSITY: Measure = measure([-3, 0, 1], "mass/length³", "g/cm3");
 pub(crate) const SPECIFIC_VOLUME: Measure = measure([3, 0, -1], "length³/mass", "mL/g");
+pub(crate) const PER_LENGTH: Measure = measure([-1, 0, 0], "1/length", "1/m");
+pub(crate) const HEAT_CAPACITY: Measure = thermal([-3, 0], "J/(length³ K)", "J/(m3 K)");
+pub(crate) const THERMAL_CONDUCTIVITY: Measure = thermal([-1, -1], "J/(time length K)", "W/(m K)");
+pub(crate) const HEAT_FLUX: Measure = thermal([-2, -1], "J/(length² time)", "W/m2");
+pub(crate) const POWER: Measure = thermal([0, -1], "J/time", "W");
+pub(crate) const TEMPERATURE: Measure = bare("temperature");
+pub(crate) const SORBED: Measure = bare("amount/mass, or amount/length² of wall");
+pub(crate) const PER_CONCENTRATION: Measure = bare("1/concentration");
 pub(crate) const CONCENTRATION: Measure = bare("concentration");
 pub(crate) const AMOUNT: Measure = bare("amount");
 pub(crate) const AMOUNT_RATE: Measure = bare("amount/time");
@@ -95,6 +119,14 @@ const SYMBOLS: &[(&str, f64, Dimension)] = &[
     ("uL µL μL", 1e-9, VOLUME),
     ("mL ml cc", 1e-6, VOLUME),
     ("L l litre liter", 1e-3, VOLUME),
+    ("J", 1.0, JOULE),
+    ("kJ", 1e3, JOULE),
+    ("MJ", 1e6, JOULE),
+    ("mW", 1e-3, WATT),
+    ("W", 1.0, WATT),
+    ("kW", 1e3, WATT),
+    ("MW", 1e6, WATT),
+    ("K", 1.0, NONE),
     // Known so that a permeability given as a conductivity is recognised.
     ("mD", 9.869_233e-16, AREA),
     ("darcy", 9.869_233e-13, AREA),
@@ -109,7 +141,7 @@ impl Unit {
 
     fn times(self, Self(size, Dimension(other)): Self, power: i32) -> Self {
         let exponents =
-            [0, 1, 2].map(|i| self.1.0[i].saturating_add(other[i].saturating_mul(power)));
+            [0, 1, 2, 3].map(|i| self.1.0[i].saturating_add(other[i].saturating_mul(power)));
         Self(self.0 * size.powi(power), Dimension(exponents))
     }
 
@@ -210,7 +242,7 @@ impl Measure {
         let Some(wanted) = self.dimension else {
             return Err(Fault::new(
                 format!(
-                    "the unit `{text}` cannot be converted: concentration has whatever unit you mean by it"
+                    "the unit `{text}` cannot be converted: concentration and temperature have whatever unit you mean by them"
                 ),
                 format!(
                     "give the {name} as a bare number; an amount is concentration × volume, in the case's units"
@@ -261,7 +293,7 @@ impl Default for Units {
 impl Units {
     /// What turns a number in `unit` into one in these units.
     pub(crate) fn factor(&self, unit: &str, measure: Measure) -> Result<f64, Fault> {
-        let Dimension([length, time, mass]) = measure.dimension.unwrap_or(NONE);
+        let Dimension([length, time, mass, _]) = measure.dimension.unwrap_or(NONE);
         let own = self.metres.powi(length) * self.seconds.powi(time) * self.kilograms.powi(mass);
         Ok(measure.size_of(unit)? / own)
     }

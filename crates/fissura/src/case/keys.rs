@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use fissura_engine::{
-    Advection, Boundary, Fracture, Integrator, Numerics, Regime, Rock, Selection, Solute, Source,
-    Time, Value,
+    Advection, Boundary, Fracture, Freundlich, Geometry, Heat, Integrator, Langmuir, Numerics,
+    Regime, Rock, Selection, Solute, Source, Time, Value,
 };
 use fissura_mesh::{Mesh, Point};
 
@@ -18,8 +18,9 @@ use super::table::Table;
 use super::value::{per_solute, spatial, tensor, timed};
 use crate::error::Fault;
 use crate::units::{
-    AMOUNT, AMOUNT_FLUX, AMOUNT_RATE, CONCENTRATION, DENSITY, DIFFUSIVITY, DISCHARGE, LENGTH, MASS,
-    Measure, RATE, RATIO, SPECIFIC_VOLUME, SPEED, TIME, Units,
+    AMOUNT, AMOUNT_FLUX, AMOUNT_RATE, CONCENTRATION, DENSITY, DIFFUSIVITY, DISCHARGE,
+    HEAT_CAPACITY, HEAT_FLUX, LENGTH, MASS, Measure, PER_CONCENTRATION, PER_LENGTH, POWER, RATE,
+    RATIO, SORBED, SPECIFIC_VOLUME, SPEED, TEMPERATURE, THERMAL_CONDUCTIVITY, TIME, Units,
 };
 
 /// What a case says, less whatever could not be read.
@@ -28,7 +29,8 @@ pub(super) struct Draft {
     pub mesh: MeshDraft,
     pub rocks: Vec<Rock>,
     pub fractures: Vec<Fracture>,
-    pub regime: Regime,
+    pub flow: FlowDraft,
+    pub heat: Option<Heat>,
     pub solutes: Vec<Solute>,
     pub boundaries: Vec<Boundary>,
     pub sources: Vec<Source>,
@@ -42,7 +44,22 @@ pub(super) struct Draft {
 #[derive(Default)]
 pub(super) struct MeshDraft {
     pub mesh: Option<Arc<Mesh>>,
+    pub geometry: Geometry,
     pub wall_layers: Option<bool>,
+}
+
+#[derive(Default)]
+pub(super) struct FlowDraft {
+    pub regime: Regime,
+    pub initial_head: Option<Value>,
+    pub initial_pressure_head: Option<Value>,
+}
+
+#[derive(Default)]
+struct SoluteDraft {
+    solute: Solute,
+    parents: Vec<String>,
+    yields: Vec<f64>,
 }
 
 #[derive(Default)]
@@ -82,8 +99,9 @@ pub(super) fn case() -> Form<Draft> {
         .key("mesh", mesh(), set!(mesh), "The mesh: a `file` or a `rectangle`.").required()
         .key("rock", rock(), set!(rocks), "Porous rock or soil, on triangles and quads.")
         .key("fracture", fracture(), set!(fractures), "Fractures, on lines. A line group conducts only if such a table names it.")
-        .key("flow", flow(), set!(regime), "Where the flow field comes from.")
+        .key("flow", flow(), set!(flow), "Where the flow field comes from.")
         .key("solute", solute(), set!(solutes), "A dissolved substance. With none, only the flow is solved.")
+        .key("heat", heat(), set!(heat), "Solves for the field `temperature` too. It changes neither density nor viscosity.")
         .key("boundary", boundary(), set!(boundaries), "Conditions on a line or point group. Other edges are closed. Water that leaves takes its solute along.")
         .key("source", source(), set!(sources), "A well or a release, at a point or spread evenly over a group. Its values are totals.")
         .key("time", time(), set!(time), "The span of the run, from 0. With no such table the steady state is solved, and reported at time 0.")
@@ -114,7 +132,7 @@ fn mesh() -> Form<MeshDraft> {
         .key("file", mesh_file(), set!(mesh), "A Gmsh `.msh` file, or a `.geo` file for Gmsh to mesh.")
         .key("rectangle", rectangle(), set!(mesh), "Equal quads, with the groups `domain`, `left`, `right`, `bottom` and `top`.")
         .exclusive(&["file", "rectangle"])
-        .key("geometry", choice(&[("planar", ())]), keep, "A planar model is one length unit thick.")
+        .key("geometry", choice(&[("planar", Geometry::Planar), ("axisymmetric", Geometry::Axisymmetric)]), set!(geometry), "A planar model (default) is one length unit thick. In an axisymmetric one x is the radius, and rates are for the full circle.")
         .key("wall_layers", choice(&[("auto", true), ("off", false)]), set!(wall_layers), "Whether cells beside fractures may be split to resolve diffusion into the rock. Default `\"auto\"`.")
         .form()
 }
@@ -188,7 +206,12 @@ fn rock() -> Form<Vec<Rock>> {
         .key("dispersivity", dispersivities(), |rock, [along, across]| rock.dispersivity(along, across), "Along and across the flow. Default 0.")
         .key("retardation", per_solute(spatial(RATIO)), Rock::retardation, "Retardation factor R. Default 1.")
         .key("kd", per_solute(spatial(SPECIFIC_VOLUME)), Rock::kd, "Distribution coefficient: R = 1 + bulk_density × kd / porosity.")
-        .key("bulk_density", spatial(DENSITY), Rock::bulk_density, "Dry mass per bulk volume, for `kd`.")
+        .key("freundlich", freundlich(), Rock::freundlich, "Sorbed amount per dry mass: coefficient × c^exponent.")
+        .key("langmuir", langmuir(), Rock::langmuir, "Sorbed amount per dry mass: capacity × affinity × c / (1 + affinity × c).")
+        .key("bulk_density", spatial(DENSITY), Rock::bulk_density, "Dry mass per bulk volume, for `kd` and the isotherms.")
+        .key("storage", spatial(PER_LENGTH), Rock::storage, "Specific storage, for transient flow.")
+        .key("heat_capacity", spatial(HEAT_CAPACITY), Rock::heat_capacity, "Per volume of wet rock.")
+        .key("thermal_conductivity", tensor(THERMAL_CONDUCTIVITY), Rock::thermal_conductivity, "Of the wet rock.")
         .key("darcy_flux", darcy_flux(), |rock, [x, y]| rock.darcy_flux(x, y), "The flux under prescribed flow. Default 0.")
         .named()
 }
@@ -203,25 +226,79 @@ fn fracture() -> Form<Vec<Fracture>> {
         .key("dispersivity", spatial(LENGTH), Fracture::dispersivity, "Along it. Default 0.")
         .key("retardation", per_solute(spatial(RATIO)), Fracture::retardation, "Retardation factor R. Default 1.")
         .key("ka", per_solute(spatial(LENGTH)), Fracture::ka, "Sorption per wall area: R = 1 + walls × ka / (porosity × aperture), with one wall on the rock's edge and two elsewhere.")
+        .key("freundlich", freundlich(), Fracture::freundlich, "Sorbed amount per wall area: coefficient × c^exponent.")
+        .key("langmuir", langmuir(), Fracture::langmuir, "Sorbed amount per wall area: capacity × affinity × c / (1 + affinity × c).")
+        .key("normal_conductivity", spatial(SPEED), Fracture::normal_conductivity, "Hydraulic conductivity across it. Head and concentration may then jump, so it can block.")
+        .key("storage", spatial(PER_LENGTH), Fracture::storage, "Specific storage, for transient flow. Default 0.")
+        .key("heat_capacity", spatial(HEAT_CAPACITY), Fracture::heat_capacity, "Per volume of the fracture. Default: water's.")
+        .key("thermal_conductivity", spatial(THERMAL_CONDUCTIVITY), Fracture::thermal_conductivity, "Default: water's, 0.6 W/(m K).")
         .key("darcy_flux", darcy_flux(), |fracture, [x, y]| fracture.darcy_flux(x, y), "The flux under prescribed flow, projected on each element. Default 0.")
         .named()
 }
 
 #[rustfmt::skip]
-fn flow() -> Form<Regime> {
-    let regime = choice(&[("steady", Regime::Steady), ("prescribed", Regime::Prescribed)]);
+fn freundlich() -> Form<Freundlich> {
     Table::new(blank)
-        .key("regime", regime, |_, regime| regime, "Solved for the heads (default), or each material's `darcy_flux`.")
+        .key("coefficient", per_solute(spatial(SORBED)), Freundlich::coefficient, "The amount sorbed at a concentration of 1.").required()
+        .key("exponent", per_solute(spatial(RATIO)), Freundlich::exponent, "From 0.1 to 5.").required()
         .form()
 }
 
 #[rustfmt::skip]
+fn langmuir() -> Form<Langmuir> {
+    Table::new(blank)
+        .key("capacity", per_solute(spatial(SORBED)), Langmuir::capacity, "The amount sorbed when every site is taken.").required()
+        .key("affinity", per_solute(spatial(PER_CONCENTRATION)), Langmuir::affinity, "One over the concentration that takes half the sites.").required()
+        .form()
+}
+
+#[rustfmt::skip]
+fn flow() -> Form<FlowDraft> {
+    let regime = choice(&[("steady", Regime::Steady), ("transient", Regime::Transient), ("prescribed", Regime::Prescribed)]);
+    Table::new(blank::<FlowDraft>)
+        .key("regime", regime, set!(regime), "Heads solved without storage (default) or with it, or each material's `darcy_flux`.")
+        .key("initial_head", spatial(LENGTH), set!(initial_head), "The head at time 0, for transient flow.")
+        .key("initial_pressure_head", spatial(LENGTH), set!(initial_pressure_head), "The pressure head at time 0, in its place.")
+        .form()
+}
+
+/// One value, or a list of them.
+fn one_or_more<T: 'static>(one: impl Fn() -> Form<T>) -> Form<Vec<T>> {
+    let several = one().list("a list of them", 1..=usize::MAX);
+    one()
+        .map(|value| vec![value])
+        .or(|item| matches!(item, Item::List(_)), several)
+}
+
+#[rustfmt::skip]
 fn solute() -> Form<Vec<Solute>> {
-    Table::new(Solute::new)
-        .key("initial", spatial(CONCENTRATION), Solute::initial, "The concentration at time 0. Default 0.")
-        .key("half_life", quantity(TIME), Solute::half_life, "Of the dissolved and the sorbed amount alike.")
-        .key("decay", quantity(RATE), Solute::decay, "First-order rate, in place of `half_life`.")
+    fn own<V>(set: fn(Solute, V) -> Solute) -> impl Fn(SoluteDraft, V) -> SoluteDraft {
+        move |draft, value| SoluteDraft { solute: set(draft.solute, value), ..draft }
+    }
+    Table::new(|name| SoluteDraft { solute: Solute::new(name), ..SoluteDraft::default() })
+        .key("initial", spatial(CONCENTRATION), own(Solute::initial), "The concentration at time 0. Default 0.")
+        .key("half_life", quantity(TIME), own(Solute::half_life), "Of the dissolved and the sorbed amount alike.")
+        .key("decay", quantity(RATE), own(Solute::decay), "First-order rate, in place of `half_life`.")
+        .key("parent", one_or_more(|| text("a solute")), set!(parents), "What decays into it. Amounts in a chain are moles, not activities.")
+        .key("yield", one_or_more(|| quantity(RATIO)), set!(yields), "The amount made for each amount of a parent that decays. Default 1.")
+        .form()
+        .then(|SoluteDraft { solute, parents, yields }, _| {
+            if !yields.is_empty() && yields.len() != parents.len() {
+                let cause = format!("it has {} parent(s) and {} yield(s)", parents.len(), yields.len());
+                return Err(Fault::new(cause, "give one `yield` for each `parent`, or none"));
+            }
+            let shares = yields.into_iter().chain(std::iter::repeat(1.0));
+            Ok(parents.into_iter().zip(shares).fold(solute, |solute, (parent, share)| solute.parent(parent, share)))
+        })
         .named()
+}
+
+#[rustfmt::skip]
+fn heat() -> Form<Heat> {
+    Table::new(blank)
+        .key("initial", spatial(TEMPERATURE), Heat::initial, "The temperature at time 0.").required()
+        .key("water_heat_capacity", quantity(HEAT_CAPACITY), Heat::water_heat_capacity, "Default 4.18e6 J/(m³ K).")
+        .form()
 }
 
 #[rustfmt::skip]
@@ -233,6 +310,9 @@ fn boundary() -> Form<Vec<Boundary>> {
         .key("concentration", per_solute(timed(CONCENTRATION)), Boundary::concentration, "Fixed concentration.")
         .key("inflow_concentration", per_solute(timed(CONCENTRATION)), Boundary::inflow_concentration, "What entering water carries. Default 0.")
         .key("mass_flux", per_solute(timed(AMOUNT_FLUX)), Boundary::mass_flux, "Solute added, apart from what the water carries.")
+        .key("temperature", timed(TEMPERATURE), Boundary::temperature, "Fixed temperature.")
+        .key("inflow_temperature", timed(TEMPERATURE), Boundary::inflow_temperature, "That of entering water. Default: the initial temperature there.")
+        .key("heat_flux", timed(HEAT_FLUX), Boundary::heat_flux, "Heat added, apart from what the water carries.")
         .named()
 }
 
@@ -240,10 +320,12 @@ fn boundary() -> Form<Vec<Boundary>> {
 fn source() -> Form<Vec<Source>> {
     placed(Source::new, Source::selection)
         .key("at", point(), Source::at, "Its position, in place of a group.")
-        .key("rate", timed(DISCHARGE), Source::rate, "Water added to the model, which is one length unit thick. Pumping is negative.")
+        .key("rate", timed(DISCHARGE), Source::rate, "Water added, to a planar model's unit thickness or to the full circle. Pumping is negative.")
         .key("inflow_concentration", per_solute(timed(CONCENTRATION)), Source::inflow_concentration, "What injected water carries. Default 0.")
         .key("mass_rate", per_solute(timed(AMOUNT_RATE)), Source::mass_rate, "Solute added, apart from what the water carries.")
         .key("mass", per_solute(spatial(AMOUNT)), Source::mass, "Solute released at time 0.")
+        .key("inflow_temperature", timed(TEMPERATURE), Source::inflow_temperature, "That of injected water. Default: the initial temperature there.")
+        .key("heat_rate", timed(POWER), Source::heat_rate, "Heat added, apart from what the water carries.")
         .named()
 }
 
@@ -258,7 +340,7 @@ fn time() -> Form<Time> {
 
 #[rustfmt::skip]
 fn numerics() -> Form<Numerics> {
-    let advection = choice(&[("auto", Advection::Auto), ("galerkin", Advection::Galerkin), ("upstream", Advection::Upstream)]);
+    let advection = choice(&[("auto", Advection::Auto), ("galerkin", Advection::Galerkin), ("upstream", Advection::Upstream), ("bounded", Advection::Bounded)]);
     let integrator = choice(&[("auto", Integrator::Auto), ("mid-difference", Integrator::MidDifference), ("backward", Integrator::Backward)]);
     Table::new(blank)
         .key("advection", advection, Numerics::advection, "The weighting in space. Default `\"auto\"`.")

@@ -214,6 +214,10 @@ impl Case {
             .collect()
     }
 
+    pub(crate) fn has_heat(&self) -> bool {
+        self.root.get("heat").is_some()
+    }
+
     /// At least as many as the run has output times.
     pub(crate) fn most_outputs(&self) -> usize {
         match self
@@ -257,8 +261,20 @@ fn build(mesh: Arc<Mesh>, draft: Draft, units: Units) -> Model {
         .wall_layers(draft.mesh.wall_layers.unwrap_or(true));
     let mut model = Model::new(mesh)
         .units(units.metres, units.seconds)
-        .regime(draft.regime)
+        .geometry(draft.mesh.geometry)
+        .regime(draft.flow.regime)
         .numerics(numerics);
+    model = draft
+        .flow
+        .initial_head
+        .into_iter()
+        .fold(model, Model::initial_head);
+    model = draft
+        .flow
+        .initial_pressure_head
+        .into_iter()
+        .fold(model, Model::initial_pressure_head);
+    model = draft.heat.into_iter().fold(model, Model::heat);
     model = draft.rocks.into_iter().fold(model, Model::rock);
     model = draft.fractures.into_iter().fold(model, Model::fracture);
     model = draft.solutes.into_iter().fold(model, Model::solute);

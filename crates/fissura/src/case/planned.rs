@@ -7,16 +7,11 @@ use crate::error::Fault;
 /// A table, where `*` is any name, and its keys. `key=value` reserves that value only.
 const PLANNED: &[(&str, &str)] = &[
     ("", "fit"),
-    ("mesh", "traces size snap domain geometry=axisymmetric"),
-    ("rock.*", "storage blocks retention macropores"),
-    ("fracture.*", "storage normal_conductivity walls retention"),
-    (
-        "flow",
-        "regime=transient initial_head initial_pressure_head",
-    ),
-    ("solute.*", "parent yield"),
+    ("mesh", "traces size snap domain "),
+    ("rock.*", "blocks retention macropores"),
+    ("fracture.*", "walls retention"),
     ("boundary.*", "free_drainage seepage rain into"),
-    ("numerics", "advection=bounded integrator=krylov"),
+    ("numerics", "integrator=krylov"),
     ("output", "report=true"),
 ];
 

@@ -20,6 +20,28 @@ pub(super) struct Table<T> {
     exclusive: Vec<&'static [&'static str]>,
 }
 
+impl<T: 'static> Form<T> {
+    /// The form of any number of such tables, by name, in the order of the file.
+    pub fn named(self) -> Form<Vec<T>> {
+        let table = self;
+        let schema = json!({ "type": "object", "additionalProperties": table.about.schema });
+        let about = About {
+            is_named: true,
+            ..table.about.reshaped("tables by name", schema)
+        };
+        Form::new(about, move |node, reader| {
+            reader.expect_table(node)?;
+            let read = |(name, child): &(String, Node)| {
+                reader.within(name, |reader| {
+                    reader.accept(child, check_name(name, child, &table.about, &reader.key[0]))?;
+                    table.read(child, reader)
+                })
+            };
+            Some(node.entries().iter().filter_map(read).collect())
+        })
+    }
+}
+
 impl<T: 'static> Table<T> {
     /// `start` makes the value that the keys are set on, from the table's name.
     pub fn new(start: fn(String) -> T) -> Self {
@@ -94,24 +116,9 @@ impl<T: 'static> Table<T> {
         Form::new(about, move |node, reader| self.read(node, reader))
     }
 
-    /// The form of any number of such tables, by name, in the order of the file.
+    /// As [`Form::named`].
     pub fn named(self) -> Form<Vec<T>> {
-        let table = self.form();
-        let schema = json!({ "type": "object", "additionalProperties": table.about.schema });
-        let about = About {
-            is_named: true,
-            ..table.about.reshaped("tables by name", schema)
-        };
-        Form::new(about, move |node, reader| {
-            reader.expect_table(node)?;
-            let read = |(name, child): &(String, Node)| {
-                reader.within(name, |reader| {
-                    reader.accept(child, check_name(name, child, &table.about, &reader.key[0]))?;
-                    table.read(child, reader)
-                })
-            };
-            Some(node.entries().iter().filter_map(read).collect())
-        })
+        self.form().named()
     }
 
     fn read(&self, node: &Node, reader: &mut Reader) -> Option<T> {

@@ -1,13 +1,13 @@
 //! The budgets as columns. Each column's name comes with its value, so the two cannot part.
 
-use fissura_engine::{Budget, Simulation, TermKind};
+use fissura_engine::{Budget, Heat, Simulation, TermKind};
 
 use crate::case::Case;
 
 /// The parts of a column's name, and its value now.
 type Column<'a> = (Vec<&'a str>, f64);
 
-/// The budget of water, then that of each solute.
+/// The budget of water, then that of each solute, then that of heat.
 pub(super) struct Balances<'a>(Vec<(&'a str, Budget)>);
 
 impl<'a> Balances<'a> {
@@ -16,10 +16,15 @@ impl<'a> Balances<'a> {
             .names("solute")
             .into_iter()
             .filter_map(|name| Some((name, simulation.solute_budget(name)?)));
+        let heat = case
+            .has_heat()
+            .then(|| simulation.solute_budget(Heat::FIELD))
+            .flatten();
         Self(
             [("water", simulation.water_budget())]
                 .into_iter()
                 .chain(solutes)
+                .chain(heat.map(|budget| ("heat", budget)))
                 .collect(),
         )
     }

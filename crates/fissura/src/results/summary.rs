@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::time::Duration;
 
-use fissura_engine::Simulation;
+use fissura_engine::{Heat, Simulation};
 use serde_json::{Map, Value as Json, json};
 
 use super::Folder;
@@ -94,6 +94,9 @@ fn describe(summary: &mut Json, case: &Case, simulation: &Simulation) {
         .filter_map(solute)
         .collect::<Map<_, _>>()
         .into();
+    if let Some((_, heat)) = solute(Heat::FIELD).filter(|_| case.has_heat()) {
+        summary["heat"] = heat;
+    }
     summary["work"] = json!({
         "steps": work.steps,
         "rejected_steps": work.rejected_steps,

@@ -129,11 +129,7 @@ fn each_kind_of_mistake_names_its_cause() {
 fn what_is_not_built_is_refused() {
     let scratch = Scratch::with_case(COLUMN);
     for change in [
-        "rock.domain.storage=1e-5",
         "rock.domain.blocks.porosity=0.1",
-        "flow.regime=transient",
-        "solute.tracer.parent=other",
-        "mesh.geometry=axisymmetric",
         "numerics.integrator=krylov",
         "output.report=true",
         "fit.parameters={}",
