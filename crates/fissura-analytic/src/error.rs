@@ -14,6 +14,9 @@ pub enum Error {
         /// What is allowed.
         requirement: &'static str,
     },
+    /// The options do not go together.
+    #[error("{0}")]
+    NotApplicable(&'static str),
     /// The Laplace inversion did not settle.
     #[error(
         "the Laplace inversion did not converge at time {time:?}, where the solution all but \
@@ -44,16 +47,32 @@ impl Range {
                 Self::NotNegative => (value >= 0.0, "a finite number, 0 or more"),
                 Self::Fraction => ((0.0..=1.0).contains(&value), "a fraction from 0 to 1"),
             };
-            if !(holds && value.is_finite()) {
-                return Err(Error::OutOfRange {
-                    name,
-                    value,
-                    requirement,
-                });
-            }
+            require(holds, name, value, requirement)?;
         }
         Ok(())
     }
+}
+
+/// Refuses a value that is not finite, or for which the requirement does not hold.
+pub(crate) fn require(
+    holds: bool,
+    name: &'static str,
+    value: f64,
+    requirement: &'static str,
+) -> Result<(), Error> {
+    if holds && value.is_finite() {
+        return Ok(());
+    }
+    Err(Error::OutOfRange {
+        name,
+        value,
+        requirement,
+    })
+}
+
+/// Refuses a result that has overflowed.
+pub(crate) fn finite(value: f64) -> Result<f64, Error> {
+    value.is_finite().then_some(value).ok_or(Error::Overflow)
 }
 
 /// A relative concentration, rid of the rounding error that can take it just outside [0, 1].

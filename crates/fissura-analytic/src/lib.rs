@@ -27,11 +27,17 @@ macro_rules! setters {
     )*};
 }
 
+mod beta;
+mod block_uptake;
 mod error;
 pub mod laplace;
 mod ogata_banks;
+mod shape;
 mod tang;
 
+pub use beta::{Beta, effective_size};
+pub use block_uptake::{BlockModel, BlockUptake, Loading};
 pub use error::Error;
 pub use ogata_banks::{Inlet, OgataBanks};
+pub use shape::Shape;
 pub use tang::Tang;
