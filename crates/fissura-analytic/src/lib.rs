@@ -1,6 +1,6 @@
 //! Closed-form solutions for solute transport in porous and fractured rock.
 //!
-//! Each solution is a struct of parameters, in any consistent units. It gives the concentration
+//! Each solution is a struct of parameters, in any consistent units. Most give the concentration
 //! relative to a source that is switched on at time 0 in a clean medium. A result is finite, or it
 //! is an [`Error`] that names its cause. The crate shares no code with the engine that it checks.
 //!
@@ -29,15 +29,26 @@ macro_rules! setters {
 
 mod beta;
 mod block_uptake;
+mod column;
 mod error;
+mod houseworth;
 pub mod laplace;
+mod mobile_immobile;
 mod ogata_banks;
+mod quadrature;
 mod shape;
+mod sudicky_frind;
 mod tang;
+mod theis;
 
 pub use beta::{Beta, effective_size};
 pub use block_uptake::{BlockModel, BlockUptake, Loading};
+pub use column::Sampling;
 pub use error::Error;
+pub use houseworth::{Arrivals, Houseworth};
+pub use mobile_immobile::{Exchange, MobileImmobile};
 pub use ogata_banks::{Inlet, OgataBanks};
 pub use shape::Shape;
+pub use sudicky_frind::SudickyFrind;
 pub use tang::Tang;
+pub use theis::Theis;

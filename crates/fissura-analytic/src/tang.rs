@@ -83,7 +83,7 @@ impl Tang {
         }
     }
 
-    fn check(&self) -> Result<(), Error> {
+    pub(crate) fn check(&self) -> Result<(), Error> {
         Range::Positive.check(&[
             ("aperture", self.aperture),
             ("retardation", self.retardation),
@@ -106,7 +106,7 @@ impl Tang {
     }
 
     /// A depth as the root of a diffusion time: z √(R′/D′).
-    fn root_time(&self, depth: f64) -> f64 {
+    pub(crate) fn root_time(&self, depth: f64) -> f64 {
         depth * self.matrix_retardation.sqrt() / self.matrix_diffusion.sqrt()
     }
 

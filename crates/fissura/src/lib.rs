@@ -36,12 +36,14 @@ mod error;
 mod expression;
 mod results;
 mod run;
+mod solutions;
 mod text;
 mod units;
 
 pub use case::{Case, Override, key_reference, schema};
 pub use error::{Diagnostic, Error};
 pub use run::run;
+pub use solutions::{Argument, Solution, SolutionError};
 pub use units::Units;
 
 pub use fissura_analytic as analytic;

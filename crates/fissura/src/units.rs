@@ -323,8 +323,13 @@ pub(crate) fn scaled(number: f64, factor: f64) -> f64 {
     if factor == 1.0 {
         product
     } else {
-        format!("{product:.14e}").parse().unwrap_or(product)
+        rounded(product)
     }
+}
+
+/// The number to 15 digits.
+pub(crate) fn rounded(number: f64) -> f64 {
+    format!("{number:.14e}").parse().unwrap_or(number)
 }
 
 /// The number that `text` starts with, and the rest.

@@ -1,8 +1,10 @@
 //! The families of cases, one to a file.
 
+mod beta;
 mod closed_forms;
 mod convergence;
 mod figure_7;
+mod houseworth;
 mod irregular_network;
 mod joint;
 mod manufactured;
@@ -18,6 +20,11 @@ type Family = fn() -> Outcome<Findings>;
 /// Each family under its heading, in the order of the report.
 pub const FAMILIES: &[(&str, Family)] = &[
     ("Closed forms", closed_forms::run),
+    (
+        "Gerke and van Genuchten (1996): β by direct matching",
+        beta::run,
+    ),
+    ("Houseworth (2006): cumulative arrivals", houseworth::run),
     ("Ogata-Banks: a front in one fracture", ogata_banks::run),
     (
         "Tang et al. (1981): a fracture with matrix diffusion",

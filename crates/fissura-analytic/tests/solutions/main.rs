@@ -1,5 +1,9 @@
 //! Each solution against its own Laplace transform, its limits and its differential equation.
 
+mod blocks;
+mod bounds;
+mod columns;
+mod houseworth;
 mod laplace;
 mod ogata_banks;
 mod tang;
@@ -22,4 +26,15 @@ fn combinations<const N: usize>(lists: [&[f64]; N]) -> impl Iterator<Item = [f64
             value
         })
     })
+}
+
+/// Simpson's rule on 4,000 intervals.
+fn integral(from: f64, to: f64, function: impl Fn(f64) -> f64) -> f64 {
+    let step = (to - from) / 4000.0;
+    let weight = |k: u32| match k {
+        0 | 4000 => 1.0,
+        _ => f64::from(2 + 2 * (k % 2)),
+    };
+    let terms = (0..=4000).map(|k| weight(k) * function(from + step * f64::from(k)));
+    terms.sum::<f64>() * step / 3.0
 }

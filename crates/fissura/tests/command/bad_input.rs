@@ -139,7 +139,6 @@ fn what_is_not_built_is_refused() {
     for arguments in [
         &["run", "case.toml", "--resume"][..],
         &["fit", "case.toml", "--out", "x"],
-        &["analytic", "tang", "x=1"],
     ] {
         scratch.fissura(arguments).expect(2, &["not available yet"]);
     }

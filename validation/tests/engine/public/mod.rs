@@ -1,5 +1,6 @@
 //! Other people's results. `FISSURA_PUBLIC_DATA` names the folder that holds them.
 
+mod closed_forms;
 mod flemisch;
 mod wexler;
 

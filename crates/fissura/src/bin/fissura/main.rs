@@ -1,5 +1,6 @@
 //! The `fissura` command.
 
+mod analytic;
 mod check;
 mod console;
 mod example;
@@ -62,6 +63,8 @@ enum Command {
     /// Inspect or write a mesh
     #[command(subcommand)]
     Mesh(MeshCommand),
+    /// Evaluate a closed-form solution, and print CSV
+    Analytic(analytic::Request),
     /// Compare the solver with closed forms and published results
     Validate {
         /// A folder for the plots
@@ -70,8 +73,6 @@ enum Command {
     },
     /// Print the case format as JSON Schema
     Schema,
-    #[command(hide = true)]
-    Analytic(Planned),
     #[command(hide = true)]
     Fit(Planned),
 }
@@ -170,7 +171,7 @@ fn execute(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
     }
     match command {
         Command::Run { resume: true, .. } => Err(Failure::planned("--resume")),
-        Command::Analytic(_) => Err(Failure::planned("fissura analytic")),
+        Command::Analytic(request) => analytic::answer(&request),
         Command::Fit(_) => Err(Failure::planned("fissura fit")),
         Command::Run {
             case, out, quiet, ..
