@@ -1,4 +1,4 @@
-//! Closed-form solutions for solute transport in porous and fractured rock.
+//! Closed-form solutions for flow and solute transport in porous and fractured rock.
 //!
 //! Each solution is a struct of parameters, in any consistent units. Most give the concentration
 //! relative to a source that is switched on at time 0 in a clean medium. A result is finite, or it

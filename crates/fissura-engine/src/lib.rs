@@ -29,4 +29,4 @@ pub use model::{
     Advection, Boundary, Fracture, Freundlich, Geometry, Heat, Integrator, Langmuir, Model,
     Numerics, PerSolute, Regime, Rock, Selection, Solute, Source, Tensor, Time, Value,
 };
-pub use simulation::{Choice, MaterialSummary, Probe, Reached, Simulation, Work};
+pub use simulation::{Choice, ConditionSummary, MaterialSummary, Probe, Reached, Simulation, Work};

@@ -1,16 +1,21 @@
 //! The families of cases, one to a file.
 
 mod beta;
+mod chain;
 mod closed_forms;
 mod convergence;
+mod cross_fault;
 mod figure_7;
 mod houseworth;
 mod irregular_network;
 mod joint;
+mod langmuir;
+mod lauwerier;
 mod manufactured;
 mod ogata_banks;
 mod table_1;
 mod tang;
+mod theis;
 
 use crate::report::Findings;
 use crate::support::Outcome;
@@ -32,6 +37,11 @@ pub const FAMILIES: &[(&str, Family)] = &[
     ),
     ("Noorishad and Mehran (1982), Table 1", table_1::run),
     ("Noorishad and Mehran (1982), Figure 7", figure_7::run),
+    ("A fault across the flow", cross_fault::run),
+    ("Theis (1935): a pumping test", theis::run),
+    ("Lauwerier (1955): heat in a fracture", lauwerier::run),
+    ("A decay chain with unequal retardations", chain::run),
+    ("A Langmuir front", langmuir::run),
     (
         "Order of convergence, on a manufactured solution",
         convergence::run,

@@ -43,7 +43,8 @@ impl Grid {
         line.point("left", [0, 0]).point("right", [xs.len() - 1, 0])
     }
 
-    fn bare(xs: &[f64], ys: &[f64]) -> Self {
+    /// Nodes alone, for lines to be drawn between.
+    pub fn bare(xs: &[f64], ys: &[f64]) -> Self {
         Self {
             cells: [xs.len() - 1, ys.len() - 1],
             points: ys

@@ -111,3 +111,15 @@ pub fn assert_warns(simulation: &Simulation, word: &str) {
         "no `{word}` in {warnings:?}"
     );
 }
+
+/// The tracer has appeared, and has stayed between 0 and 1.
+#[track_caller]
+pub fn assert_within_unit_range(simulation: &Simulation, slack: f64) {
+    let [low, high] = simulation
+        .extremes("tracer")
+        .expect("the model has a tracer");
+    assert!(
+        low >= -slack && high > 0.0 && high <= 1.0 + slack,
+        "the tracer spans {low:e} to {high}"
+    );
+}

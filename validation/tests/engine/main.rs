@@ -1,5 +1,7 @@
 //! The engine, through its public API, against closed forms, conservation laws and other people's data.
 
+mod axisymmetry;
+mod barriers;
 mod budgets;
 mod columns;
 mod common;
@@ -10,7 +12,9 @@ mod invariance;
 mod plumes;
 mod probes;
 mod public;
+mod reactions;
 mod stepping;
+mod transient;
 
 #[test]
 fn the_validation_suite_passes() {

@@ -7,6 +7,7 @@ mod houseworth;
 mod laplace;
 mod ogata_banks;
 mod tang;
+mod theis;
 
 #[track_caller]
 fn assert_close(found: f64, expected: f64, tolerance: f64) {

@@ -32,16 +32,19 @@ pub(crate) struct Link {
 pub(crate) enum Across {
     /// Half of this line's aperture.
     Barrier { line: usize },
-    /// The same, where the second node is another fracture's. The wall beside it is reached
+    /// The same, where the second node is another fracture's or its wall's. The wall beside it is reached
     /// only through the rock around that point.
     BarrierAndRock { line: usize, cell: usize },
+    /// Half an aperture's length of this line, from a junction of barriers that are alike.
+    Junction { line: usize },
 }
 
 impl Link {
     pub fn water_conductance(&self, grid: &Grid) -> f64 {
+        let is_lengthwise = matches!(self.across, Across::Junction { .. });
         self.conductance(grid, |medium| match medium.normal_conductivity {
-            Some(across) => Tensor::identity() * across,
-            None => medium.conductivity,
+            Some(across) if !is_lengthwise => Tensor::identity() * across,
+            _ => medium.conductivity,
         })
     }
 
@@ -50,7 +53,7 @@ impl Link {
         let mean = |element| property(grid.medium(element)).trace() / 2.0;
         let through = |line| self.area * mean(line) / (grid.medium(line).width / 2.0);
         match self.across {
-            Across::Barrier { line } => through(line),
+            Across::Barrier { line } | Across::Junction { line } => through(line),
             Across::BarrierAndRock { line, cell } => {
                 let around =
                     POINT_SPREADING * mean(cell) * grid.thickness(grid.points[self.nodes[0]][0]);
@@ -85,6 +88,7 @@ impl Grid {
             }
         }
 
+        // Each barrier's wall nodes that a more open fracture holds at its own head.
         let mut shared_with_fracture = HashSet::new();
         for (node, lines) in closed.lines_at_nodes() {
             let Some(cells) = cells_at.get(&node) else {
@@ -102,23 +106,36 @@ impl Grid {
                 .copied()
                 .min_by(|a, b| across(*a).total_cmp(&across(*b)))
                 .unwrap_or_default();
-            for &line in &lines {
+            let is_alike = |line: usize| across(line) <= TIGHTER * across(tightest);
+            let arms = lines.iter().filter(|&&line| is_alike(line)).count();
+            for &line in lines.iter().filter(|&&line| line != tightest) {
                 let [a, b] = closed.ends(line);
                 let is_plain = across(line).is_infinite();
-                if !is_plain && (lines.len() < 3 || across(line) <= TIGHTER * across(tightest)) {
+                let path = if is_plain || (lines.len() > 2 && !is_alike(line)) {
+                    Across::Barrier { line: tightest }
+                } else if arms > 2 && closed.follows_its_walls(line) {
+                    // One node for all arms would be a short cut between all the wedges around it.
+                    Across::Junction { line }
+                } else {
                     continue;
-                }
+                };
                 let beside = edges.cells(a, b).first().filter(|_| is_plain);
                 let copy = match beside {
                     Some(&cell) => self.renamed(&closed, cell, node),
                     None => self.copy_of(node),
                 };
                 self.rename(line, node, copy);
-                shared_with_fracture.insert(copy);
+                for &cell in edges.cells(a, b) {
+                    let wall = self.renamed(&closed, cell, node);
+                    let tighter = lines
+                        .iter()
+                        .filter(|&&other| TIGHTER * across(other) < across(line));
+                    shared_with_fracture.extend(tighter.map(|&barrier| (barrier, wall)));
+                }
                 self.links.push(Link {
                     nodes: [node, copy],
                     area: closed.medium(line).width * closed.thickness(closed.points[node][0]),
-                    across: Across::Barrier { line: tightest },
+                    across: path,
                     opening: Opening::FractureEnd { line },
                     inward: closed.span([node, a + b - node]).normalize(),
                 });
@@ -134,7 +151,7 @@ impl Grid {
                     self.links.push(Link {
                         nodes: [self.renamed(&closed, line, node), wall],
                         area,
-                        across: if shared_with_fracture.contains(&wall) {
+                        across: if shared_with_fracture.contains(&(line, wall)) {
                             Across::BarrierAndRock { line, cell }
                         } else {
                             Across::Barrier { line }
@@ -153,6 +170,16 @@ impl Grid {
                 port.node = self.renamed(&closed, element, port.node);
             }
         }
+    }
+
+    /// Whether a barrier's head settles to that of its walls within one element. It does so over
+    /// the length (aperture / 2) √(conductivity along / conductivity across).
+    fn follows_its_walls(&self, line: usize) -> bool {
+        let (medium, length) = (self.medium(line), self.span(self.ends(line)).norm());
+        let along = medium.conductivity.trace() / 2.0 * (medium.width / 2.0).powi(2);
+        medium
+            .normal_conductivity
+            .is_some_and(|across| along < across * length * length)
     }
 
     /// Gives each run of cells around a node, from barrier to barrier, its own copy of the node.

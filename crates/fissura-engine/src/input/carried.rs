@@ -198,7 +198,10 @@ impl Sorption<'_> {
                 "Keep one of the two for each solute.",
             );
         }
-        if freundlich.is_some_and(|[_, exponent]| exponent < 0.1 || exponent > 5.0) {
+        // A NaN stands for a value that has been reported already.
+        if freundlich
+            .is_some_and(|[_, exponent]| !exponent.is_nan() && !(0.1..=5.0).contains(&exponent))
+        {
             site.refuse(
                 "freundlich.exponent",
                 "it is outside the range that can be solved",

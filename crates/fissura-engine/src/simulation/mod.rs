@@ -17,7 +17,7 @@ use crate::model::Model;
 use crate::transport::Transport;
 use crate::walls::Walls;
 pub use fields::Probe;
-pub use report::{Choice, MaterialSummary, Work};
+pub use report::{Choice, ConditionSummary, MaterialSummary, Work};
 use schedule::Schedule;
 
 /// A solve that fails is tried again as if its step had been this much too inaccurate.

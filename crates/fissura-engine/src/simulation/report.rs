@@ -4,7 +4,7 @@ use fissura_mesh::Element;
 use fissura_time::Method;
 
 use super::Simulation;
-use crate::budget::Budget;
+use crate::budget::{Budget, TermKind};
 use crate::error::Rounded;
 use crate::model::{Advection, Integrator};
 use crate::span::Span;
@@ -59,6 +59,20 @@ pub struct MaterialSummary {
     pub size: [f64; 2],
     /// Its largest cell Peclet number, |q| l / θD along the flow. None with no solute.
     pub peclet: Option<f64>,
+}
+
+/// What a boundary or source touches.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ConditionSummary {
+    /// Its name.
+    pub name: String,
+    /// Whether it is a boundary or a source.
+    pub kind: TermKind,
+    /// The number of its nodes, on the grid that is solved on.
+    pub nodes: usize,
+    /// The area of a boundary's edges and fracture ends, or of a source's lines. None for any other source.
+    pub area: Option<f64>,
 }
 
 impl Simulation {
@@ -211,6 +225,32 @@ impl Simulation {
             ));
         }
         warnings
+    }
+
+    /// What each boundary, then each source touches.
+    pub fn condition_summaries(&self) -> Vec<ConditionSummary> {
+        let (grid, ports) = (&self.domain.grid, &self.domain.ports.0);
+        let conditions = self.domain.conditions.iter().enumerate();
+        let summaries = conditions.map(|(index, condition)| {
+            let own: Vec<_> = ports
+                .iter()
+                .filter(|port| port.condition == index)
+                .collect();
+            let edges = grid.regions[index].edges.iter();
+            ConditionSummary {
+                name: condition.name.clone(),
+                kind: condition.kind,
+                nodes: own.chunk_by(|a, b| a.node == b.node).count(),
+                area: if condition.kind == TermKind::Boundary {
+                    Some(own.iter().map(|port| port.measure).sum())
+                } else {
+                    edges
+                        .flat_map(|&edge| grid.edge_quadrature(edge).nodal_volumes())
+                        .reduce(|a, b| a + b)
+                },
+            }
+        });
+        summaries.collect()
     }
 
     /// Each rock's, then each fracture's element sizes and Peclet number.

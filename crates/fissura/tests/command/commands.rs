@@ -43,6 +43,28 @@ fn the_tang_example_matches_the_closed_form() {
 }
 
 #[test]
+fn the_pumping_example_recovers_as_theis_says() {
+    let well = fissura::analytic::Theis::new(4e-3, 1.5e-4 * 8.0, 3e-5 * 8.0);
+    let [on, off] = [14_400.0, 7200.0].map(|time| well.drawdown(30.0, time).unwrap());
+    assert_close(
+        52.0 - run_example("pumping").last("probes.csv", "piezometer.head"),
+        on - off,
+        0.01,
+    );
+}
+
+#[test]
+fn the_chain_example_makes_what_decays() {
+    let scratch = run_example("chain");
+    let total = |term| scratch.last("budget.csv", term);
+    assert_close(
+        total("Np237.production.rock.total"),
+        -total("Am241.decay.rock.total"),
+        1e-9,
+    );
+}
+
+#[test]
 fn the_well_example_captures_the_spill() {
     let scratch = run_example("well");
     let spilt = 40.0 * 30.0 + 12.0 * 45.0;

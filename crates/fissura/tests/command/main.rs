@@ -6,5 +6,6 @@ mod cases;
 mod commands;
 mod folder;
 mod meshes;
+mod physics;
 mod results;
 mod support;

@@ -1,6 +1,6 @@
 //! Steady flow benchmarks of Flemisch et al. (2018), Adv. Water Resour. 111, 239–258.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fissura_engine::{Boundary, Fracture, Model, Rock, Simulation, Value};
 use fissura_mesh::{Element, Mesh, Point};
@@ -32,10 +32,47 @@ fn distance(point: Point, [start, end]: [Point; 2]) -> f64 {
     (to_point[0] - share * along[0]).hypot(to_point[1] - share * along[1])
 }
 
-/// A published mesh, which has no groups, with `domain`, `fractures`, `left` and `right` picked by position.
-fn with_groups(folder: &str, file: &str, [width, height]: [f64; 2]) -> Outcome<Mesh> {
+/// The triangles of a mesh, each cut in four.
+fn halved(mesh: &Mesh) -> Outcome<Mesh> {
+    let mut points = mesh.points().to_vec();
+    let (mut middles, mut triangles) = (BTreeMap::new(), Vec::new());
+    for element in mesh.elements() {
+        let Element::Triangle([a, b, c]) = *element else {
+            continue;
+        };
+        let [ab, bc, ca] = [[a, b], [b, c], [c, a]].map(|[from, to]| {
+            *middles
+                .entry([from.min(to), from.max(to)])
+                .or_insert_with(|| {
+                    points.push([0, 1].map(|axis| (points[from][axis] + points[to][axis]) / 2.0));
+                    points.len() - 1
+                })
+        });
+        triangles
+            .extend([[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]].map(Element::Triangle));
+    }
+    Ok(Mesh::new(points, triangles)?)
+}
+
+/// A published mesh, which has no groups, with each triangle cut in four `halvings` times. The
+/// groups are picked by position: `domain`, the four sides, `fractures`, and the complex case's `barriers`.
+fn with_groups(
+    folder: &str,
+    file: &str,
+    [width, height]: [f64; 2],
+    halvings: usize,
+) -> Outcome<Mesh> {
     let published = fissura_mesh::read(path(&format!("flemisch2018/{folder}/{file}"))?)?;
+    let published = (0..halvings).try_fold(published, |mesh, _| halved(&mesh))?;
     let traces = rows(&format!("flemisch2018/{folder}/fractures.csv"))?;
+    let traces_that = |block: bool| {
+        let chosen = traces
+            .iter()
+            .filter(|row| (folder == "complex" && row[6] < 1.0) == block);
+        chosen
+            .map(|row| [[row[1], row[2]], [row[3], row[4]]])
+            .collect()
+    };
     let points = published.points();
     let mut elements: Vec<Element> = published
         .elements()
@@ -50,16 +87,16 @@ fn with_groups(folder: &str, file: &str, [width, height]: [f64; 2]) -> Outcome<M
         .collect();
     let mut groups = vec![("domain", (0..elements.len()).collect())];
     for (name, segments) in [
-        (
-            "fractures",
-            traces
-                .iter()
-                .map(|row| [[row[1], row[2]], [row[3], row[4]]])
-                .collect(),
-        ),
+        ("fractures", traces_that(false)),
+        ("barriers", traces_that(true)),
+        ("bottom", vec![[[0.0, 0.0], [width, 0.0]]]),
+        ("top", vec![[[0.0, height], [width, height]]]),
         ("left", vec![[[0.0, 0.0], [0.0, height]]]),
         ("right", vec![[[width, 0.0], [width, height]]]),
     ] {
+        if segments.is_empty() {
+            continue;
+        }
         let lies_on = |edge: &[usize; 2], segment| {
             edge.iter()
                 .all(|&node| distance(points[node], segment) < 1e-6 * width)
@@ -88,7 +125,7 @@ fn with_groups(folder: &str, file: &str, [width, height]: [f64; 2]) -> Outcome<M
 #[test]
 #[ignore = "needs FISSURA_PUBLIC_DATA"]
 fn conductive_regular_network() -> Outcome<()> {
-    let model = Model::new(with_groups("regular", "geiger.msh", [1.0, 1.0])?)
+    let model = Model::new(with_groups("regular", "geiger.msh", [1.0, 1.0], 0)?)
         .rock(Rock::new("domain").conductivity(1.0))
         .fracture(Fracture::new("fractures").aperture(1e-4).conductivity(1e4))
         .boundary(Boundary::new("left").flux(1.0))
@@ -106,12 +143,66 @@ fn conductive_regular_network() -> Outcome<()> {
     )
 }
 
+fn blocking(group: &str) -> Fracture {
+    Fracture::new(group)
+        .aperture(1e-4)
+        .conductivity(1e-4)
+        .normal_conductivity(1e-4)
+}
+
+#[test]
+#[ignore = "needs FISSURA_PUBLIC_DATA"]
+fn blocking_regular_network() -> Outcome<()> {
+    for halvings in 0..3 {
+        println!("cells halved {halvings} times");
+        let model = Model::new(with_groups("regular", "geiger.msh", [1.0, 1.0], halvings)?)
+            .rock(Rock::new("domain").conductivity(1.0))
+            .fracture(blocking("fractures"))
+            .boundary(Boundary::new("left").flux(1.0))
+            .boundary(Boundary::new("right").head(1.0));
+        compare(
+            &finish(&model)?,
+            "regular/mfd_geiger_blocking_0_0.1_to_0.9_1.csv",
+            0.01,
+        )?;
+    }
+    Ok(())
+}
+
+#[test]
+#[ignore = "needs FISSURA_PUBLIC_DATA"]
+fn complex_network() -> Outcome<()> {
+    let open = Fracture::new("fractures").aperture(1e-4).conductivity(1e4);
+    for halvings in 0..3 {
+        let mesh = with_groups("complex", "complex.msh", [1.0, 1.0], halvings)?;
+        for (which, open) in [
+            ("barriers", open.clone()),
+            ("all", open.clone().normal_conductivity(1e4)),
+        ] {
+            println!("cells halved {halvings} times, normal conductivity on {which}");
+            for (high, low, file) in [
+                ("top", "bottom", "REF_0p50p9"),
+                ("left", "right", "REF_0p50p9LR"),
+            ] {
+                let model = Model::new(mesh.clone())
+                    .rock(Rock::new("domain").conductivity(1.0))
+                    .fracture(open.clone())
+                    .fracture(blocking("barriers"))
+                    .boundary(Boundary::new(high).head(4.0))
+                    .boundary(Boundary::new(low).head(1.0));
+                compare(&finish(&model)?, &format!("complex/{file}.csv"), 0.025)?;
+            }
+        }
+    }
+    Ok(())
+}
+
 #[test]
 #[ignore = "needs FISSURA_PUBLIC_DATA"]
 fn sotra() -> Outcome<()> {
     // Only the ratio of the permeabilities matters, so pressures can stand for heads.
     let per_square_metre = 9.81e6;
-    let model = Model::new(with_groups("sotra", "real.msh", [700.0, 600.0])?)
+    let model = Model::new(with_groups("sotra", "real.msh", [700.0, 600.0], 0)?)
         .rock(Rock::new("domain").conductivity(1e-14 * per_square_metre))
         .fracture(
             Fracture::new("fractures")

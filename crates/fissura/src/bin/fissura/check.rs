@@ -21,6 +21,17 @@ pub fn check(case: &Case) -> Result<(), Failure> {
             material.peclet.map_or("-".to_owned(), short),
         ]
     });
+    let conditions = simulation
+        .condition_summaries()
+        .into_iter()
+        .map(|condition| {
+            [
+                condition.name,
+                condition.kind.label().to_owned(),
+                condition.nodes.to_string(),
+                condition.area.map_or("-".to_owned(), short),
+            ]
+        });
     let schemes = simulation
         .schemes()
         .into_iter()
@@ -37,6 +48,7 @@ pub fn check(case: &Case) -> Result<(), Failure> {
             ],
             materials,
         ),
+        columns(["condition", "kind", "nodes", "area"], conditions),
         columns(["scheme", "choice", "reason"], schemes),
     ];
     print(&sections.join("\n"))?;

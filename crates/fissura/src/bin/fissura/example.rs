@@ -18,7 +18,9 @@ macro_rules! example {
 }
 
 const EXAMPLES: &[Example] = &[
+    example!("chain": "case.toml"),
     example!("network": "case.toml", "network.msh"),
+    example!("pumping": "case.toml"),
     example!("tang": "case.toml"),
     example!("well": "case.toml", "spill.csv"),
 ];
