@@ -1,8 +1,11 @@
 //! The families of cases, one to a file.
 
 mod beta;
+mod bounds;
 mod chain;
 mod closed_forms;
+mod coarse_fracture;
+mod coarse_network;
 mod convergence;
 mod cross_fault;
 mod figure_7;
@@ -16,6 +19,7 @@ mod ogata_banks;
 mod table_1;
 mod tang;
 mod theis;
+mod time_error;
 
 use crate::report::Findings;
 use crate::support::Outcome;
@@ -35,6 +39,10 @@ pub const FAMILIES: &[(&str, Family)] = &[
         "Tang et al. (1981): a fracture with matrix diffusion",
         tang::run,
     ),
+    ("Defaults on 1 m cells: one fracture", coarse_fracture::run),
+    ("Defaults on 1 m cells: a network", coarse_network::run),
+    ("Bounds and sharp fronts", bounds::run),
+    ("The error of chosen steps", time_error::run),
     ("Noorishad and Mehran (1982), Table 1", table_1::run),
     ("Noorishad and Mehran (1982), Figure 7", figure_7::run),
     ("A fault across the flow", cross_fault::run),

@@ -5,8 +5,10 @@ mod network;
 mod results;
 
 pub use grid::{Cells, Grid};
-pub use network::network;
-pub use results::{History, field, finish, misclosure, relative_sum, sample, scheme};
+pub use network::{network, network_mesh};
+pub use results::{
+    History, breakthroughs, field, finish, misclosure, relative_sum, sample, scheme,
+};
 
 /// A result, or whatever stopped a case.
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;

@@ -75,3 +75,18 @@ impl History {
         Ok(Self { values, simulation })
     }
 }
+
+/// `[time, value]` pairs.
+pub type Series = Vec<[f64; 2]>;
+
+/// The solute `tracer` at each of these points after every step, and the finished run.
+pub fn breakthroughs(model: &Model, points: &[Point]) -> Outcome<(Vec<Series>, Simulation)> {
+    let mut simulation = Simulation::new(model)?;
+    let mut curves = vec![Vec::new(); points.len()];
+    while simulation.step()? != Reached::End {
+        for (curve, &at) in curves.iter_mut().zip(points) {
+            curve.push([simulation.time(), sample(&simulation, "tracer", at)?]);
+        }
+    }
+    Ok((curves, simulation))
+}

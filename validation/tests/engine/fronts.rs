@@ -60,12 +60,11 @@ fn a_forced_linear_scheme_reports_its_overshoot() -> Outcome<()> {
 }
 
 #[test]
-fn the_default_scheme_never_leaves_the_bounds_in_silence() -> Outcome<()> {
+fn the_default_scheme_stays_within_the_bounds() -> Outcome<()> {
     for model in fronts()? {
         let (excursion, simulation) = excursion(&model.numerics(Numerics::default()))?;
-        if !(0.0..=1e-4).contains(&excursion) {
-            assert_warns(&simulation, "tracer");
-        }
+        assert_small(excursion, 1e-4);
+        assert_eq!(simulation.warnings(), [""; 0]);
     }
     Ok(())
 }

@@ -5,6 +5,7 @@ mod barriers;
 mod budgets;
 mod columns;
 mod common;
+mod defaults;
 mod flow;
 mod flow_pitfalls;
 mod fronts;
@@ -15,6 +16,7 @@ mod public;
 mod reactions;
 mod stepping;
 mod transient;
+mod wall_layers;
 
 #[test]
 fn the_validation_suite_passes() {

@@ -16,12 +16,10 @@ const RELEASE: Point = [9.0, 7.0];
 const END: f64 = 11.0;
 
 /// Releases a mass at a point, and compares it with the Gaussian of this velocity and dispersion.
-fn assert_gaussian(model: Model, velocity: [f64; 2], [xx, yy, xy]: [f64; 3]) -> Outcome<()> {
+fn gaussian_error(model: Model, velocity: [f64; 2], [xx, yy, xy]: [f64; 3]) -> Outcome<f64> {
     let model = model
         .solute(Solute::new("tracer"))
-        .source(Source::new("spill").at(RELEASE).mass(MASS))
-        .time(Time::until(END).step(0.2))
-        .numerics(scheme(Advection::Galerkin));
+        .source(Source::new("spill").at(RELEASE).mass(MASS));
     let (time, determinant) = (END / RETARDATION, xx * yy - xy * xy);
     let peak = MASS / (POROSITY * RETARDATION * 4.0 * PI * time * determinant.sqrt());
     let gaussian = |at: Point| {
@@ -29,10 +27,24 @@ fn assert_gaussian(model: Model, velocity: [f64; 2], [xx, yy, xy]: [f64; 3]) -> 
         peak * (-(yy * dx * dx - 2.0 * xy * dx * dy + xx * dy * dy) / (4.0 * time * determinant))
             .exp()
     };
-    assert_small(
-        field_error(&finish(&model)?, "tracer", gaussian) / peak,
-        0.005,
-    );
+    Ok(field_error(&finish(&model)?, "tracer", gaussian) / peak)
+}
+
+fn assert_gaussian(model: Model, velocity: [f64; 2], dispersion: [f64; 3]) -> Outcome<()> {
+    let model = model
+        .time(Time::until(END).step(0.2))
+        .numerics(scheme(Advection::Galerkin));
+    assert_small(gaussian_error(model, velocity, dispersion)?, 0.005);
+    Ok(())
+}
+
+/// The triangles lie across the tensor, which is the worst case for flux correction.
+#[test]
+fn the_default_scheme_keeps_the_peak_of_a_release() -> Outcome<()> {
+    let diffusion = [0.26, 0.15, -0.07];
+    let model = aquifer(Cells::Triangles, Rock::new("domain").diffusion(diffusion))?;
+    let model = model.regime(Regime::Prescribed).time(Time::until(END));
+    assert_small(gaussian_error(model, [0.0; 2], diffusion)?, 0.01);
     Ok(())
 }
 

@@ -6,11 +6,12 @@ use fissura_mesh::Element;
 
 use super::{Filling, Grid, centre};
 
+/// The new node on each edge that is cut, under both of the edge's directions.
 type Midpoints = HashMap<[usize; 2], usize>;
 
 impl Grid {
     /// A cut runs on through a row of quads, so that they stay quads, and ends in a triangle.
-    pub fn bisect(&mut self, mut chosen: Vec<[usize; 2]>) {
+    pub fn bisect(&mut self, mut chosen: Vec<[usize; 2]>) -> Midpoints {
         let (edges, mut midpoints) = (self.edges(), Midpoints::new());
         while let Some([a, b]) = chosen.pop() {
             if midpoints.contains_key(&[a, b]) {
@@ -41,6 +42,7 @@ impl Grid {
             };
             region.edges = region.edges.iter().flat_map(halves).collect();
         }
+        midpoints
     }
 
     fn add_midpoint(&mut self, [a, b]: [usize; 2], midpoints: &mut Midpoints) {

@@ -223,7 +223,11 @@ impl Grader<'_> {
                 at(&second, level - 1),
                 at(&first, level - 1),
             ];
+            // A ray that has reached its wall gives a triangle.
             corners.dedup();
+            if corners.first() == corners.last() {
+                corners.pop();
+            }
             self.emit(&corners, filling);
         }
     }

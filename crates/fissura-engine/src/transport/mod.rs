@@ -65,6 +65,8 @@ struct Data {
     given: Span,
     /// Infinite on the side to which solute is added or taken without water.
     open: Span,
+    /// Whether a parent adds to it.
+    is_daughter: bool,
 }
 
 impl Data {
@@ -81,7 +83,25 @@ impl Data {
     }
 
     fn bounds(&self) -> Span {
-        self.given.join(self.open)
+        let range = self.given.join(self.open);
+        if self.is_daughter {
+            range.with(f64::INFINITY)
+        } else {
+            range
+        }
+    }
+
+    /// The bounds at a step's end. A daughter can gain no more than is `made` of it meanwhile.
+    fn after_step(&self, species: &Species, start: &[f64], made: &[f64], size: f64) -> Span {
+        let range = self.given.join(self.open);
+        if !self.is_daughter {
+            return range;
+        }
+        let gains = made
+            .iter()
+            .zip(&species.capacity)
+            .map(|(rate, capacity)| rate * size / capacity);
+        range.with(range.high.max(species.span(start).high) + gains.fold(0.0, f64::max))
     }
 }
 
@@ -114,11 +134,8 @@ impl Transport {
                 } else {
                     extremes
                 },
-                open: if species.parents.is_empty() {
-                    Span::EMPTY
-                } else {
-                    Span::of([f64::INFINITY])
-                },
+                open: Span::EMPTY,
+                is_daughter: !species.parents.is_empty(),
             },
             effort: Effort::default(),
             corrected_steps: 0,

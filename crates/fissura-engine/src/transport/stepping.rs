@@ -128,8 +128,9 @@ impl Transport {
                 values: &within,
                 extra: &made.mean,
             },
-            range: self.data.bounds(),
-            scale,
+            range: self.data.after_step(species, &start, &made.mean, step.size),
+            // A Galerkin step that runs wild must not widen its own allowance.
+            scale: scale.min(5.0 * species.scale([&start, &start]).max(self.least_scale)),
         };
         let mut shifts = Vec::new();
         if let Some(corrected) =

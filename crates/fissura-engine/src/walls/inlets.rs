@@ -5,6 +5,7 @@
 
 use std::collections::VecDeque;
 
+use super::Plan;
 use crate::grid::Grid;
 use crate::input::Condition;
 
@@ -13,15 +14,13 @@ const ELEMENTS_BEHIND: f64 = 20.0;
 /// How often an element may be halved for that, and how often right at an inlet.
 const HALVINGS: [usize; 2] = [2, 3];
 
-/// `dispersion_lengths` has D / v for each node that is given layers. Both lists grow with the grid.
-pub(super) fn refine(
-    grid: &mut Grid,
-    conditions: &[Condition],
-    cuts: &mut Vec<Option<u8>>,
-    dispersion_lengths: &mut Vec<f64>,
-) {
+pub(super) fn refine(grid: &mut Grid, conditions: &[Condition], plan: &mut Plan) {
     for round in 0..HALVINGS[1] {
         let distances = distances(grid, conditions);
+        let Plan {
+            cuts,
+            dispersion_lengths,
+        } = &*plan;
         let is_long = |&[a, b]: &[usize; 2]| {
             let (length, distance) = (grid.span([a, b]).norm(), distances[a].min(distances[b]));
             let resolved = (distance / ELEMENTS_BEHIND)
@@ -37,19 +36,7 @@ pub(super) fn refine(
         if long.is_empty() {
             return;
         }
-        let old = grid.size();
-        grid.bisect(long);
-        cuts.resize(grid.size(), None);
-        dispersion_lengths.resize(grid.size(), f64::INFINITY);
-        for [a, b] in grid
-            .lines()
-            .map(|line| grid.ends(line))
-            .filter(|ends| ends.iter().any(|&node| node >= old))
-        {
-            let (from, new) = (a.min(b), a.max(b));
-            cuts[new] = cuts[new].max(cuts[from]);
-            dispersion_lengths[new] = dispersion_lengths[new].min(dispersion_lengths[from]);
-        }
+        plan.halve(grid, long);
     }
 }
 

@@ -3,7 +3,9 @@
 //! A node that rock and fracture share hands the fracture the storage of half a rock cell at
 //! once. That is right only if diffusion crosses the cell in the shortest time that matters.
 
+mod backwaters;
 mod inlets;
+mod plan;
 
 use fissura_elements::Vector;
 
@@ -13,6 +15,7 @@ use crate::flow::Flow;
 use crate::grid::{Grid, Medium};
 use crate::input::{Condition, Input};
 use crate::model::{Model, Regime};
+use plan::Plan;
 
 /// The first layer's thickness over the depth √(Dt/R) at the shortest time that matters.
 const SHARE_OF_DEPTH: f64 = 0.3;
@@ -31,6 +34,8 @@ struct Wall {
     tolerable: f64,
     /// D / v in the fracture.
     dispersion_length: f64,
+    /// The water that the fracture carries.
+    discharge: f64,
 }
 
 pub(crate) struct Walls(Vec<Wall>);
@@ -71,6 +76,7 @@ impl Walls {
                     needed,
                     tolerable,
                     dispersion_length,
+                    discharge: flow.now.mean_flux(domain, line).norm() * pair.fracture.width,
                 });
             }
         }
@@ -83,20 +89,11 @@ impl Walls {
 
     /// Cuts the layers, and says what was done.
     pub fn cut(&self, grid: &mut Grid, conditions: &[Condition]) -> String {
-        let mut cuts = vec![None; grid.size()];
-        let mut dispersion_lengths = vec![f64::INFINITY; grid.size()];
-        for wall in &self.0 {
-            for node in wall.ends {
-                cuts[node] = cuts[node].max(Some(wall.cuts()));
-                dispersion_lengths[node] = dispersion_lengths[node].min(wall.dispersion_length);
-            }
-        }
-        let (before, most) = (
-            grid.size(),
-            cuts.iter().flatten().max().copied().unwrap_or(0),
-        );
-        inlets::refine(grid, conditions, &mut cuts, &mut dispersion_lengths);
-        grid.grade(&cuts);
+        let (before, mut plan) = (grid.size(), Plan::new(grid.size(), &self.0));
+        backwaters::refine(grid, &self.0, &mut plan);
+        inlets::refine(grid, conditions, &mut plan);
+        grid.grade(&plan.cuts);
+        let most = self.0.iter().map(Wall::cuts).max().unwrap_or(0);
         let thinnest = self
             .0
             .iter()
