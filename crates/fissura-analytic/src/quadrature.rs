@@ -25,10 +25,19 @@ fn legendre(x: f64) -> (f64, f64) {
     (value, ORDER as f64 * (x * value - lower) / (x * x - 1.0))
 }
 
-/// Points and weights that integrate a function which is smooth between these rising `edges`.
-pub(crate) fn points(edges: &[f64]) -> impl Iterator<Item = (f64, f64)> {
-    edges.windows(2).flat_map(|panel| {
-        let (start, half) = (panel[0], 0.5 * (panel[1] - panel[0]));
+/// Points and weights that integrate a function which is smooth between the `edges`. Those may
+/// come in any order, and lie outside the interval.
+pub(crate) fn points(
+    from: f64,
+    to: f64,
+    edges: impl Iterator<Item = f64>,
+) -> impl Iterator<Item = (f64, f64)> {
+    let inside = edges.filter(|&edge| edge > from && edge < to);
+    let mut edges: Vec<f64> = inside.chain([from, to]).collect();
+    edges.sort_by(f64::total_cmp);
+    edges.dedup();
+    (1..edges.len()).flat_map(move |end| {
+        let (start, half) = (edges[end - 1], 0.5 * (edges[end] - edges[end - 1]));
         RULE.map(|(node, weight)| (start + half * (1.0 + node), half * weight))
     })
 }

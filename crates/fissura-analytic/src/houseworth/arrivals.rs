@@ -49,9 +49,9 @@ impl Houseworth {
         }
         if time > first && x > 0.0 {
             let longest = finite(((time - first) / delay).min(x / motion.matrix))?;
-            for (in_rock, weight) in quadrature::points(&plane.panels(longest, self.decay)) {
+            for [in_fracture, in_rock, weight] in plane.points(longest, self.decay) {
                 let surviving = (-self.decay * (first + delay * in_rock)).exp();
-                for (share, flux) in shares.iter_mut().zip(plane.fluxes(in_rock)) {
+                for (share, flux) in shares.iter_mut().zip(plane.fluxes(in_fracture, in_rock)) {
                     *share += weight * surviving * flux;
                 }
             }
@@ -96,15 +96,14 @@ impl Plane {
     }
 
     /// The three fluxes per unit of T, without decay.
-    fn fluxes(&self, in_rock: f64) -> [f64; 3] {
+    fn fluxes(&self, in_fracture: f64, in_rock: f64) -> [f64; 3] {
         let Motion {
-            fracture,
             matrix,
             cross,
             diffusion,
             length,
+            ..
         } = self.motion;
-        let in_fracture = (self.x - matrix * in_rock).max(0.0) / fracture;
         let [at_wall, connected, isolated] = if diffusion == 0.0 {
             [0.0, cross, -cross * (-self.isolation() * in_rock).exp_m1()]
         } else {
@@ -148,9 +147,37 @@ impl Plane {
         ]
     }
 
-    /// Values of T from 0 to `longest`, between which the fluxes are smooth. They double, and
-    /// they crowd about each Gaussian front and toward the last arrival.
-    fn panels(&self, longest: f64, decay: f64) -> Vec<f64> {
+    /// F, T and the weight of each quadrature point, for T up to `longest`.
+    ///
+    /// Strong imbibition crowds the arrivals just before the last, at T = x / v′. So the later half
+    /// is measured back from there, which keeps the digits of a small F.
+    fn points(&self, longest: f64, decay: f64) -> Vec<[f64; 3]> {
+        let Motion {
+            fracture,
+            matrix,
+            cross,
+            ..
+        } = self.motion;
+        let last = self.x / matrix;
+        let edges = self.edges(longest, decay);
+        let early = quadrature::points(0.0, longest.min(0.5 * last), edges.iter().copied());
+        let mut points: Vec<_> = early
+            .map(|(in_rock, weight)| [(self.x - matrix * in_rock) / fracture, in_rock, weight])
+            .collect();
+        if longest > 0.5 * last {
+            let rise = 2.0 * self.carrying() / (cross + self.speed()) / matrix;
+            let crowded = (0..7).map(|k| rise * 2.0_f64.powi(k));
+            let edges = edges.iter().map(|edge| last - edge).chain(crowded);
+            let late = quadrature::points(last - longest, 0.5 * last, edges);
+            points
+                .extend(late.map(|(left, weight)| [matrix * left / fracture, last - left, weight]));
+        }
+        points
+    }
+
+    /// Values of T between which the fluxes are smooth. They double, and they crowd about each
+    /// Gaussian front.
+    fn edges(&self, longest: f64, decay: f64) -> Vec<f64> {
         let Motion {
             matrix,
             cross,
@@ -178,15 +205,9 @@ impl Plane {
         };
         let doublings = std::iter::successors(Some(longest), |time| Some(0.5 * time))
             .take_while(|&time| time > 0.5 * quiet && time.is_normal());
-        let rise = 2.0 * self.carrying() / (cross + self.speed());
-        let last = (0..7).map(|k| (self.x - rise * 2.0_f64.powi(k)) / matrix);
-        let inner = fronts.chain(doublings).chain(last);
-        let mut edges: Vec<f64> = inner
-            .filter(|&time| time.is_normal() && time > 0.0 && time < longest)
-            .collect();
-        edges.extend([0.0, longest]);
-        edges.sort_by(f64::total_cmp);
-        edges.dedup();
-        edges
+        fronts
+            .chain(doublings)
+            .filter(|time| time.is_normal())
+            .collect()
     }
 }
