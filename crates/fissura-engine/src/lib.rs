@@ -26,7 +26,8 @@ mod walls;
 pub use budget::{Budget, Term, TermKind};
 pub use error::{Error, Failure, Problem};
 pub use model::{
-    Advection, Boundary, Fracture, Freundlich, Geometry, Heat, Integrator, Langmuir, Model,
-    Numerics, PerSolute, Regime, Rock, Selection, Solute, Source, Tensor, Time, Value,
+    Advection, BlockModel, BlockShape, Blocks, Boundary, Fracture, Freundlich, Geometry, Heat,
+    Integrator, Langmuir, Model, Numerics, PerSolute, Regime, Rock, Selection, Solute, Source,
+    Tensor, Time, Value, Walls,
 };
 pub use simulation::{Choice, ConditionSummary, MaterialSummary, Probe, Reached, Simulation, Work};

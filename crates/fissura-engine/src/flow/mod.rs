@@ -205,7 +205,7 @@ impl Flow {
 
     pub fn commit(&mut self, domain: &Domain, step: &Step) {
         if let Solver::Transient(solver) = &mut self.solver {
-            solver.commit();
+            solver.commit(step);
         }
         if !Arc::ptr_eq(&self.now, &self.after) {
             self.now = self.after.clone();
@@ -218,6 +218,21 @@ impl Flow {
             self.rates(domain, &self.during)
         };
         self.ledger.book(&mean, step.size);
+    }
+
+    /// The mean head in a node's blocks; NaN if it has none.
+    pub fn block_head(&self, node: usize) -> f64 {
+        match &self.solver {
+            Solver::Transient(solver) => solver.block_head(node),
+            _ => f64::NAN,
+        }
+    }
+
+    pub fn warning(&self, domain: &Domain) -> Option<String> {
+        match &self.solver {
+            Solver::Transient(solver) => solver.loading.warning(domain, "head"),
+            _ => None,
+        }
     }
 
     pub fn budget(&self, time: f64) -> Budget {

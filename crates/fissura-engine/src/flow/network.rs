@@ -175,16 +175,15 @@ impl Network {
             );
         }
         let adrift = (0..grid.size()).filter(|&node| !self.has_head[node]);
-        Balance::new(
-            storage,
-            conductance,
-            self.holds
-                .iter()
-                .map(|hold| hold.node)
-                .chain(adrift)
-                .chain(self.floating.iter().copied())
-                .collect(),
-        )
+        let held = self
+            .holds
+            .iter()
+            .map(|hold| hold.node)
+            .chain(adrift)
+            .chain(self.floating.iter().copied());
+        let mut balance = Balance::new(storage, conductance, held.collect());
+        balance.is_level_free = true;
+        balance
     }
 
     pub fn drive(&self, domain: &Domain, moment: Moment) -> Result<Drive, Error> {

@@ -81,7 +81,13 @@ impl SteadyFlow {
             };
 
             balance
-                .solve(domain, f64::INFINITY, &mut residual, &mut corrections)
+                .solve(
+                    domain,
+                    &[],
+                    [f64::INFINITY, 0.0],
+                    &mut residual,
+                    &mut corrections,
+                )
                 .map_err(|singular| domain.failure(time, singular.row, SINGULAR))?;
             heads.correct(&residual);
         };

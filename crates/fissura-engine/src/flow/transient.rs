@@ -6,13 +6,13 @@
 use fissura_time::{Scheme, Stage, Step, Stepper, System};
 
 use super::head::Heads;
-use super::network::{Network, SINGULAR, shortfalls};
+use super::network::{Network, shortfalls};
 use super::{Accuracy, Drive, FlowField};
 use crate::assembly::Domain;
-use crate::balance::{Balance, Effort};
+use crate::balance::{Balance, Contents, Effort, Forcing, Implicit, Loading};
 use crate::budget::Holding;
 use crate::error::{Error, Key};
-use crate::grid::Part;
+use crate::grid::Stored;
 use crate::input::Input;
 use crate::model::{Model, Moment};
 use crate::span::Span;
@@ -20,51 +20,38 @@ use crate::span::Span;
 pub(super) struct TransientFlow {
     pub network: Network,
     balance: Balance,
-    /// Each node's volume per head, and the same for each part of the model.
-    storage: Vec<f64>,
-    parts: Vec<(Part, Vec<f64>)>,
+    contents: Contents,
     /// Heads are kept relative to this, for the sake of their digits.
     datum: f64,
     initial: Vec<f64>,
-    heads: Vec<f64>,
+    state: Vec<f64>,
     slope: Vec<f64>,
     stepper: Stepper,
-    extremes: Span,
-    /// Heads that differ by less are level, as far as the choice of steps goes.
+    /// Errors are judged against the range of heads, but never against less than this.
     least_scale: f64,
+    extremes: Span,
+    pub loading: Loading,
 }
 
 impl TransientFlow {
     pub fn new(model: &Model, domain: &Domain, warnings: &mut Vec<String>) -> Result<Self, Error> {
         let grid = &domain.grid;
-        let parts = grid.lumped_by_part(|medium| {
-            if medium.conducts() || medium.normal_conductivity.is_some() {
-                medium.storage
-            } else {
-                0.0
-            }
-        });
-        let storage: Vec<f64> = (0..grid.size())
-            .map(|node| parts.iter().map(|(_, part)| part[node]).sum())
-            .collect();
-        let network = Network::new(domain, &storage, warnings)?;
-        let mut initial = initial_heads(model, domain)?;
-        let datum = initial.first().copied().unwrap_or(0.0);
-        initial.iter_mut().for_each(|head| *head -= datum);
+        let mut contents = Contents::new(model, grid, Stored::Water, 0.0);
+        let network = Network::new(domain, &storage(&contents), warnings)?;
+        let heads = initial_heads(model, domain)?;
+        let datum = heads.first().copied().unwrap_or(0.0);
+        let initial = contents.start(heads.iter().map(|head| head - datum).collect());
+        let extent = |axis: usize| Span::of(grid.points.iter().map(|point| point[axis])).width();
         Ok(Self {
-            balance: network.balance(domain, Some(domain.diagonal(&storage))),
-            heads: initial.clone(),
-            slope: vec![0.0; grid.size()],
+            balance: network.balance(domain, Some(domain.diagonal(&contents.capacity))),
+            state: initial.clone(),
+            slope: vec![0.0; initial.len()],
             stepper: Stepper::default(),
-            least_scale: 1e-9
-                * [0, 1]
-                    .map(|axis| Span::of(grid.points.iter().map(|point| point[axis])).width())
-                    .iter()
-                    .sum::<f64>(),
+            least_scale: 1e-9 * (extent(0) + extent(1)),
             extremes: Span::of(initial.iter().copied()),
+            loading: Loading::default(),
             network,
-            storage,
-            parts,
+            contents,
             datum,
             initial,
         })
@@ -74,12 +61,12 @@ impl TransientFlow {
     pub fn reconnect(&mut self, domain: &Domain) -> Result<(), Error> {
         let old = std::mem::replace(
             &mut self.network,
-            Network::new(domain, &self.storage, &mut Vec::new())?,
+            Network::new(domain, &storage(&self.contents), &mut Vec::new())?,
         );
         if !old.is_like(&self.network) {
             self.balance = self
                 .network
-                .balance(domain, Some(domain.diagonal(&self.storage)));
+                .balance(domain, Some(domain.diagonal(&self.contents.capacity)));
         }
         Ok(())
     }
@@ -87,10 +74,15 @@ impl TransientFlow {
     pub fn present(&self, domain: &Domain, moment: Moment) -> Result<FlowField, Error> {
         Ok(self.field(
             domain,
-            &self.heads,
+            &self.state,
             &self.slope,
             &self.network.drive(domain, moment)?.supplies,
         ))
+    }
+
+    /// The mean head in a node's blocks; NaN if it has none.
+    pub fn block_head(&self, node: usize) -> f64 {
+        self.contents.block_mean(node, &self.state) + self.datum
     }
 
     /// Tries a step. The result has the mean field over it and the field at its end.
@@ -118,31 +110,34 @@ impl TransientFlow {
                 .zip(&drive.heads)
                 .for_each(|(hold, head)| heads[hold.node] = head - self.datum);
         };
-        let mut start = self.heads.clone();
+        let mut start = self.state.clone();
         if !scheme.lands_on_end() {
             set(&mut start, &first);
         }
-        let mut stepping = Stepping {
-            domain,
+        let mut stages = Stages {
+            implicit: Implicit {
+                domain,
+                contents: &self.contents,
+                balance: &mut self.balance,
+                effort,
+                name: "head",
+                time: step.start,
+            },
             network: &self.network,
-            balance: &mut self.balance,
-            effort,
             datum: self.datum,
-            start: step.start,
             supplies: vec![0.0; domain.ports.0.len()],
         };
-        self.stepper.advance(&mut stepping, scheme, step, &start)?;
-        let supplies = stepping.supplies;
+        self.stepper.advance(&mut stages, scheme, step, &start)?;
+        let supplies = stages.supplies;
         set(&mut self.stepper.end, &last);
 
         let Stepper {
-            end,
-            mean,
-            slope,
-            error,
-            ..
+            end, mean, slope, ..
         } = &self.stepper;
-        if let Some(node) = end.iter().position(|head| !head.is_finite()) {
+        if let Some(node) = end[..domain.grid.size()]
+            .iter()
+            .position(|head| !head.is_finite())
+        {
             return Err(domain.failure(
                 step.start,
                 node,
@@ -151,74 +146,96 @@ impl TransientFlow {
         }
         let mean_slope: Vec<f64> = end
             .iter()
-            .zip(&self.heads)
+            .zip(&self.state)
             .map(|(end, start)| (end - start) / step.size)
             .collect();
         let fields = [
             self.field(domain, mean, &mean_slope, &supplies),
             self.field(domain, end, slope, &last.supplies),
         ];
-
-        let mut error = error.clone();
-        self.balance.held.iter().for_each(|&node| {
-            error
-                .get_mut(node)
-                .into_iter()
-                .for_each(|error| *error = 0.0)
-        });
-        let range = Span::of(end.iter().chain(&self.heads).copied());
-        let scale = range
-            .width()
-            .max(1e-3 * self.extremes.width())
-            .max(self.least_scale);
-        let lag = Span::of(end.iter().zip(mean).map(|(end, mean)| end - mean)).magnitude() / scale;
-        let accuracy = Accuracy {
-            error: Span::of(error).magnitude() / scale,
-            change: Span::of(mean_slope).magnitude() * step.size / scale,
-            // Right after a jump the flow's own error sets the step.
-            lag: if step.since_jump > 0.0 { lag } else { 0.0 },
-            haste: if step.since_jump > 0.0 {
-                0.0
+        Ok((
+            fields,
+            if step.adaptive {
+                self.accuracy(domain, step)
             } else {
-                self.balance.haste(domain, [&self.heads, end], step.size)
+                Accuracy::default()
             },
-        };
-        Ok((fields, accuracy))
+        ))
     }
 
-    pub fn commit(&mut self) {
-        std::mem::swap(&mut self.heads, &mut self.stepper.end);
+    fn accuracy(&mut self, domain: &Domain, step: &Step) -> Accuracy {
+        let (
+            Stepper {
+                end, mean, error, ..
+            },
+            size,
+        ) = (&mut self.stepper, domain.grid.size());
+        self.balance.held.iter().for_each(|&node| error[node] = 0.0);
+        let scale = Span::of(end.iter().chain(&self.state).copied())
+            .width()
+            .max(self.least_scale);
+        let distance = |other: &[f64]| {
+            Span::of(
+                end[..size]
+                    .iter()
+                    .zip(other)
+                    .map(|(end, other)| end - other),
+            )
+            .magnitude()
+                / scale
+        };
+        let is_opening = step.since_jump == 0.0;
+        Accuracy {
+            error: Span::of(error[..size].iter().copied())
+                .magnitude()
+                .max(self.contents.largest_block_mean(error))
+                / scale,
+            change: distance(&self.state),
+            // Right after a jump the flow's own error sets the step.
+            lag: if is_opening { 0.0 } else { distance(mean) },
+            haste: if is_opening {
+                self.balance.haste(domain, [&self.state, end], step.size)
+            } else {
+                0.0
+            },
+        }
+    }
+
+    pub fn commit(&mut self, step: &Step) {
+        std::mem::swap(&mut self.state, &mut self.stepper.end);
         std::mem::swap(&mut self.slope, &mut self.stepper.slope);
-        self.extremes = self.extremes.join(Span::of(self.heads.iter().copied()));
+        self.extremes = self.extremes.join(Span::of(self.state.iter().copied()));
+        self.least_scale = self.least_scale.max(1e-2 * self.extremes.width());
+        self.loading.watch(&self.contents, &self.state, step.end);
     }
 
     /// The water that each part has taken into storage since the start.
     pub fn holdings(&self) -> Vec<Holding> {
-        let holding = |(part, storage): &(Part, Vec<f64>)| Holding {
-            name: part.label(),
-            initial: 0.0,
-            amount: storage
-                .iter()
-                .zip(self.heads.iter().zip(&self.initial))
-                .map(|(s, (now, then))| s * (now - then))
-                .sum(),
-            growth: storage
-                .iter()
-                .zip(&self.slope)
-                .map(|(storage, slope)| storage * slope)
-                .sum(),
-        };
-        self.parts.iter().map(holding).collect()
+        let rise: Vec<f64> = self
+            .state
+            .iter()
+            .zip(&self.initial)
+            .map(|(now, then)| now - then)
+            .collect();
+        self.contents.holdings(
+            &vec![0.0; self.contents.part_names().len()],
+            &rise,
+            &self.slope,
+        )
     }
 
-    fn field(&self, domain: &Domain, heads: &[f64], slope: &[f64], supplies: &[f64]) -> FlowField {
-        let heads = Heads::new(heads.iter().copied());
+    fn field(&self, domain: &Domain, state: &[f64], slope: &[f64], supplies: &[f64]) -> FlowField {
+        let heads = Heads::new(state[..domain.grid.size()].iter().copied());
         let flux = heads.fluxes(domain, 0.0);
         // Whatever a node sends out beyond its supplies comes from storage, or from a fixed head.
         let mut gain = shortfalls(domain, &heads, &self.balance.stiffness, supplies);
         let mut drawn = vec![0.0; gain.len()];
         for node in self.network.holds.iter().map(|hold| hold.node) {
-            let stored = self.storage[node] * slope[node];
+            let in_stores = self
+                .contents
+                .stores_at(node)
+                .map(|(bank, place)| bank.capacities[place] * bank.mean(place, slope));
+            let stored = self.contents.capacity[node] * slope[node] + in_stores.sum::<f64>();
             (drawn[node], gain[node]) = (gain[node] + stored, -stored);
         }
         FlowField {
@@ -229,6 +246,18 @@ impl TransientFlow {
             gain,
         }
     }
+}
+
+/// Each node's storage, its stores included.
+fn storage(contents: &Contents) -> Vec<f64> {
+    let mut storage = contents.capacity.clone();
+    for bank in &contents.banks {
+        bank.nodes
+            .iter()
+            .zip(&bank.capacities)
+            .for_each(|(&node, capacity)| storage[node] += capacity);
+    }
+    storage
 }
 
 pub(super) fn initial_heads(model: &Model, domain: &Domain) -> Result<Vec<f64>, Error> {
@@ -253,60 +282,52 @@ pub(super) fn initial_heads(model: &Model, domain: &Domain) -> Result<Vec<f64>, 
     Ok(heads)
 }
 
-/// The flow equations during one step.
-struct Stepping<'a> {
-    domain: &'a Domain,
+/// The flow equations as the integrators see them.
+struct Stages<'a> {
+    implicit: Implicit<'a>,
     network: &'a Network,
-    balance: &'a mut Balance,
-    effort: &'a mut Effort,
     datum: f64,
-    start: f64,
     /// The time mean of each port's supply.
     supplies: Vec<f64>,
 }
 
-impl System for Stepping<'_> {
+impl System for Stages<'_> {
     type Error = Error;
 
     fn backward(&mut self, from: &[f64], stage: Stage, increment: &mut [f64]) -> Result<(), Error> {
+        let domain = self.implicit.domain;
         let drive = self.network.drive(
-            self.domain,
+            domain,
             Moment {
                 time: stage.time,
-                piece: self.start,
+                piece: self.implicit.time,
             },
         )?;
         self.supplies
             .iter_mut()
             .zip(&drive.supplies)
             .for_each(|(mean, supply)| *mean += stage.share * supply);
-        let short = shortfalls(
-            self.domain,
-            &Heads::new(from.iter().copied()),
-            &self.balance.stiffness,
-            &drive.supplies,
-        );
-        increment
-            .iter_mut()
-            .zip(short)
-            .for_each(|(residual, short)| *residual = -short);
-        self.balance
-            .held
+        let fed: Vec<(usize, f64)> = domain
+            .ports
+            .0
             .iter()
-            .for_each(|&node| increment[node] = 0.0);
-        for (hold, head) in self.network.holds.iter().zip(&drive.heads) {
-            increment[hold.node] = head - self.datum - from[hold.node];
-        }
-        let solved = self
-            .balance
-            .solve(self.domain, stage.length, increment, self.effort);
-        solved.map_err(|singular| self.domain.failure(self.start, singular.row, SINGULAR))
+            .map(|port| port.node)
+            .zip(drive.supplies)
+            .collect();
+        let held: Vec<f64> = drive.heads.iter().map(|head| head - self.datum).collect();
+        self.implicit.backward(
+            from,
+            Forcing {
+                fed: &fed,
+                held: &held,
+                extra: &[],
+            },
+            stage.length,
+            increment,
+        )
     }
 
     fn damp(&mut self, error: &mut [f64], length: f64) -> Result<(), Error> {
-        let solved = self
-            .balance
-            .damp(self.domain, length, error, &[], self.effort);
-        solved.map_err(|singular| self.domain.failure(self.start, singular.row, SINGULAR))
+        self.implicit.damp(error, length)
     }
 }

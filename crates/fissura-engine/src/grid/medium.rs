@@ -2,7 +2,7 @@
 
 use fissura_elements::{Tensor, Vector, bear_dispersion};
 
-use super::Isotherm;
+use super::{Isotherm, Matrix, Stored};
 use crate::model::Value;
 
 /// A part of the model that budgets list apart.
@@ -10,15 +10,17 @@ use crate::model::Value;
 pub(crate) enum Part {
     Rock,
     Fractures,
+    Blocks,
+    Walls,
 }
 
 impl Part {
-    pub const ALL: [Self; 2] = [Self::Rock, Self::Fractures];
-
     pub fn label(self) -> &'static str {
         match self {
             Self::Rock => "rock",
             Self::Fractures => "fractures",
+            Self::Blocks => "blocks",
+            Self::Walls => "walls",
         }
     }
 }
@@ -40,6 +42,7 @@ pub(crate) struct Medium {
     pub darcy_flux: Option<[Value; 2]>,
     /// One for each solute, then one for heat.
     pub solutes: Vec<SoluteMedium>,
+    pub matrix: Option<Matrix>,
 }
 
 #[derive(Clone, Debug)]
@@ -62,6 +65,15 @@ impl Medium {
     /// θR.
     pub fn capacity(&self, solute: usize) -> f64 {
         self.porosity + self.solutes[solute].sorption
+    }
+
+    /// The amount per volume and value. Where water cannot move, its storage plays no part.
+    pub fn stores(&self, stored: Stored) -> f64 {
+        match stored {
+            Stored::Water if self.conducts() || self.normal_conductivity.is_some() => self.storage,
+            Stored::Water => 0.0,
+            Stored::Species(index) => self.capacity(index),
+        }
     }
 
     /// θD in still water.

@@ -7,6 +7,7 @@ mod bisect;
 mod clusters;
 mod isotherm;
 mod layers;
+mod matrix;
 mod medium;
 mod ports;
 
@@ -20,6 +21,7 @@ use crate::model::Geometry;
 pub(crate) use barriers::Link;
 pub(crate) use clusters::Clusters;
 pub(crate) use isotherm::Isotherm;
+pub(crate) use matrix::{Exchange, Matrix, Stored};
 pub(crate) use medium::{Medium, Part, SoluteMedium};
 pub(crate) use ports::{Hold, Opening, Port, Ports};
 
@@ -243,7 +245,7 @@ impl Grid {
             };
             (part, self.lumped(within))
         };
-        Part::ALL.map(of_part).into()
+        [Part::Rock, Part::Fractures].map(of_part).into()
     }
 
     /// Each node's share of ∫ density dV.

@@ -1,12 +1,14 @@
 //! Evaluates each material's properties on its elements.
 
+use std::collections::BTreeSet;
+
 use fissura_elements::Tensor;
 use fissura_mesh::Element;
 
-use super::carried;
 use super::placement::Member;
 use super::rules::{Range, Site};
 use super::select::Selector;
+use super::{carried, unmeshed};
 use crate::error::{Key, Problems, Rounded};
 use crate::grid::{Filled, Medium, Part};
 use crate::model::{Form, Fracture, Model, Regime, Rock, Value};
@@ -73,9 +75,12 @@ pub(super) fn evaluate(
         }
     }
     warnings.extend(permeability_warning(model, &filled.media));
-    if needs.conductivity {
-        warnings.extend(blocking_warnings(model, selector, &filled));
-    }
+    warnings.extend(neighbour_warnings(
+        model,
+        selector,
+        &filled,
+        needs.conductivity,
+    ));
     filled
 }
 
@@ -131,6 +136,10 @@ fn rock_medium(rock: &Rock, model: &Model, needs: Needs, site: &mut Site) -> Med
     };
     Medium {
         solutes: carried::in_rock(rock, model, porosity, site),
+        matrix: rock
+            .blocks
+            .as_ref()
+            .map(|blocks| unmeshed::blocks(blocks, model, porosity, site)),
         storage,
         normal_conductivity: None,
         material: 0,
@@ -167,6 +176,10 @@ fn fracture_medium(fracture: &Fracture, model: &Model, walls: f64, site: &mut Si
     let across = fracture.normal_conductivity.as_ref();
     Medium {
         solutes: carried::in_fracture(fracture, model, porosity, walls / aperture, site),
+        matrix: fracture
+            .walls
+            .as_ref()
+            .map(|walls| unmeshed::walls(walls, model, aperture, site)),
         storage: site.or(
             "storage",
             fracture.storage.as_ref(),
@@ -209,43 +222,53 @@ fn darcy_flux(given: Option<&[Value; 2]>, model: &Model, site: &mut Site) -> Opt
     }))
 }
 
-/// A fracture that shares its nodes with the rock can only add to the flow.
-fn blocking_warnings(model: &Model, selector: &Selector, filled: &Filled) -> Vec<String> {
-    let mut rock_conductivity = vec![0.0; selector.mesh.elements().len()];
-    let mut is_tighter = vec![false; model.fractures.len()];
+/// What is suspect about fractures, given the rock beside them.
+fn neighbour_warnings(
+    model: &Model,
+    selector: &Selector,
+    filled: &Filled,
+    flows: bool,
+) -> Vec<String> {
+    let mut rock_of = vec![None; selector.mesh.elements().len()];
+    let mut warnings = BTreeSet::new();
     // The rocks come first.
     for (element, origin, medium) in filled.iter() {
-        let conductivity = medium.conductivity.trace();
-        match (*element, origin) {
-            (Element::Line([a, b]), _) => {
-                let beside = selector
-                    .edges
-                    .cells(a, b)
-                    .iter()
-                    .map(|&cell| rock_conductivity[cell]);
-                let is_below = beside
-                    .reduce(f64::min)
-                    .is_some_and(|rock| conductivity < rock);
-                is_tighter[medium.material - model.rocks.len()] |=
-                    is_below && medium.normal_conductivity.is_none();
-            }
-            (_, Some(origin)) => rock_conductivity[origin] = conductivity,
-            (_, None) => {}
+        let Element::Line([a, b]) = *element else {
+            origin
+                .into_iter()
+                .for_each(|origin| rock_of[origin] = Some(medium));
+            continue;
+        };
+        let name = &model.fractures[medium.material - model.rocks.len()].name;
+        let mut beside = selector
+            .edges
+            .cells(a, b)
+            .iter()
+            .filter_map(|&cell| rock_of[cell]);
+        let least = beside
+            .clone()
+            .map(|rock| rock.conductivity.trace())
+            .reduce(f64::min);
+        if flows
+            && medium.normal_conductivity.is_none()
+            && least > Some(medium.conductivity.trace())
+        {
+            warnings.insert(format!(
+                "Fracture `{name}` conducts less than the rock beside it, but cannot block flow \
+                 without `normal_conductivity`."
+            ));
+        }
+        let takes_up = |rock: &Medium| {
+            (0..rock.solutes.len()).any(|solute| rock.diffusion(solute).trace() > 0.0)
+        };
+        if medium.matrix.is_some() && beside.any(takes_up) {
+            warnings.insert(format!(
+                "Fracture `{name}` has `walls`, but the rock beside it is meshed too. Both take up \
+                 what diffuses out of it."
+            ));
         }
     }
-    let tighter = model
-        .fractures
-        .iter()
-        .zip(is_tighter)
-        .filter(|(_, is_tighter)| *is_tighter);
-    let warning = |(fracture, _): (&Fracture, bool)| {
-        format!(
-            "Fracture `{}` conducts less than the rock beside it, but cannot block flow without \
-             `normal_conductivity`.",
-            fracture.name
-        )
-    };
-    tighter.map(warning).collect()
+    warnings.into_iter().collect()
 }
 
 /// A bare number that is really a permeability in m² gives flows seven powers of ten too small.

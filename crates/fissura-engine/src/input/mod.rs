@@ -7,6 +7,7 @@ mod placement;
 mod rules;
 mod select;
 mod settings;
+mod unmeshed;
 
 pub(crate) use conditions::{Condition, Input, SoluteCondition, conditions};
 

@@ -1,6 +1,6 @@
 //! What rock and fractures are made of.
 
-use super::{Freundlich, Langmuir, PerSolute, Selection, Tensor, Value};
+use super::{Blocks, Freundlich, Langmuir, PerSolute, Selection, Tensor, Value, Walls};
 
 /// Porous rock or soil, on triangles and quads.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +19,7 @@ pub struct Rock {
     pub(crate) langmuir: Option<Langmuir>,
     pub(crate) heat_capacity: Option<Value>,
     pub(crate) thermal_conductivity: Option<Tensor>,
+    pub(crate) blocks: Option<Blocks>,
     pub(crate) darcy_flux: Option<[Value; 2]>,
 }
 
@@ -49,6 +50,8 @@ impl Rock {
         heat_capacity: Option<Value>,
         /// Thermal conductivity of the wet rock (energy / time / length / degree).
         thermal_conductivity: Option<Tensor>,
+        /// Dual porosity.
+        blocks: Option<Blocks>,
     }
     pair_setters! {
         /// Dispersivities along and across the flow (length). Default 0.
@@ -76,6 +79,7 @@ pub struct Fracture {
     pub(crate) langmuir: Option<Langmuir>,
     pub(crate) heat_capacity: Option<Value>,
     pub(crate) thermal_conductivity: Option<Value>,
+    pub(crate) walls: Option<Walls>,
     pub(crate) darcy_flux: Option<[Value; 2]>,
 }
 
@@ -112,6 +116,8 @@ impl Fracture {
         heat_capacity: Option<Value>,
         /// Thermal conductivity (energy / time / length / degree). The default is water's.
         thermal_conductivity: Option<Value>,
+        /// Diffusion into rock that is not meshed.
+        walls: Option<Walls>,
     }
     pair_setters! {
         /// The Darcy flux under [`Regime::Prescribed`](super::Regime::Prescribed), projected on

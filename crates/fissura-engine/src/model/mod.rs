@@ -51,6 +51,7 @@ macro_rules! pair_setters {
     )*};
 }
 
+mod blocks;
 mod condition;
 mod material;
 mod selection;
@@ -62,6 +63,8 @@ use std::sync::Arc;
 
 use fissura_mesh::Mesh;
 
+pub(crate) use blocks::Matrix;
+pub use blocks::{BlockModel, BlockShape, Blocks, Walls};
 pub use condition::{Boundary, Source};
 pub use material::{Fracture, Rock};
 pub use selection::Selection;

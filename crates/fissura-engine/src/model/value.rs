@@ -52,6 +52,15 @@ impl Value {
         Self(Form::Field { name, scale })
     }
 
+    /// The number, if that is all it is.
+    pub fn as_number(&self) -> Option<f64> {
+        if let Form::Constant(number) = self.0 {
+            Some(number)
+        } else {
+            None
+        }
+    }
+
     /// The value at a place and time. Mesh data belongs to elements, so here it is NaN.
     pub(crate) fn at(&self, [x, y]: Point, moment: Moment) -> f64 {
         let reached = |points: &[[f64; 2]]| points.partition_point(|p| p[0] <= moment.piece);

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use fissura_mesh::{Element, Location, Locator, Outside, Point};
 
 use super::Simulation;
+use crate::grid::{Grid, Part, Stored};
 use crate::model::{Model, Regime};
 
 /// Weights below this are round-off: the point is on an edge or a node.
@@ -25,15 +26,33 @@ pub(super) struct Field {
 enum Quantity {
     Head,
     Solute(usize),
+    BlockHead,
+    BlockSolute(usize),
 }
 
-pub(super) fn list(model: &Model) -> Vec<Field> {
+pub(super) fn list(model: &Model, grid: &Grid) -> Vec<Field> {
     let head = (model.regime != Regime::Prescribed).then(|| ("head".to_owned(), Quantity::Head));
     let solutes = model
         .species()
         .enumerate()
         .map(|(index, name)| (name.to_owned(), Quantity::Solute(index)));
-    let fields = head.into_iter().chain(solutes);
+    let mut fields: Vec<(String, Quantity)> = head.into_iter().chain(solutes).collect();
+    let in_blocks = |(name, quantity): &(String, Quantity)| {
+        let (stored, quantity) = match *quantity {
+            Quantity::Solute(index) => (Stored::Species(index), Quantity::BlockSolute(index)),
+            _ => (Stored::Water, Quantity::BlockHead),
+        };
+        let mut blocks = grid
+            .media
+            .iter()
+            .flat_map(|medium| &medium.matrix)
+            .filter(|matrix| matrix.part == Part::Blocks);
+        blocks
+            .any(|blocks| blocks.exchange(stored).is_some())
+            .then(|| (format!("blocks.{name}"), quantity))
+    };
+    fields.extend(fields.iter().filter_map(in_blocks).collect::<Vec<_>>());
+    let fields = fields.into_iter();
     fields
         .map(|(name, quantity)| Field {
             name,
@@ -62,7 +81,8 @@ impl Simulation {
             .collect()
     }
 
-    /// `"head"`, unless the flow is prescribed, then the solutes and `"temperature"`.
+    /// `"head"`, unless the flow is prescribed, then the solutes and `"temperature"`; then, for
+    /// each that blocks exchange, its mean in them as `"blocks.NAME"`.
     pub fn field_names(&self) -> Vec<&str> {
         self.fields
             .iter()
@@ -131,8 +151,13 @@ impl Simulation {
     fn nodal(&self, quantity: Quantity, node: usize) -> f64 {
         match quantity {
             Quantity::Head => self.flow.now.head[node],
+            Quantity::BlockHead => self.flow.block_head(node),
+            Quantity::BlockSolute(index) => self.solutes[index]
+                .species
+                .contents
+                .block_mean(node, &self.solutes[index].state),
             Quantity::Solute(index) => match &self.solutes[index] {
-                solute if solute.species.capacity[node] > 0.0 => solute.state[node],
+                solute if solute.species.contents.capacity[node] > 0.0 => solute.state[node],
                 _ => f64::NAN,
             },
         }

@@ -92,7 +92,7 @@ impl Simulation {
             order: parents_first(model),
             layers,
             locator: OnceLock::new(),
-            fields: fields::list(model),
+            fields: fields::list(model, &domain.grid),
             model: model.clone(),
             domain,
             flow,

@@ -198,6 +198,12 @@ impl Simulation {
     /// What the user should know about the model and the run so far.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = self.warnings.clone();
+        warnings.extend(self.flow.warning(&self.domain));
+        warnings.extend(
+            self.solutes
+                .iter()
+                .filter_map(|solute| solute.loading.warning(&self.domain, &solute.species.name)),
+        );
         let mut budgets = vec![("water".to_owned(), self.water_budget())];
         if self.schedule.is_some() || self.is_settled {
             warnings.extend(self.solutes.iter().filter_map(Transport::overshoot_warning));

@@ -5,14 +5,14 @@
 
 use fissura_sparse::Matrix;
 
-use super::Species;
+use crate::balance::Contents;
 
 /// Rates of decay or of production.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Turnover {
-    /// At each node, in each stage.
+    /// At each node and in each store, in each stage.
     pub stages: Vec<Vec<f64>>,
-    /// At each node, as the mean over the step.
+    /// The same, as the mean over the step.
     pub mean: Vec<f64>,
     /// In each part of the model: the mean over the step, and at its end.
     pub parts: [Vec<f64>; 2],
@@ -43,6 +43,19 @@ impl Turnover {
         }
     }
 
+    /// Makes room for the daughter's own sorbed amounts, which are fed nothing.
+    pub(super) fn lay_out(&mut self, daughter: &Contents) {
+        let (nodes, sorbed) = (daughter.nodes(), daughter.sorbed.0.len());
+        for rates in self
+            .stages
+            .iter_mut()
+            .chain([&mut self.mean])
+            .filter(|rates| !rates.is_empty())
+        {
+            rates.splice(nodes..nodes, std::iter::repeat_n(0.0, sorbed));
+        }
+    }
+
     /// Takes the mean that flux correction left, and shifts the stages to agree with it.
     pub(super) fn settle(&mut self, uncorrected: &[f64], mean: Vec<f64>) {
         for stage in &mut self.stages {
@@ -54,19 +67,30 @@ impl Turnover {
     }
 }
 
-/// The rate of decay at each node, λ (M c + sorbed).
-pub(super) fn decay_rates(species: &Species, storage: Option<&Matrix>, state: &[f64]) -> Vec<f64> {
-    let (concentrations, sorbed) = state.split_at(species.capacity.len());
-    let mut rates = vec![0.0; concentrations.len()];
+/// The rate of decay at each node, λ (M c + sorbed), then in each store.
+pub(super) fn decay_rates(
+    contents: &Contents,
+    storage: Option<&Matrix>,
+    state: &[f64],
+) -> Vec<f64> {
+    let (concentrations, sorbed) = state.split_at(contents.nodes());
+    let mut amounts = vec![0.0; concentrations.len()];
     storage
         .into_iter()
-        .for_each(|storage| storage.multiply(concentrations, &mut rates));
-    species
+        .for_each(|storage| storage.multiply(concentrations, &mut amounts));
+    contents
         .sorbed
         .0
         .iter()
         .zip(sorbed)
-        .for_each(|(site, amount)| rates[site.node] += amount);
-    rates.iter_mut().for_each(|rate| *rate *= species.decay);
-    rates
+        .for_each(|(site, amount)| amounts[site.node] += amount);
+    amounts.extend(
+        contents
+            .stores()
+            .map(|(bank, place, mode, entry)| bank.capacities[place] * mode.share * state[entry]),
+    );
+    amounts
+        .into_iter()
+        .map(|amount| amount * contents.decay)
+        .collect()
 }

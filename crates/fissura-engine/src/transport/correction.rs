@@ -13,11 +13,11 @@
 use fissura_sparse::Matrix;
 use rayon::prelude::*;
 
-use super::implicit::{Forcing, Implicit};
-use super::sorbed;
 use super::trouble::Bounds;
 use crate::assembly::Domain;
 use crate::balance::Balance;
+use crate::balance::sorbed;
+use crate::balance::{Forcing, Implicit};
 use crate::error::Error;
 use crate::span::Span;
 
@@ -51,6 +51,8 @@ pub(super) struct Target<'a> {
     pub mean: &'a [f64],
     /// Infinite for the steady state.
     pub size: f64,
+    /// Whether the mean must keep the bounds too, because daughters are made from it.
+    pub is_mean_bounded: bool,
 }
 
 pub(super) struct Corrected {
@@ -68,32 +70,28 @@ pub(super) fn correct(
     bounds: &Bounds,
     violations: &[f64],
 ) -> Result<Corrected, Error> {
-    let (domain, size) = (low.domain, violations.len());
+    let domain = low.domain;
     let carried = carried(domain, target, &low.balance.stiffness);
     let sinks = target.balance.stiffness.column_sums();
-    let mut is_troubled = vec![false; size];
+    let mut is_troubled = vec![false; violations.len()];
     mark_near(bounds, violations, target.end, &mut is_troubled);
     let mut increment = vec![0.0; target.start.len()];
     for pass in 1.. {
-        // The high-order scheme's outflow and decay act on its mean, where backward Euler's act on
-        // the end. The difference goes in with the fluxes, except at troubled nodes.
-        let node_of = |entry: usize| {
-            entry
-                .checked_sub(size)
-                .map_or(entry, |site| low.species.sorbed.0[site].node)
-        };
-        let lead = |entry: usize| {
-            if is_troubled[node_of(entry)] {
-                0.0
-            } else {
-                target.end[entry] - target.mean[entry]
-            }
-        };
-        let leads: Vec<f64> = (0..increment.len()).map(lead).collect();
-        let mut extra = limited(low, target, bounds, &carried, &is_troubled);
-        for (entry, lead) in leads.iter().enumerate() {
-            extra[node_of(entry)] += lead * sinks.get(entry).unwrap_or(&low.species.decay);
-        }
+        let mut extra = limited(
+            low,
+            target,
+            bounds,
+            &carried,
+            &is_troubled[..domain.grid.size()],
+        );
+        extra.resize(increment.len(), 0.0);
+        let leads = add_local_terms(
+            low,
+            target,
+            (&sinks, forcing.extra),
+            &is_troubled,
+            &mut extra,
+        );
         extra
             .iter_mut()
             .zip(forcing.extra)
@@ -116,7 +114,7 @@ pub(super) fn correct(
             .map(|(end, lead)| end - lead)
             .collect();
         let mut violations = bounds.violations(&end, false);
-        if low.species.has_daughters {
+        if target.is_mean_bounded {
             violations
                 .iter_mut()
                 .zip(bounds.violations(&mean, false))
@@ -147,6 +145,51 @@ pub(super) fn correct(
     unreachable!("the last pass returns")
 }
 
+/// The high-order scheme's outflow, decay and exchange act on its mean, where backward Euler's act
+/// on the end. Except where there is trouble, the difference is added to `extra`. The result is how
+/// far each entry's end leads the mean that its outflow and decay then act on.
+fn add_local_terms(
+    low: &Implicit,
+    target: &Target,
+    (sinks, made): (&[f64], &[f64]),
+    is_troubled: &[bool],
+    extra: &mut [f64],
+) -> Vec<f64> {
+    let (contents, size) = (low.contents, sinks.len());
+    let mut leads = vec![0.0; extra.len()];
+    let sorbed = contents
+        .sorbed
+        .0
+        .iter()
+        .map(|site| (site.node, contents.decay));
+    for (entry, (node, sink)) in sinks.iter().copied().enumerate().chain(sorbed).enumerate() {
+        if !is_troubled[node] {
+            leads[entry] = target.end[entry] - target.mean[entry];
+            extra[node] += leads[entry] * sink;
+        }
+    }
+    let mut is_cut = is_troubled[..size].to_vec();
+    low.balance
+        .held
+        .iter()
+        .for_each(|&node| is_cut[node] = false);
+    let survival = low.survival(target.size);
+    for (bank, place, mode, entry) in contents.stores() {
+        let (node, capacity) = (bank.nodes[place], bank.capacities[place] * mode.share);
+        if !is_cut[node] && !is_troubled[entry] {
+            let gained = (target.end[entry] - target.start[entry]) / target.size
+                + contents.decay * target.mean[entry];
+            let mean = capacity * gained - made.get(entry).unwrap_or(&0.0);
+            let difference =
+                bank.uptake(place, mode, [target.end[node], target.end[entry]], survival) - mean;
+            leads[entry] = target.end[entry] - target.mean[entry];
+            extra[node] += difference;
+            extra[entry] += contents.decay * capacity * leads[entry] - difference;
+        }
+    }
+    leads
+}
+
 /// Marks the violators, their neighbours, and the nodes beyond that are close enough to a bound
 /// to be pushed over it.
 fn mark_near(bounds: &Bounds, violations: &[f64], values: &[f64], is_troubled: &mut [bool]) {
@@ -164,10 +207,12 @@ fn mark_near(bounds: &Bounds, violations: &[f64], values: &[f64], is_troubled: &
             .map(largest)
             .collect()
     };
-    let near = spread(violations);
+    let near = spread(&violations[..domain.grid.size()]);
     for (node, is_troubled) in is_troubled.iter_mut().enumerate() {
-        let room = bounds.range.room(values[node]);
-        *is_troubled |= violations[node] > 0.0 || room < (2.0 * near[node]).max(bounds.slack);
+        let is_close = near
+            .get(node)
+            .is_some_and(|near| bounds.range.room(values[node]) < (2.0 * near).max(bounds.slack));
+        *is_troubled |= violations[node] > 0.0 || is_close;
     }
 }
 
@@ -201,7 +246,7 @@ fn limited(
     carried: &[f64],
     is_troubled: &[bool],
 ) -> Vec<f64> {
-    let (domain, species) = (low.domain, low.species);
+    let (domain, contents) = (low.domain, low.contents);
     let mirrored = domain.pattern.transposed();
     let fluxes = |node: usize| {
         domain
@@ -218,8 +263,8 @@ fn limited(
         let [gains, losses] = fluxes(node).fold([0.0; 2], |[gains, losses], (_, flux)| {
             [gains + flux.max(0.0), losses + flux.min(0.0)]
         });
-        let sites = &species.sorbed.0[species.sorbed.of(node)];
-        let amount = |value: f64| sorbed::total(sites, species.capacity[node], value);
+        let sites = &contents.sorbed.0[contents.sorbed.of(node)];
+        let amount = |value: f64| sorbed::total(sites, contents.capacity[node], value);
         let around = bounds.around(node, target.start);
         let share = |bound: f64, fluxes: f64| {
             if fluxes == 0.0 {

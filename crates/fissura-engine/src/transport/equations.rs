@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::correction::{self, Corrected, Target};
-use super::implicit::{Forcing, Implicit};
-use super::loads::Loads;
+use super::loads::{Loads, Values};
 use super::trouble::Bounds;
 use super::{Species, operators};
 use crate::assembly::Domain;
 use crate::balance::{Balance, Effort};
+use crate::balance::{Forcing, Implicit};
 use crate::error::Error;
 use crate::flow::FlowField;
 use crate::model::{Advection, Moment};
@@ -30,7 +30,9 @@ pub(super) struct Uncorrected<'a> {
     pub time: f64,
     pub size: f64,
     /// The means of the loads, but the held values of the end.
-    pub forcing: Forcing<'a>,
+    pub values: &'a Values,
+    /// What parents make.
+    pub made: &'a [f64],
     /// The range of the data, and the size that tolerances are relative to.
     pub range: Span,
     pub scale: f64,
@@ -40,7 +42,7 @@ impl Equations {
     pub fn new(domain: &Domain, flow: &Arc<FlowField>, species: &Species) -> Self {
         let loads = Loads::new(domain, flow, species);
         let [storage, stiffness] = operators::assemble(domain, flow, species);
-        let inert = (0..domain.grid.size()).filter(|&node| species.capacity[node] == 0.0);
+        let inert = (0..domain.grid.size()).filter(|&node| species.contents.capacity[node] == 0.0);
         let held = loads
             .holds
             .iter()
@@ -55,21 +57,25 @@ impl Equations {
         }
     }
 
+    /// The solver for these equations, and their loads.
     pub fn implicit<'a>(
         &'a mut self,
         domain: &'a Domain,
         species: &'a Species,
         effort: &'a mut Effort,
         time: f64,
-    ) -> Implicit<'a> {
-        Implicit {
-            domain,
-            species,
-            loads: &self.loads,
-            balance: &mut self.balance,
-            effort,
-            time,
-        }
+    ) -> (Implicit<'a>, &'a Loads) {
+        (
+            Implicit {
+                domain,
+                contents: &species.contents,
+                balance: &mut self.balance,
+                effort,
+                name: &species.name,
+                time,
+            },
+            &self.loads,
+        )
     }
 
     /// A scale for errors while the solution is still tiny: a share of what the inputs will
@@ -84,7 +90,7 @@ impl Equations {
         } else {
             1
         };
-        let (mut held, mut fed) = (state, state);
+        let (mut held, mut fed) = (state.join(species.stores_at_start()), state);
         for sample in 1..=samples {
             let moment = Moment::after(species.end * f64::from(sample) / f64::from(samples));
             // An input that fails is reported when the run gets there.
@@ -93,7 +99,7 @@ impl Equations {
             for (feed, value) in self.loads.feeds.iter().zip(&values.fed) {
                 let removal =
                     self.balance.stiffness.values()[domain.pattern.diagonal(feed.node)].abs();
-                let drain = removal + species.capacity[feed.node] / species.end;
+                let drain = removal + species.contents.capacity[feed.node] / species.end;
                 // The least change that this feed makes at its own node.
                 let base = if feed.is_carried { state.low } else { 0.0 };
                 fed = fed.with(
@@ -136,15 +142,15 @@ impl Equations {
         if violations.iter().all(|violation| *violation == 0.0) {
             return Ok(None);
         }
-        let balance = self
-            .low_order
-            .get_or_insert_with(|| correction::low_order(domain, &self.balance, &species.capacity));
+        let balance = self.low_order.get_or_insert_with(|| {
+            correction::low_order(domain, &self.balance, &species.contents.capacity)
+        });
         let mut low = Implicit {
             domain,
-            species,
-            loads: &self.loads,
+            contents: &species.contents,
             balance,
             effort,
+            name: &species.name,
             time: step.time,
         };
         let target = Target {
@@ -153,8 +159,14 @@ impl Equations {
             end: step.end,
             mean: step.mean,
             size: step.size,
+            is_mean_bounded: species.has_daughters,
         };
-        correction::correct(&mut low, &target, step.forcing, &bounds, &violations).map(Some)
+        let forcing = Forcing {
+            fed: &self.loads.fed(step.values),
+            held: &step.values.held,
+            extra: step.made,
+        };
+        correction::correct(&mut low, &target, forcing, &bounds, &violations).map(Some)
     }
 
     fn bounds<'a>(
@@ -197,21 +209,20 @@ impl Equations {
         };
         Bounds {
             domain,
-            capacity: &species.capacity,
+            contents: &species.contents,
             start: (!species.is_steady).then_some(step.start),
             range: step.range,
             slack,
             local_slack: 0.01 * change + 1e-5 * step.scale + round_off,
-            reach: self.loads.reaches(step.forcing.values).collect(),
+            reach: self.loads.reaches(step.values).collect(),
             produced: step
-                .forcing
-                .extra
+                .made
                 .iter()
-                .zip(&species.capacity)
+                .zip(&species.contents.capacity)
                 .map(made)
                 .collect(),
-            survival: if species.decay > 0.0 {
-                (-species.decay * step.size).exp()
+            survival: if species.contents.decay > 0.0 {
+                (-species.contents.decay * step.size).exp()
             } else {
                 1.0
             },

@@ -130,6 +130,13 @@ impl Loads {
             .map(|(feed, value)| (feed, feed.factor * value))
     }
 
+    /// The rate at which each feed's node is fed.
+    pub fn fed(&self, values: &Values) -> Vec<(usize, f64)> {
+        self.rates(values)
+            .map(|(feed, rate)| (feed.node, rate))
+            .collect()
+    }
+
     /// The place among the holds of the one at this node.
     pub fn hold_at(&self, node: usize) -> Option<usize> {
         self.holds

@@ -3,10 +3,8 @@
 mod chain;
 mod correction;
 mod equations;
-mod implicit;
 mod loads;
 mod operators;
-mod sorbed;
 mod species;
 mod steady;
 mod stepping;
@@ -15,7 +13,7 @@ mod trouble;
 use fissura_time::{Step, Stepper};
 
 use crate::assembly::Domain;
-use crate::balance::Effort;
+use crate::balance::{Effort, Loading};
 use crate::budget::{Budget, Ledger, Rates};
 use crate::error::{Error, Rounded};
 use crate::flow::FlowField;
@@ -28,7 +26,7 @@ pub(crate) use species::Species;
 
 pub(crate) struct Transport {
     pub species: Species,
-    /// The concentration at each node, then the amounts that sorb nonlinearly.
+    /// Laid out as the species' contents say.
     pub state: Vec<f64>,
     slope: Vec<f64>,
     /// Assembled at the first step, and again when the flow changes.
@@ -48,6 +46,7 @@ pub(crate) struct Transport {
     pub extremes: Span,
     pub effort: Effort,
     pub corrected_steps: usize,
+    pub loading: Loading,
 }
 
 /// What the step last tried would book, beside the end state in the stepper.
@@ -97,11 +96,13 @@ impl Data {
         if !self.is_daughter {
             return range;
         }
-        let gains = made
-            .iter()
-            .zip(&species.capacity)
-            .map(|(rate, capacity)| rate * size / capacity);
-        range.with(range.high.max(species.span(start).high) + gains.fold(0.0, f64::max))
+        let contents = &species.contents;
+        let stores = contents.stores().map(|(bank, place, mode, entry)| (entry, bank.capacities[place] * mode.share));
+        let holders = contents.capacity.iter().copied().enumerate().chain(stores).filter(|(_, capacity)| *capacity > 0.0);
+        let [highest, gain] = holders.fold([range.high, 0.0], |[highest, gain], (entry, capacity)| {
+            [start[entry].max(highest), (made[entry] * size / capacity).max(gain)]
+        });
+        range.with(highest + gain)
     }
 }
 
@@ -112,9 +113,9 @@ impl Transport {
         flow: &FlowField,
         index: usize,
     ) -> Result<Self, Error> {
-        let species = Species::new(model, domain, index)?;
+        let mut species = Species::new(model, domain, index)?;
         let mut state = species.initial(model, domain)?;
-        let initial_amounts = species.amounts(&state);
+        let initial_amounts = species.contents.amounts(&state);
         let mut ledger = species.ledger(domain);
         species.release(domain, &mut state, &mut ledger)?;
 
@@ -122,6 +123,7 @@ impl Transport {
         let values = loads.values(domain, Moment::START)?;
         ledger.now = species.rates(domain, (flow, &loads, &values), &state, &[], &[]);
         let extremes = species.span(&state);
+        let given = extremes.join(species.stores_at_start());
         Ok(Self {
             slope: vec![0.0; state.len()],
             equations: None,
@@ -129,16 +131,17 @@ impl Transport {
             trial: Trial::default(),
             shifts: Vec::new(),
             data: Data {
-                given: if species.decay > 0.0 {
-                    extremes.with(0.0)
+                given: if species.contents.decay > 0.0 {
+                    given.with(0.0)
                 } else {
-                    extremes
+                    given
                 },
                 open: Span::EMPTY,
                 is_daughter: !species.parents.is_empty(),
             },
             effort: Effort::default(),
             corrected_steps: 0,
+            loading: Loading::default(),
             least_scale: 0.0,
             // A release starts as a spike that says nothing of the plume's size.
             memory: if ledger.totals.inflow > 0.0 {
@@ -174,6 +177,7 @@ impl Transport {
                 .scale
                 .max(share * parent.extremes.join(parent.data.given).magnitude());
         }
+        made.lay_out(&all[index].species.contents);
 
         made
     }
@@ -188,14 +192,17 @@ impl Transport {
         self.ledger.now = end;
         self.corrected_steps += usize::from(!shifts.is_empty());
         self.shifts = shifts;
+        self.loading
+            .watch(&self.species.contents, &self.state, step.end);
         self.extremes = self.extremes.join(self.species.span(&self.state));
         self.least_scale = self.least_scale.max(self.memory * self.extremes.width());
     }
 
     pub fn budget(&self) -> Budget {
-        let holdings = self
-            .species
-            .holdings(&self.initial_amounts, &self.state, &self.slope);
+        let holdings =
+            self.species
+                .contents
+                .holdings(&self.initial_amounts, &self.state, &self.slope);
         self.ledger
             .budget(&holdings, !self.species.is_steady)
             .scaled(self.species.unit)

@@ -43,7 +43,7 @@ pub(super) fn assemble(domain: &Domain, flow: &FlowField, species: &Species) -> 
             stored += weights.storage(&element, capacity);
             moved += weights.advection(&element, flux);
         }
-        [stored, moved + stored * species.decay]
+        [stored, moved + stored * species.contents.decay]
     });
 
     for (link, water) in grid.links.iter().zip(&flow.links) {
@@ -53,7 +53,7 @@ pub(super) fn assemble(domain: &Domain, flow: &FlowField, species: &Species) -> 
     steady_springs(
         domain,
         &flow.gain,
-        species.decay,
+        species.contents.decay,
         [&mut storage, &mut stiffness],
     );
     let values = stiffness.values_mut();

@@ -1,12 +1,12 @@
 //! What does not change about one solute: its capacities, its start and the rows of its budget.
 
 use super::loads::{Loads, Values};
-use super::sorbed::Sorbed;
 use crate::assembly::Domain;
-use crate::budget::{Holding, Ledger, Rates, TermKind};
+use crate::balance::Contents;
+use crate::budget::{Ledger, Rates, TermKind};
 use crate::error::{Error, Key, Place};
 use crate::flow::FlowField;
-use crate::grid::Part;
+use crate::grid::Stored;
 use crate::input::Input;
 use crate::model::{Advection, Heat, Model, Moment, Regime};
 use crate::span::Span;
@@ -15,7 +15,7 @@ use crate::span::Span;
 pub(crate) struct Species {
     pub index: usize,
     pub name: String,
-    pub decay: f64,
+
     /// Each parent, and the share of its decay that makes this.
     pub parents: Vec<(usize, f64)>,
     pub has_daughters: bool,
@@ -27,11 +27,7 @@ pub(crate) struct Species {
     pub is_steady: bool,
     /// The end of the run; 0 for the steady state.
     pub end: f64,
-    /// Each node's amount per concentration, apart from nonlinear sorption.
-    pub capacity: Vec<f64>,
-    pub(super) sorbed: Sorbed,
-    /// The capacity of each part of the model.
-    parts: Vec<(Part, Vec<f64>)>,
+    pub contents: Contents,
     /// Where water appears by no port, what it is called.
     gain: Option<&'static str>,
 }
@@ -40,13 +36,13 @@ impl Species {
     pub fn new(model: &Model, domain: &Domain, index: usize) -> Result<Self, Error> {
         let (grid, solute) = (&domain.grid, model.solutes.get(index));
         let name = solute.map_or(Heat::FIELD, |solute| &solute.name);
-        let parts = grid.lumped_by_part(|medium| medium.capacity(index));
+        let decay = solute.map_or(0.0, |solute| solute.decay_rate());
         let place_of = |name: &String| model.solutes.iter().position(|solute| solute.name == *name);
         let parents = solute.iter().flat_map(|solute| &solute.parents);
         let mut species = Self {
             index,
             name: name.to_owned(),
-            decay: solute.map_or(0.0, |solute| solute.decay_rate()),
+
             parents: parents
                 .filter_map(|(parent, share)| Some((place_of(parent)?, *share)))
                 .collect(),
@@ -64,11 +60,7 @@ impl Species {
             advection: model.numerics.advection,
             is_steady: model.time.is_none(),
             end: model.time.as_ref().map_or(0.0, |time| time.end),
-            capacity: (0..grid.size())
-                .map(|node| parts.iter().map(|(_, part)| part[node]).sum())
-                .collect(),
-            sorbed: Sorbed::new(grid, index),
-            parts,
+            contents: Contents::new(model, grid, Stored::Species(index), decay),
             gain: match model.regime {
                 Regime::Steady => None,
                 Regime::Prescribed => Some("water"),
@@ -88,7 +80,7 @@ impl Species {
 
     /// The state before any release. Mesh data is averaged to the nodes by capacity, which keeps
     /// its amount.
-    pub(super) fn initial(&self, model: &Model, domain: &Domain) -> Result<Vec<f64>, Error> {
+    pub(super) fn initial(&mut self, model: &Model, domain: &Domain) -> Result<Vec<f64>, Error> {
         let (key, value) = match model.solutes.get(self.index) {
             Some(solute) => (Key::new("solute", &self.name), solute.initial.clone()),
             None => (
@@ -97,12 +89,10 @@ impl Species {
             ),
         };
         let input = Input::new(key.and("initial"), value.unwrap_or(0.0.into()));
-        let mut state = domain.nodal(&model.mesh, &input, |element| {
+        let values = domain.nodal(&model.mesh, &input, |element| {
             domain.grid.medium(element).capacity(self.index)
         })?;
-        state.resize(state.len() + self.sorbed.0.len(), 0.0);
-        self.sorbed.follow(&mut state);
-        Ok(state)
+        Ok(self.contents.start(values))
     }
 
     /// Adds what the sources release at the start, and books it.
@@ -115,7 +105,7 @@ impl Species {
         for (index, port) in domain.ports.0.iter().enumerate() {
             let (condition, place) = domain.port(index);
             let given = &condition.solutes[self.index];
-            let is_inert = self.capacity[port.node] == 0.0;
+            let is_inert = self.contents.capacity[port.node] == 0.0;
             if let Some(input) = given
                 .release
                 .as_ref()
@@ -133,11 +123,13 @@ impl Species {
             }
             if let Some(release) = &given.release {
                 let amount = release.at(place, Moment::START)? * port.measure;
-                state[port.node] += amount / self.capacity[port.node];
+                state[port.node] += amount / self.contents.capacity[port.node];
                 ledger.totals.add(port.condition, amount);
             }
         }
-        self.sorbed.equilibrate(&self.capacity, state);
+        self.contents
+            .sorbed
+            .equilibrate(&self.contents.capacity, state);
         Ok(())
     }
 
@@ -153,9 +145,9 @@ impl Species {
             .chain(self.parents.first().map(|_| TermKind::Production))
         {
             terms.extend(
-                self.parts
-                    .iter()
-                    .map(|(part, _)| (kind, part.label().to_owned())),
+                self.contents
+                    .part_names()
+                    .map(|name| (kind, name.to_owned())),
             );
         }
         terms.extend(self.gain.map(|name| (TermKind::Gain, name.to_owned())));
@@ -171,7 +163,7 @@ impl Species {
         reactions: &[f64],
         produced: &[f64],
     ) -> Rates {
-        let (first_decay, parts) = (domain.conditions.len(), self.parts.len());
+        let (first_decay, parts) = (domain.conditions.len(), self.contents.part_names().len());
         let gain = first_decay
             + if self.parents.is_empty() {
                 parts
@@ -190,9 +182,9 @@ impl Species {
                 rates.add(domain.ports.0[port].condition, share * reaction);
             }
         }
-        if self.decay > 0.0 {
-            for (part, amount) in self.amounts(state).into_iter().enumerate() {
-                rates.add(first_decay + part, -self.decay * amount);
+        if self.contents.decay > 0.0 {
+            for (part, amount) in self.contents.amounts(state).into_iter().enumerate() {
+                rates.add(first_decay + part, -self.contents.decay * amount);
             }
         }
         for (part, rate) in produced.iter().enumerate() {
@@ -206,7 +198,7 @@ impl Species {
 
     /// What decays in each part, read from the ledger's rates.
     pub(super) fn decay_by_part(&self, domain: &Domain, rates: &Rates) -> Vec<f64> {
-        rates.net[domain.conditions.len()..][..self.parts.len()]
+        rates.net[domain.conditions.len()..][..self.contents.part_names().len()]
             .iter()
             .map(|rate| -rate)
             .collect()
@@ -216,15 +208,26 @@ impl Species {
     pub(super) fn span(&self, state: &[f64]) -> Span {
         let live = state
             .iter()
-            .zip(&self.capacity)
+            .zip(&self.contents.capacity)
             .filter(|(_, capacity)| **capacity > 0.0);
         Span::of(live.map(|(value, _)| *value))
+    }
+
+    /// The range of the initial values in blocks and walls.
+    pub(super) fn stores_at_start(&self) -> Span {
+        Span::of(
+            self.contents
+                .banks
+                .iter()
+                .flat_map(|bank| &bank.initial)
+                .copied(),
+        )
     }
 
     /// The range of the solution over a step, which errors are relative to.
     pub(super) fn scale(&self, [start, end]: [&[f64]; 2]) -> f64 {
         let range = self.span(start).join(self.span(end));
-        let range = if self.decay > 0.0 {
+        let range = if self.contents.decay > 0.0 {
             range.with(0.0)
         } else {
             range
@@ -238,40 +241,12 @@ impl Species {
         time: f64,
         state: &[f64],
     ) -> Result<(), Error> {
-        state[..self.capacity.len()]
+        state[..self.contents.capacity.len()]
             .iter()
             .position(|value| !value.is_finite())
             .map_or(Ok(()), |node| {
                 let cause = format!("`{}` overflows. Check the values there.", self.name);
                 Err(domain.failure(time, node, cause))
             })
-    }
-
-    /// The amount in each part.
-    pub(super) fn amounts(&self, state: &[f64]) -> Vec<f64> {
-        let amount = |(part, capacity): &(Part, Vec<f64>)| {
-            let linear = capacity
-                .iter()
-                .zip(state)
-                .map(|(capacity, value)| capacity * value);
-            let sites = self.sorbed.0.iter().zip(&state[capacity.len()..]);
-            linear.sum::<f64>()
-                + sites
-                    .filter(|(site, _)| site.part == *part)
-                    .map(|(_, amount)| amount)
-                    .sum::<f64>()
-        };
-        self.parts.iter().map(amount).collect()
-    }
-
-    pub(super) fn holdings(&self, initial: &[f64], state: &[f64], slope: &[f64]) -> Vec<Holding> {
-        let (amounts, growths) = (self.amounts(state), self.amounts(slope));
-        let holding = |(index, (part, _)): (usize, &(Part, _))| Holding {
-            name: part.label(),
-            initial: initial[index],
-            amount: amounts[index],
-            growth: growths[index],
-        };
-        self.parts.iter().enumerate().map(holding).collect()
     }
 }

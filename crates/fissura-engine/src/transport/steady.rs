@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::chain::{Turnover, decay_rates};
 use super::equations::{Equations, Uncorrected};
-use super::implicit::Forcing;
 use super::{Species, Transport};
 use crate::assembly::Domain;
+use crate::balance::Forcing;
 use crate::error::Error;
 use crate::flow::FlowField;
 use crate::grid::Clusters;
@@ -23,15 +23,17 @@ impl Transport {
         let species = &self.species;
         let mut equations = Equations::new(domain, flow, species);
         let values = equations.loads.values(domain, Moment::START)?;
+        let fed = equations.loads.fed(&values);
         let forcing = Forcing {
-            values: &values,
+            fed: &fed,
+            held: &values.held,
             extra: &made.mean,
         };
         let mut state = self.state.clone();
         settle_closed_parts(domain, species, &mut equations, forcing, &mut state)?;
         self.data.admit(&equations.loads, &values);
 
-        let mut implicit = equations.implicit(domain, species, &mut self.effort, 0.0);
+        let (mut implicit, _) = equations.implicit(domain, species, &mut self.effort, 0.0);
         let mut change = vec![0.0; state.len()];
         // The second solve removes the round-off of the first.
         for _ in 0..2 {
@@ -49,7 +51,8 @@ impl Transport {
             mean: &state,
             time: 0.0,
             size: f64::INFINITY,
-            forcing,
+            values: &values,
+            made: &made.mean,
             range: self.data.bounds(),
             scale: self.data.given.join(species.span(&state)).width(),
         };
@@ -70,10 +73,14 @@ impl Transport {
         self.trial.decayed = Turnover {
             stages: Vec::new(),
             scale: 0.0,
-            mean: decay_rates(species, equations.balance.storage.as_ref(), &state),
+            mean: decay_rates(
+                &species.contents,
+                equations.balance.storage.as_ref(),
+                &state,
+            ),
             parts: [species.decay_by_part(domain, &self.ledger.now), Vec::new()],
         };
-        self.initial_amounts = species.amounts(&state);
+        self.initial_amounts = species.contents.amounts(&state);
         self.extremes = species.span(&state);
         self.state = state;
         Ok(())
@@ -89,7 +96,7 @@ fn settle_closed_parts(
     forcing: Forcing,
     state: &mut [f64],
 ) -> Result<(), Error> {
-    if species.decay > 0.0 {
+    if species.contents.decay > 0.0 {
         return Ok(());
     }
     let size = domain.grid.size();
@@ -114,11 +121,11 @@ fn settle_closed_parts(
     for node in inlets.chain(equations.balance.held.iter().copied()) {
         is_open[roots[node]] = true;
     }
-    let fed = equations
-        .loads
-        .rates(forcing.values)
-        .map(|(feed, rate)| (feed.node, rate));
-    let mut added = fed.chain(forcing.extra.iter().copied().enumerate());
+    let mut added = forcing
+        .fed
+        .iter()
+        .copied()
+        .chain(forcing.extra.iter().copied().enumerate().take(size));
     if let Some((node, _)) = added.find(|(node, rate)| *rate != 0.0 && !is_open[roots[*node]]) {
         let cause = format!(
             "`{}` is added where nothing removes it, so there is no steady state. Add a `time` \
@@ -131,8 +138,8 @@ fn settle_closed_parts(
     let closed: Vec<usize> = (0..size).filter(|&node| !is_open[roots[node]]).collect();
     let mut sums = vec![[0.0; 2]; size];
     for &node in &closed {
-        sums[roots[node]][0] += species.capacity[node] * state[node];
-        sums[roots[node]][1] += species.capacity[node];
+        sums[roots[node]][0] += species.contents.capacity[node] * state[node];
+        sums[roots[node]][1] += species.contents.capacity[node];
     }
     for &node in &closed {
         let [amount, capacity] = sums[roots[node]];

@@ -7,10 +7,10 @@ use fissura_time::{Scheme, Stage, Step, System};
 
 use super::chain::{Turnover, decay_rates};
 use super::equations::{Equations, Uncorrected};
-use super::implicit::{Forcing, Implicit};
 use super::loads::{Loads, Values};
 use super::{Species, Transport, Trial};
 use crate::assembly::Domain;
+use crate::balance::{Forcing, Implicit};
 use crate::error::Error;
 use crate::flow::{Accuracy, Flow};
 use crate::model::Moment;
@@ -50,8 +50,11 @@ impl Transport {
         } else {
             set_held(species, &equations.loads, &first, start.to_mut())
         };
+        let (implicit, loads) = equations.implicit(domain, species, &mut self.effort, step.start);
         let mut stages = Stages {
-            implicit: equations.implicit(domain, species, &mut self.effort, step.start),
+            implicit,
+            loads,
+            has_daughters: species.has_daughters,
             made: made.stages.iter(),
             decayed: Turnover::default(),
             mean: Values::default(),
@@ -78,32 +81,35 @@ impl Transport {
             &stepper.mean,
             &mean_slope,
             Forcing {
-                values: &mean,
+                fed: &loads.fed(&mean),
+                held: &last.held,
                 extra: &made.mean,
             },
         );
         add_amounts(
             &mut reactions,
-            &set_held(species, implicit.loads, &last, &mut stepper.end),
+            &set_held(species, loads, &last, &mut stepper.end),
             step.size,
         );
         if !scheme.lands_on_end() {
             species
+                .contents
                 .sorbed
-                .equilibrate(&species.capacity, &mut stepper.end);
+                .equilibrate(&species.contents.capacity, &mut stepper.end);
         }
         let made_last = made.stages.last().map_or(&[][..], Vec::as_slice);
         let mut end_reactions = implicit.reactions(
             &stepper.end,
             &stepper.slope,
             Forcing {
-                values: &last,
+                fed: &loads.fed(&last),
+                held: &last.held,
                 extra: made_last,
             },
         );
         let decay_of = |equations: &Equations, state: &[f64]| {
             if species.has_daughters {
-                decay_rates(species, equations.balance.storage.as_ref(), state)
+                decay_rates(&species.contents, equations.balance.storage.as_ref(), state)
             } else {
                 Vec::new()
             }
@@ -124,10 +130,8 @@ impl Transport {
             mean: &stepper.mean,
             time: step.start,
             size: step.size,
-            forcing: Forcing {
-                values: &within,
-                extra: &made.mean,
-            },
+            values: &within,
+            made: &made.mean,
             range: self.data.after_step(species, &start, &made.mean, step.size),
             // A Galerkin step that runs wild must not widen its own allowance.
             scale: scale.min(5.0 * species.scale([&start, &start]).max(self.least_scale)),
@@ -214,7 +218,10 @@ impl Transport {
             [&self.shifts, &self.trial.shifts]
                 .map(|shifts| shifts.get(node).copied().unwrap_or(0.0))
         };
-        let mut error = 0.0;
+        let mut error = self
+            .species
+            .contents
+            .largest_block_mean(&self.stepper.error);
         for (node, estimate) in self.stepper.error[..size].iter().enumerate() {
             if estimate.abs() > error {
                 let excused = domain
@@ -252,11 +259,12 @@ const EXCUSED: f64 = 0.3;
 /// Sets the held nodes, and returns the amount that this adds to each.
 fn set_held(species: &Species, loads: &Loads, values: &Values, state: &mut [f64]) -> Vec<f64> {
     let set = |(hold, value): (&crate::grid::Hold, &f64)| {
-        let mut added = species.capacity[hold.node]
+        let mut added = species.contents.capacity[hold.node]
             * (value - std::mem::replace(&mut state[hold.node], *value));
-        for site in species.sorbed.of(hold.node) {
-            let amount = species.sorbed.0[site].isotherm.amount(*value);
-            added += amount - std::mem::replace(&mut state[species.capacity.len() + site], amount);
+        for site in species.contents.sorbed.of(hold.node) {
+            let amount = species.contents.sorbed.0[site].isotherm.amount(*value);
+            added += amount
+                - std::mem::replace(&mut state[species.contents.capacity.len() + site], amount);
         }
         added
     };
@@ -273,6 +281,8 @@ fn add_amounts(rates: &mut [f64], amounts: &[f64], duration: f64) {
 /// The equations as the integrators see them, and what the stages leave behind.
 struct Stages<'a> {
     implicit: Implicit<'a>,
+    loads: &'a Loads,
+    has_daughters: bool,
     made: std::slice::Iter<'a, Vec<f64>>,
     decayed: Turnover,
     /// The time means of the loads, and every value that they were seen to take.
@@ -285,7 +295,7 @@ impl System for Stages<'_> {
 
     fn backward(&mut self, from: &[f64], stage: Stage, increment: &mut [f64]) -> Result<(), Error> {
         let implicit = &mut self.implicit;
-        let values = implicit.loads.values(
+        let values = self.loads.values(
             implicit.domain,
             Moment {
                 time: stage.time,
@@ -296,20 +306,21 @@ impl System for Stages<'_> {
         implicit.backward(
             from,
             Forcing {
-                values: &values,
+                fed: &self.loads.fed(&values),
+                held: &values.held,
                 extra,
             },
             stage.length,
             increment,
         )?;
-        if implicit.species.has_daughters {
+        if self.has_daughters {
             let state: Vec<f64> = from
                 .iter()
                 .zip(&*increment)
                 .map(|(from, change)| from + change)
                 .collect();
             self.decayed.stages.push(decay_rates(
-                implicit.species,
+                implicit.contents,
                 implicit.balance.storage.as_ref(),
                 &state,
             ));

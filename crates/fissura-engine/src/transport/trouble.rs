@@ -3,13 +3,13 @@
 use rayon::prelude::*;
 
 use crate::assembly::Domain;
+use crate::balance::Contents;
 use crate::span::Span;
 
 /// What a step's result is held to.
 pub(super) struct Bounds<'a> {
     pub domain: &'a Domain,
-    /// Zero where a node takes no part.
-    pub capacity: &'a [f64],
+    pub contents: &'a Contents,
     /// The concentrations at the step's start; none for the steady state.
     pub start: Option<&'a [f64]>,
     /// The range of the data, and how far a value may stray from it.
@@ -26,22 +26,41 @@ pub(super) struct Bounds<'a> {
 }
 
 impl Bounds<'_> {
-    /// How far each node is out of the data's range, or makes a wiggle of its own; 0 if it is sound.
+    /// How far each node or store is out of the data's range, or makes a wiggle of its own; 0 if it is sound.
     pub fn violations(&self, values: &[f64], with_wiggles: bool) -> Vec<f64> {
         let violation = |node: usize| {
             let beyond = self.range.overshoot(Span::of([values[node]]));
-            match self.capacity[node] {
+            match self.contents.capacity[node] {
                 0.0 => 0.0,
                 _ if beyond > self.slack => beyond,
                 _ if with_wiggles => self.wiggle(node, values),
                 _ => 0.0,
             }
         };
-        (0..self.capacity.len())
+        let nodes = (0..self.contents.nodes())
             .into_par_iter()
-            .with_min_len(4096)
-            .map(violation)
-            .collect()
+            .with_min_len(4096);
+        let mut violations: Vec<f64> = nodes.map(violation).collect();
+        violations.resize(values.len(), 0.0);
+        for bank in &self.contents.banks {
+            if self
+                .range
+                .overshoot(Span::of(values[bank.first..bank.end()].iter().copied()))
+                <= self.slack
+            {
+                continue;
+            }
+            for (place, &node) in bank.nodes.iter().enumerate() {
+                // A store counts by what it can do to its node, or to the mean of its block.
+                let sway = (bank.capacities[place] / self.contents.capacity[node]).max(1.0);
+                for (entry, mode) in bank.entries(place).zip(&bank.modes) {
+                    let beyond = self.range.overshoot(Span::of([values[entry]]))
+                        * (mode.share * sway).min(1.0);
+                    violations[entry] = if beyond > self.slack { beyond } else { 0.0 };
+                }
+            }
+        }
+        violations
     }
 
     /// The range of the starting values at and around a node.
@@ -59,6 +78,11 @@ impl Bounds<'_> {
         sources = self
             .start
             .map_or(sources, |start| sources.join(self.around(node, start)));
+        let stores = self
+            .contents
+            .stores_at(node)
+            .flat_map(|(bank, place)| bank.entries(place));
+        sources = sources.join(Span::of(stores.map(|entry| values[entry])));
         let first = self.reach.partition_point(|(reached, _)| *reached < node);
         for (_, reach) in self.reach[first..]
             .iter()
@@ -92,6 +116,6 @@ impl Bounds<'_> {
 
     fn others(&self, node: usize) -> impl Iterator<Item = usize> {
         let all = self.domain.neighbours(node).map(|(other, _)| other);
-        all.filter(move |&other| other != node && self.capacity[other] > 0.0)
+        all.filter(move |&other| other != node && self.contents.capacity[other] > 0.0)
     }
 }

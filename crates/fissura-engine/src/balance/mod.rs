@@ -1,9 +1,23 @@
 //! The linear balance law M du/dt + A u = g with some values held, and its factors.
 
+mod banks;
+mod contents;
+mod dykhuizen;
+mod implicit;
+mod loading;
+mod modes;
+pub(crate) mod sorbed;
+mod stores;
+
 use fissura_sparse::{Lu, Matrix, Singular};
+use rayon::prelude::*;
 
 use crate::assembly::Domain;
 use crate::span::Span;
+pub(crate) use contents::Contents;
+pub(crate) use implicit::{Forcing, Implicit};
+pub(crate) use loading::Loading;
+use stores::Bank;
 
 /// Factors of other step sizes are kept up to this many bytes, since steps return to them.
 const CACHE_BYTES: usize = 256 << 20;
@@ -30,6 +44,8 @@ pub(crate) struct Balance {
     pub stiffness: Matrix,
     /// Nodes whose equation is replaced by a given value.
     pub held: Vec<usize>,
+    /// Whether the rows of A sum to zero, so that only differences between nodes matter.
+    pub is_level_free: bool,
     /// Added to the matrix's diagonal: the part of a Jacobian that changes between iterations.
     tangent: Vec<f64>,
     /// By step length, the most recently used first.
@@ -43,6 +59,7 @@ impl Balance {
             stiffness,
             held,
             tangent: Vec::new(),
+            is_level_free: false,
             factors: Vec::new(),
         }
     }
@@ -57,7 +74,8 @@ impl Balance {
     pub fn solve(
         &mut self,
         domain: &Domain,
-        length: f64,
+        banks: &[Bank],
+        [length, decay]: [f64; 2],
         residual: &mut [f64],
         effort: &mut Effort,
     ) -> Result<(), Singular> {
@@ -76,29 +94,28 @@ impl Balance {
         for (&node, &change) in self.held.iter().zip(&held) {
             residual[node] = change;
         }
-        self.factors(domain, length, effort)?.solve(residual);
+        self.factors(domain, banks, [length, decay], effort)?
+            .solve(residual);
         effort.solves += 1;
         Ok(())
     }
 
-    /// Replaces an error e by (M / length + A)⁻¹ M e / length. `amounts` at nodes are added to M e.
-    pub fn damp(
-        &mut self,
-        domain: &Domain,
-        length: f64,
-        error: &mut [f64],
-        amounts: &[(usize, f64)],
-        effort: &mut Effort,
-    ) -> Result<(), Singular> {
-        let rates: Vec<f64> = error.iter().map(|error| error / length).collect();
-        self.storage
-            .iter()
-            .for_each(|storage| storage.multiply(&rates, error));
-        amounts
-            .iter()
-            .for_each(|&(node, amount)| error[node] += amount / length);
-        self.held.iter().for_each(|&node| error[node] = 0.0);
-        self.solve(domain, length, error, effort)
+    /// −A u. Where it can, it takes differences, which keep their digits at any contrast.
+    pub fn drain(&self, domain: &Domain, values: &[f64], drained: &mut [f64]) {
+        if !self.is_level_free {
+            self.stiffness.multiply(values, drained);
+            return drained.iter_mut().for_each(|value| *value = -*value);
+        }
+        drained
+            .par_iter_mut()
+            .enumerate()
+            .with_min_len(4096)
+            .for_each(|(node, drained)| {
+                let terms = domain.neighbours(node).map(|(other, at)| {
+                    self.stiffness.values()[at] * (values[node] - values[other])
+                });
+                *drained = terms.sum();
+            });
     }
 
     /// A step's size over the response time, Mᵢᵢ / Aᵢᵢ, of the quickest node that it moved much.
@@ -134,11 +151,6 @@ impl Balance {
             .map_or(0.0, |storage| storage.row_dot(node, values))
     }
 
-    /// What must be fed to a node to keep its equation: (M du/dt + A u) there.
-    pub fn demand(&self, node: usize, values: &[f64], slope: &[f64]) -> f64 {
-        self.stored(node, slope) + self.stiffness.row_dot(node, values)
-    }
-
     fn entry(&self, position: usize, length: f64) -> f64 {
         let stored = self
             .storage
@@ -150,7 +162,8 @@ impl Balance {
     fn factors(
         &mut self,
         domain: &Domain,
-        length: f64,
+        banks: &[Bank],
+        [length, decay]: [f64; 2],
         effort: &mut Effort,
     ) -> Result<&Lu, Singular> {
         if let Some(found) = self.factors.iter().position(|(known, _)| *known == length) {
@@ -158,22 +171,27 @@ impl Balance {
         } else {
             let room = CACHE_BYTES / domain.analysis().factor_bytes().max(1);
             self.factors.truncate(room.clamp(1, MOST_CACHED));
-            let factors = Lu::new(domain.analysis(), self.matrix(domain, length))?;
+            let mut diagonal = self.tangent.clone();
+            for bank in banks.iter().filter(|bank| !bank.is_two_regime) {
+                diagonal.resize(domain.grid.size(), 0.0);
+                bank.add_conductances(length, decay, &mut diagonal);
+            }
+            let factors = Lu::new(domain.analysis(), self.matrix(domain, length, &diagonal))?;
             self.factors.insert(0, (length, factors));
             effort.factorizations += 1;
         }
         Ok(&self.factors[0].1)
     }
 
-    /// M / length + A, with the rows and columns of held nodes made those of the identity.
-    fn matrix(&self, domain: &Domain, length: f64) -> Matrix {
+    /// M / length + A + diagonal, with the rows and columns of held nodes made those of the identity.
+    fn matrix(&self, domain: &Domain, length: f64, diagonal: &[f64]) -> Matrix {
         let mut matrix = Matrix::zeros(domain.pattern.clone());
         let values = matrix.values_mut();
         for (position, value) in values.iter_mut().enumerate() {
             *value = self.entry(position, length);
         }
-        for (node, tangent) in self.tangent.iter().enumerate() {
-            values[domain.pattern.diagonal(node)] += tangent;
+        for (node, added) in diagonal.iter().enumerate() {
+            values[domain.pattern.diagonal(node)] += added;
         }
         for &node in &self.held {
             for (other, position) in domain.neighbours(node) {

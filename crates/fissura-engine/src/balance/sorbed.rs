@@ -3,21 +3,24 @@
 //! The sorbed amounts are part of the state, after the concentrations. Integrators combine states
 //! linearly, and only so do they conserve the amounts.
 
-use crate::grid::{Grid, Isotherm, Part};
+use crate::grid::{Grid, Isotherm, Part, Stored};
 
 /// One material's sorbent at one node.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Site {
+pub(crate) struct Site {
     pub node: usize,
     pub part: Part,
     pub isotherm: Isotherm,
 }
 
 /// All sites, in the order of their nodes.
-pub(super) struct Sorbed(pub Vec<Site>);
+pub(crate) struct Sorbed(pub Vec<Site>);
 
 impl Sorbed {
-    pub fn new(grid: &Grid, solute: usize) -> Self {
+    pub fn new(grid: &Grid, stored: Stored) -> Self {
+        let Stored::Species(solute) = stored else {
+            return Self(Vec::new());
+        };
         let mut shares = Vec::new();
         for (index, element) in grid.elements.iter().enumerate() {
             let medium = grid.medium(index);
@@ -64,8 +67,8 @@ impl Sorbed {
     }
 
     /// Sets each site's amount to what its node's concentration gives.
-    pub fn follow(&self, state: &mut [f64]) {
-        let (concentrations, amounts) = state.split_at_mut(state.len() - self.0.len());
+    pub fn follow(&self, nodes: usize, state: &mut [f64]) {
+        let (concentrations, amounts) = state.split_at_mut(nodes);
         for (site, amount) in self.0.iter().zip(amounts) {
             *amount = site.isotherm.amount(concentrations[site.node]);
         }
@@ -81,12 +84,12 @@ impl Sorbed {
             state[node] = concentration(sites, capacity[node], total, state[node]);
             first += sites.len();
         }
-        self.follow(state);
+        self.follow(capacity.len(), state);
     }
 }
 
 /// A node's dissolved and sorbed amount.
-pub(super) fn total(sites: &[Site], capacity: f64, concentration: f64) -> f64 {
+pub(crate) fn total(sites: &[Site], capacity: f64, concentration: f64) -> f64 {
     capacity * concentration
         + sites
             .iter()
@@ -95,7 +98,7 @@ pub(super) fn total(sites: &[Site], capacity: f64, concentration: f64) -> f64 {
 }
 
 /// The derivative of the sorbed amount.
-pub(super) fn slope(sites: &[Site], concentration: f64) -> f64 {
+pub(crate) fn slope(sites: &[Site], concentration: f64) -> f64 {
     sites
         .iter()
         .map(|site| site.isotherm.slope(concentration))
@@ -103,7 +106,7 @@ pub(super) fn slope(sites: &[Site], concentration: f64) -> f64 {
 }
 
 /// The inverse of [`total`], by Newton's method on logarithms, where isotherms are nearly straight.
-pub(super) fn concentration(sites: &[Site], capacity: f64, amount: f64, guess: f64) -> f64 {
+pub(crate) fn concentration(sites: &[Site], capacity: f64, amount: f64, guess: f64) -> f64 {
     let (mut low, mut high) = (1e-100, amount.abs() / capacity);
     if total(sites, capacity, low) >= amount.abs() {
         return amount * (low / total(sites, capacity, low));

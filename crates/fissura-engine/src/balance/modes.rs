@@ -1,0 +1,186 @@
+//! Diffusion into a block, as a few first-order stores.
+//!
+//! The exact uptake is an endless series of such stores, and a time of 1e-8 needs thousands of its
+//! terms. Instead the block is solved on a fine grid at a few Laplace frequencies, and projected
+//! on those solutions. The projection has the uptake and its derivative right at each frequency,
+//! and its eigenmodes are stores with positive capacities and rates.
+
+use nalgebra::{DMatrix, DVector};
+
+use crate::model::BlockShape;
+
+/// From one frequency to the next.
+const SPACING: f64 = 6.0;
+/// From one cell of the fine grid to the next, and the longest that a cell may be.
+const GROWTH: f64 = 1.02;
+const LONGEST_CELL: f64 = 0.004;
+
+/// One store, in units of the block's size and diffusion time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Mode {
+    /// Its share of the capacity.
+    pub share: f64,
+    pub rate: f64,
+}
+
+/// Stores that follow the block at frequencies from `slowest` to `fastest`. Their shares sum to one.
+///
+/// `hole` is a hollow cylinder's inner radius over its size.
+pub(crate) fn diffusion_modes(
+    shape: BlockShape,
+    hole: f64,
+    [slowest, fastest]: [f64; 2],
+) -> Vec<Mode> {
+    let slowest = slowest.max(1.0);
+    let fastest = fastest.clamp(30.0 * slowest, 1e11 * slowest);
+    let block = Block::new(shape, hole, 0.003 * (1.0 / fastest.sqrt()).min(hole));
+    let count = ((fastest / slowest).ln() / SPACING.ln()).ceil() as i32;
+    let frequencies = (0..=count)
+        .map(|step| slowest * SPACING.powi(step))
+        .chain([0.0]);
+
+    let mut basis: Vec<DVector<f64>> = Vec::new();
+    for frequency in frequencies {
+        let mut response = block.response(frequency);
+        let length = block.product(&response, &response).sqrt();
+        // Twice, because the first pass leaves the round-off of what it removed.
+        for earlier in basis.iter().chain(&basis) {
+            response -= earlier * block.product(earlier, &response);
+        }
+        let left = block.product(&response, &response).sqrt();
+        if left > 1e-7 * length {
+            basis.push(response / left);
+        }
+    }
+    let stiffness = DMatrix::from_fn(basis.len(), basis.len(), |a, b| {
+        block.energy(&basis[a], &basis[b])
+    });
+    let contents = DVector::from_iterator(
+        basis.len(),
+        basis.iter().map(|vector| vector.dot(&block.volumes)),
+    );
+    let eigen = stiffness.symmetric_eigen();
+    let mode = |(rate, vector): (&f64, _)| Mode {
+        share: contents.dot(&vector).powi(2),
+        rate: rate.max(1e-3),
+    };
+    let mut modes: Vec<Mode> = eigen
+        .eigenvalues
+        .iter()
+        .zip(eigen.eigenvectors.column_iter())
+        .map(mode)
+        .collect();
+    modes.sort_by(|a, b| a.rate.total_cmp(&b.rate));
+    // What is left is quicker still.
+    let rest = 1.0 - modes.iter().map(|mode| mode.share).sum::<f64>();
+    if let Some(quickest) = modes.last_mut() {
+        quickest.share += rest.max(0.0);
+    }
+    modes
+}
+
+/// Finite volumes from the block's surface to its centre. The volumes sum to one.
+struct Block {
+    volumes: DVector<f64>,
+    /// From each cell to the one before it, or to the surface.
+    conductances: Vec<f64>,
+}
+
+impl Block {
+    fn new(shape: BlockShape, hole: f64, first_cell: f64) -> Self {
+        let area = |depth: f64| match shape {
+            BlockShape::Slab => 1.0,
+            BlockShape::Cylinder => 1.0 - depth,
+            BlockShape::Sphere => (1.0 - depth).powi(2),
+            BlockShape::HollowCylinder => hole + depth,
+        };
+        let (mut volumes, mut conductances) = (Vec::new(), Vec::new());
+        let (mut depth, mut width, mut last_centre) = (0.0, first_cell.min(LONGEST_CELL), 0.0);
+        loop {
+            let is_last = depth + 1.5 * width >= 1.0;
+            if is_last {
+                width = 1.0 - depth;
+            }
+            let centre = depth + width / 2.0;
+            volumes.push(width * (area(depth) + 4.0 * area(centre) + area(depth + width)) / 6.0);
+            conductances.push(area(depth) / (centre - last_centre));
+            if is_last {
+                break;
+            }
+            (depth, width, last_centre) =
+                (depth + width, (width * GROWTH).min(LONGEST_CELL), centre);
+        }
+        let total: f64 = volumes.iter().sum();
+        Self {
+            volumes: DVector::from_vec(volumes) / total,
+            conductances: conductances
+                .iter()
+                .map(|conductance| conductance / total)
+                .collect(),
+        }
+    }
+
+    /// Solves (K + frequency × V) u = V 1, by elimination from the centre out.
+    fn response(&self, frequency: f64) -> DVector<f64> {
+        let count = self.volumes.len();
+        // What each cell, with all behind it, takes per unit of its value, and what it is fed.
+        let (mut takes, mut fed) = (&self.volumes * frequency, self.volumes.clone());
+        for cell in (1..count).rev() {
+            let passed = self.conductances[cell] / (self.conductances[cell] + takes[cell]);
+            takes[cell - 1] += passed * takes[cell];
+            fed[cell - 1] += passed * fed[cell];
+        }
+        let mut before = 0.0;
+        DVector::from_fn(count, |cell, _| {
+            before = (fed[cell] + self.conductances[cell] * before)
+                / (self.conductances[cell] + takes[cell]);
+            before
+        })
+    }
+
+    fn product(&self, a: &DVector<f64>, b: &DVector<f64>) -> f64 {
+        a.component_mul(b).dot(&self.volumes)
+    }
+
+    fn energy(&self, a: &DVector<f64>, b: &DVector<f64>) -> f64 {
+        let rise = |vector: &DVector<f64>, cell: usize| {
+            vector[cell] - if cell > 0 { vector[cell - 1] } else { 0.0 }
+        };
+        self.conductances
+            .iter()
+            .enumerate()
+            .map(|(cell, conductance)| conductance * rise(a, cell) * rise(b, cell))
+            .sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The Laplace transform of the mean, over that of the surface value (Crank 1975).
+    fn exact(shape: BlockShape, frequency: f64) -> f64 {
+        let root = frequency.sqrt();
+        match shape {
+            BlockShape::Slab => root.tanh() / root,
+            _ => 3.0 * (1.0 / root.tanh() - 1.0 / root) / root,
+        }
+    }
+
+    #[test]
+    fn a_dozen_stores_follow_a_block_over_eight_decades() {
+        for shape in [BlockShape::Slab, BlockShape::Sphere] {
+            let modes = diffusion_modes(shape, 1.0, [0.01, 1e8]);
+            assert!(modes.len() <= 13, "{}", modes.len());
+            assert!((modes.iter().map(|mode| mode.share).sum::<f64>() - 1.0).abs() < 1e-12);
+            for frequency in (-10..65).map(|step| 10.0_f64.powf(f64::from(step) / 10.0)) {
+                let found: f64 = modes
+                    .iter()
+                    .map(|mode| mode.share * mode.rate / (mode.rate + frequency))
+                    .sum();
+                let error = found / exact(shape, frequency) - 1.0;
+                assert!(error.abs() < 2e-3, "{shape:?} at {frequency}: {error}");
+            }
+        }
+    }
+}
