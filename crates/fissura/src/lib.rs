@@ -49,7 +49,7 @@ pub use units::Units;
 pub use fissura_analytic as analytic;
 pub use fissura_engine as engine;
 pub use fissura_engine::{
-    Advection, Boundary, Budget, Fracture, Freundlich, Geometry, Heat, Integrator, Langmuir, Model,
+    Advection, BlockModel, BlockShape, Blocks, Walls, Boundary, Budget, Fracture, Freundlich, Geometry, Heat, Integrator, Langmuir, Model,
     Numerics, PerSolute, Probe, Reached, Regime, Rock, Selection, Simulation, Solute, Source,
     Tensor, Term, TermKind, Time, Value,
 };

@@ -8,8 +8,8 @@ use crate::error::Fault;
 const PLANNED: &[(&str, &str)] = &[
     ("", "fit"),
     ("mesh", "traces size snap domain "),
-    ("rock.*", "blocks retention macropores"),
-    ("fracture.*", "walls retention"),
+    ("rock.*", "retention macropores"),
+    ("fracture.*", "retention"),
     ("boundary.*", "free_drainage seepage rain into"),
     ("numerics", "integrator=krylov"),
     ("output", "report=true"),

@@ -79,6 +79,8 @@ macro_rules! set {
     };
 }
 
+mod unmeshed;
+
 /// The start of a table whose name does not matter.
 fn blank<T: Default>(_name: String) -> T {
     T::default()
@@ -212,6 +214,7 @@ fn rock() -> Form<Vec<Rock>> {
         .key("storage", spatial(PER_LENGTH), Rock::storage, "Specific storage, for transient flow.")
         .key("heat_capacity", spatial(HEAT_CAPACITY), Rock::heat_capacity, "Per volume of wet rock.")
         .key("thermal_conductivity", tensor(THERMAL_CONDUCTIVITY), Rock::thermal_conductivity, "Of the wet rock.")
+        .key("blocks", unmeshed::blocks(), Rock::blocks, "Dual porosity. The rock's own keys then describe its mobile part.")
         .key("darcy_flux", darcy_flux(), |rock, [x, y]| rock.darcy_flux(x, y), "The flux under prescribed flow. Default 0.")
         .named()
 }
@@ -232,6 +235,7 @@ fn fracture() -> Form<Vec<Fracture>> {
         .key("storage", spatial(PER_LENGTH), Fracture::storage, "Specific storage, for transient flow. Default 0.")
         .key("heat_capacity", spatial(HEAT_CAPACITY), Fracture::heat_capacity, "Per volume of the fracture. Default: water's.")
         .key("thermal_conductivity", spatial(THERMAL_CONDUCTIVITY), Fracture::thermal_conductivity, "Default: water's, 0.6 W/(m K).")
+        .key("walls", unmeshed::walls(), Fracture::walls, "Diffusion into both walls, where the rock is not meshed.")
         .key("darcy_flux", darcy_flux(), |fracture, [x, y]| fracture.darcy_flux(x, y), "The flux under prescribed flow, projected on each element. Default 0.")
         .named()
 }
