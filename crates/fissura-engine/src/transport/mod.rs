@@ -97,11 +97,23 @@ impl Data {
             return range;
         }
         let contents = &species.contents;
-        let stores = contents.stores().map(|(bank, place, mode, entry)| (entry, bank.capacities[place] * mode.share));
-        let holders = contents.capacity.iter().copied().enumerate().chain(stores).filter(|(_, capacity)| *capacity > 0.0);
-        let [highest, gain] = holders.fold([range.high, 0.0], |[highest, gain], (entry, capacity)| {
-            [start[entry].max(highest), (made[entry] * size / capacity).max(gain)]
-        });
+        let stores = contents
+            .stores()
+            .map(|(bank, place, mode, entry)| (entry, bank.capacities[place] * mode.share));
+        let holders = contents
+            .capacity
+            .iter()
+            .copied()
+            .enumerate()
+            .chain(stores)
+            .filter(|(_, capacity)| *capacity > 0.0);
+        let [highest, gain] =
+            holders.fold([range.high, 0.0], |[highest, gain], (entry, capacity)| {
+                [
+                    start[entry].max(highest),
+                    (made[entry] * size / capacity).max(gain),
+                ]
+            });
         range.with(highest + gain)
     }
 }

@@ -9,7 +9,10 @@ use crate::case::form::{Form, choice, quantity};
 use crate::case::table::Table;
 use crate::case::value::{per_solute, spatial};
 use crate::error::Fault;
-use crate::units::{CONCENTRATION, DIFFUSIVITY, HEAT_CAPACITY, LENGTH, PER_LENGTH, RATE, RATIO, SPEED, THERMAL_CONDUCTIVITY};
+use crate::units::{
+    CONCENTRATION, DIFFUSIVITY, HEAT_CAPACITY, LENGTH, PER_LENGTH, RATE, RATIO, SPEED,
+    THERMAL_CONDUCTIVITY,
+};
 
 /// Blocks, and what is needed to work out their β.
 #[derive(Default)]
@@ -79,18 +82,32 @@ impl BlocksDraft {
         let beta = self.beta.map(|beta| self.beta_value(beta)).transpose()?;
         let mut blocks = self.blocks.shape(self.shape);
         blocks = self.size.into_iter().fold(blocks, Blocks::size);
-        blocks = self.inner_radius.into_iter().fold(blocks, Blocks::inner_radius);
+        blocks = self
+            .inner_radius
+            .into_iter()
+            .fold(blocks, Blocks::inner_radius);
         Ok(beta.into_iter().fold(blocks, Blocks::beta))
     }
 
     fn beta_value(&self, beta: Beta) -> Result<f64, Fault> {
-        let shape = match (self.shape, self.inner_radius.zip(self.size.as_ref().and_then(Value::as_number))) {
+        let shape = match (
+            self.shape,
+            self.inner_radius
+                .zip(self.size.as_ref().and_then(Value::as_number)),
+        ) {
             (BlockShape::Cylinder, _) => Ok(Shape::Cylinder),
             (BlockShape::Sphere, _) => Ok(Shape::Sphere),
-            (BlockShape::HollowCylinder, Some((radius, size))) => Shape::hollow_cylinder(radius, size),
+            (BlockShape::HollowCylinder, Some((radius, size))) => {
+                Shape::hollow_cylinder(radius, size)
+            }
             // The engine says what a hollow cylinder lacks.
             _ => Ok(Shape::Slab),
         };
-        shape.and_then(|shape| beta.value(shape)).map_err(|error| Fault::new(format!("`beta` cannot be worked out: {error}"), "give it as a number"))
+        shape.and_then(|shape| beta.value(shape)).map_err(|error| {
+            Fault::new(
+                format!("`beta` cannot be worked out: {error}"),
+                "give it as a number",
+            )
+        })
     }
 }
