@@ -1,8 +1,8 @@
 //! A semi-infinite column that loses solute to stagnant water, in the Laplace domain.
 
-use crate::Inlet;
 use crate::error::{Error, Range, finite, relative_concentration, require};
 use crate::laplace::{Complex64, invert};
+use crate::{Inlet, OgataBanks};
 
 /// Which concentration of the moving water is meant.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,14 +42,11 @@ impl Column {
         time: f64,
         stagnant: impl Fn(Complex64) -> Stagnant,
     ) -> Result<f64, Error> {
-        Range::Positive.check(&[("retardation", self.retardation)])?;
-        Range::NotNegative.check(&[
-            ("velocity", self.velocity),
-            ("dispersion", self.dispersion),
-            ("decay", self.decay),
-            ("x", x),
-            ("time", time),
-        ])?;
+        let sealed = OgataBanks::new(self.velocity, self.dispersion);
+        sealed
+            .retardation(self.retardation)
+            .decay(self.decay)
+            .check(x, time)?;
         if self.duration != f64::INFINITY {
             Range::Positive.check(&[("duration", self.duration)])?;
         }

@@ -57,14 +57,7 @@ impl OgataBanks {
     ///
     /// If a parameter or an argument is negative or not finite, or the retardation is 0.
     pub fn concentration(&self, x: f64, time: f64) -> Result<f64, Error> {
-        Range::Positive.check(&[("retardation", self.retardation)])?;
-        Range::NotNegative.check(&[
-            ("velocity", self.velocity),
-            ("dispersion", self.dispersion),
-            ("decay", self.decay),
-            ("x", x),
-            ("time", time),
-        ])?;
+        self.check(x, time)?;
         let retarded = Self {
             velocity: self.velocity / self.retardation,
             dispersion: self.dispersion / self.retardation,
@@ -78,6 +71,17 @@ impl OgataBanks {
             _ if retarded.dispersion == 0.0 => retarded.step_front(x, time),
             _ => retarded.dispersed_front(x, time),
         })
+    }
+
+    pub(crate) fn check(&self, x: f64, time: f64) -> Result<(), Error> {
+        Range::Positive.check(&[("retardation", self.retardation)])?;
+        Range::NotNegative.check(&[
+            ("velocity", self.velocity),
+            ("dispersion", self.dispersion),
+            ("decay", self.decay),
+            ("x", x),
+            ("time", time),
+        ])
     }
 
     fn step_front(&self, x: f64, time: f64) -> f64 {

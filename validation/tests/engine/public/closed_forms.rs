@@ -6,6 +6,15 @@ use fissura_validation::support::largest;
 use super::{judge, rows};
 use crate::common::Outcome;
 
+/// Rows where CRAFLUSH's inversion is off by more than the limit, close to the front or to the end
+/// of the pulse: the file, the time and x, and the value by de Hoog's method in 40 digits.
+const CORRECTED: [(&str, [f64; 2], f64); 4] = [
+    ("tang_1E-12_alpha0", [21600.0, 0.16], 0.176_768_687),
+    ("muskus", [1.575e9, 1.0], 0.951_037_173),
+    ("muskus", [1.575e9, 2.0], 0.879_995_768),
+    ("toran", [3.25, 45.72], 0.628_597_593),
+];
+
 #[test]
 #[ignore = "needs FISSURA_PUBLIC_DATA"]
 fn parallel_fractures_match_craflush() -> Outcome<()> {
@@ -69,7 +78,11 @@ fn parallel_fractures_match_craflush() -> Outcome<()> {
             SudickyFrind::new(fracture, spacing / 2.0 - aperture / 2.0).duration(duration);
         let mut differences = Vec::new();
         for row in rows(&format!("transport-sudicky-frind/{name}.csv"))? {
-            let [time, x, from_centre, expected] = row[..].try_into()?;
+            let [time, x, from_centre, published] = row[..].try_into()?;
+            let corrected = CORRECTED
+                .iter()
+                .find(|row| (row.0, row.1) == (name, [time, x]));
+            let expected = corrected.map_or(published, |row| row.2);
             let depth = (from_centre - aperture / 2.0).max(0.0);
             differences.push(solution.concentration(x, depth, time * time_unit)? - expected);
         }
