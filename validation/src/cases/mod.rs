@@ -1,6 +1,7 @@
 //! The families of cases, one to a file.
 
 mod beta;
+mod blocks;
 mod bounds;
 mod chain;
 mod closed_forms;
@@ -8,6 +9,7 @@ mod coarse_fracture;
 mod coarse_network;
 mod convergence;
 mod cross_fault;
+mod dykhuizen;
 mod figure_7;
 mod houseworth;
 mod irregular_network;
@@ -16,6 +18,7 @@ mod langmuir;
 mod lauwerier;
 mod manufactured;
 mod ogata_banks;
+mod release;
 mod table_1;
 mod tang;
 mod theis;
@@ -49,6 +52,9 @@ pub const FAMILIES: &[(&str, Family)] = &[
     ("Theis (1935): a pumping test", theis::run),
     ("Lauwerier (1955): heat in a fracture", lauwerier::run),
     ("A decay chain with unequal retardations", chain::run),
+    ("Blocks and walls in a column", blocks::run),
+    ("Dykhuizen (1990): two regimes of exchange", dykhuizen::run),
+    ("Houseworth (2006): an instant release", release::run),
     ("A Langmuir front", langmuir::run),
     (
         "Order of convergence, on a manufactured solution",

@@ -1,10 +1,11 @@
 //! Mass is neither made nor lost.
 
 use fissura_engine::{
-    Advection, Boundary, Fracture, Integrator, Model, Reached, Rock, Simulation, Solute, Source,
-    TermKind, Time, Value,
+    Advection, Blocks, Boundary, Fracture, Integrator, Model, Reached, Rock, Simulation, Solute,
+    Source, TermKind, Time, Value,
 };
 
+use crate::blocks::every_model;
 use crate::common::*;
 
 #[test]
@@ -104,9 +105,9 @@ fn a_uniform_concentration_survives_changing_heads() -> Outcome<()> {
     Ok(())
 }
 
-/// The integral of the tracer over the elements of one dimension.
-fn integral(simulation: &Simulation, dimension: usize) -> f64 {
-    let (points, values) = (simulation.points(), simulation.field("tracer").unwrap());
+/// The integral of a field over the elements of one dimension.
+fn integral(simulation: &Simulation, name: &str, dimension: usize) -> f64 {
+    let (points, values) = (simulation.points(), simulation.field(name).unwrap());
     let mean =
         |nodes: &[usize]| nodes.iter().map(|&node| values[node]).sum::<f64>() / nodes.len() as f64;
     let cross = |a: usize, b: usize| points[a][0] * points[b][1] - points[a][1] * points[b][0];
@@ -130,7 +131,7 @@ fn integral(simulation: &Simulation, dimension: usize) -> f64 {
     amounts.sum()
 }
 
-fn doublet(kind: Cells) -> Outcome<Model> {
+fn doublet(kind: Cells, blocks: Option<Blocks>) -> Outcome<Model> {
     let grid = Grid::new(&graded(0.4, 1.06, 15.0), &evenly(0.0, 8.0, 12), kind)
         .path("joint", (2..15).map(|i| [i, 5]));
     let rock = Rock::new("domain")
@@ -140,7 +141,7 @@ fn doublet(kind: Cells) -> Outcome<Model> {
         .kd(0.15)
         .bulk_density(1.8);
     Ok(Model::new(grid.mesh()?)
-        .rock(rock)
+        .rock(blocks.into_iter().fold(rock, Rock::blocks))
         .fracture(
             Fracture::new("joint")
                 .aperture(0.01)
@@ -172,13 +173,15 @@ fn every_scheme_closes_its_budget_on_the_mass_in_the_field() -> Outcome<()> {
     let schemes = BOTH_WEIGHTS
         .map(|advection| integrators.map(|integrator| scheme(advection).integrator(integrator)));
     let (rock, fracture) = (0.2 + 1.8 * 0.15, 0.01 * 3.0);
-    let mass = |run: &Simulation| rock * integral(run, 2) + fracture * integral(run, 1);
+    let mass = |run: &Simulation| {
+        rock * integral(run, "tracer", 2) + fracture * integral(run, "tracer", 1)
+    };
     for numerics in schemes.into_iter().flatten().chain([Default::default()]) {
         for (kind, time) in BOTH_CELLS
             .into_iter()
             .zip([Time::until(18.0), Time::until(18.0).step(0.7)])
         {
-            let simulation = finish(&doublet(kind)?.time(time).numerics(numerics.clone()))?;
+            let simulation = finish(&doublet(kind, None)?.time(time).numerics(numerics.clone()))?;
             let budget = tracer_budget(&simulation);
             assert_small(misclosure(&budget), 1e-9);
             assert_relative(budget.total_stored(), mass(&simulation), 1e-9);
@@ -212,13 +215,47 @@ fn the_rates_sum_to_zero_after_every_step() -> Outcome<()> {
         Integrator::Backward,
     ] {
         let numerics = scheme(Advection::Galerkin).integrator(integrator);
-        let model = doublet(Cells::Quads)?
+        let model = doublet(Cells::Quads, None)?
             .time(Time::until(18.0).step(0.7))
             .numerics(numerics);
         let mut simulation = Simulation::new(&model)?;
         while simulation.step()? != Reached::End {
             for budget in [simulation.water_budget(), tracer_budget(&simulation)] {
                 assert_small(relative_sum(&budget, |term| term.rate), 1e-9);
+            }
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn every_scheme_closes_its_budget_with_blocks() -> Outcome<()> {
+    use Advection::{Auto, Bounded, Galerkin, Upstream};
+    for blocks in every_model() {
+        let model = doublet(Cells::Quads, Some(blocks.porosity(0.13).retardation(2.2)))?;
+        for advection in [Auto, Galerkin, Upstream, Bounded] {
+            for integrator in [
+                Integrator::Auto,
+                Integrator::MidDifference,
+                Integrator::Backward,
+            ] {
+                let model = model
+                    .clone()
+                    .numerics(scheme(advection).integrator(integrator));
+                let run = finish(&model.time(Time::until(18.0).step(0.7)))?;
+                let budget = tracer_budget(&run);
+                assert_small(misclosure(&budget), 1e-9);
+                assert_small(relative_sum(&budget, |term| term.rate), 1e-9);
+                let in_blocks = 0.13 * 2.2 * integral(&run, "blocks.tracer", 2);
+                let mobile = (0.2 + 1.8 * 0.15) * integral(&run, "tracer", 2)
+                    + 0.01 * 3.0 * integral(&run, "tracer", 1);
+                assert_relative(budget.total_stored(), mobile + in_blocks, 1e-9);
+                let initial = 0.05 * 0.13 * 2.2 * 15.0 * 8.0;
+                assert_relative(
+                    initial - term(&budget, TermKind::Storage, "blocks").total,
+                    in_blocks,
+                    1e-9,
+                );
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod axisymmetry;
 mod barriers;
+mod blocks;
 mod budgets;
 mod columns;
 mod common;

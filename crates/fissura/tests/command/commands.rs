@@ -54,6 +54,15 @@ fn the_pumping_example_recovers_as_theis_says() {
 }
 
 #[test]
+fn the_blocks_example_returns_its_pulse_or_holds_it() {
+    let scratch = run_example("blocks");
+    let last = |column| scratch.last("budget.csv", &format!("bromide.{column}"));
+    let held = last("stored.rock") + last("stored.blocks");
+    assert!(last("stored.blocks") > last("stored.rock"));
+    assert_close(held - last("boundary.right.total"), 0.9 * 5.0 * 6.0, 1e-9);
+}
+
+#[test]
 fn the_chain_example_makes_what_decays() {
     let scratch = run_example("chain");
     let total = |term| scratch.last("budget.csv", term);

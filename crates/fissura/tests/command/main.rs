@@ -2,6 +2,7 @@
 
 mod analytic;
 mod bad_input;
+mod blocks;
 mod cases;
 mod commands;
 mod folder;

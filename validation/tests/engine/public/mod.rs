@@ -1,12 +1,20 @@
 //! Other people's results. `FISSURA_PUBLIC_DATA` names the folder that holds them.
 
 mod closed_forms;
+mod craflush;
+mod dual_porosity;
 mod flemisch;
 mod wexler;
 
 use std::path::PathBuf;
 
 use crate::common::{Outcome, table};
+
+/// CXTFIT's two columns: the Peclet number, R, β, ω and the pulse's length in pore volumes.
+const CXTFIT: [(&str, [f64; 5]); 2] = [
+    ("tritium", [37.5 * 30.0 / 15.57, 1.0, 0.8227, 0.8705, 3.102]),
+    ("boron", [38.5 * 30.0 / 15.5, 3.9, 0.578, 0.6999, 6.494]),
+];
 
 fn path(name: &str) -> Outcome<PathBuf> {
     let folder = std::env::var_os("FISSURA_PUBLIC_DATA")

@@ -18,6 +18,7 @@ macro_rules! example {
 }
 
 const EXAMPLES: &[Example] = &[
+    example!("blocks": "case.toml"),
     example!("chain": "case.toml"),
     example!("network": "case.toml", "network.msh"),
     example!("pumping": "case.toml"),
