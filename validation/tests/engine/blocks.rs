@@ -392,3 +392,29 @@ fn two_regimes_warn_only_once_the_loading_turns_back() -> Outcome<()> {
     assert_warns(&run, "monotonic");
     Ok(())
 }
+
+#[test]
+fn a_quick_solute_costs_a_strongly_sorbed_one_no_accuracy() -> Outcome<()> {
+    let (retardation, diffusion, end) = (2e5, 1e-6, 3e6);
+    let walls = walls()
+        .diffusion(PerSolute::<Value>::named([
+            ("tracer", diffusion),
+            ("quick", DIFFUSION),
+        ]))
+        .retardation(PerSolute::<Value>::named([
+            ("tracer", retardation),
+            ("quick", 1.0),
+        ]));
+    let model = joint(walls, Boundary::new("left").concentration(1.0))?
+        .solute(Solute::new("quick"))
+        .solute(Solute::new("tracer"));
+    let mut run = Simulation::new(&model.time(Time::until(end)))?;
+    let exact = exact_joint()
+        .matrix_diffusion(diffusion)
+        .matrix_retardation(retardation);
+    for time in [1e-6 * end, 1e-5 * end, 1e-4 * end] {
+        run.advance_to(time)?;
+        assert_profile(&run, "tracer", 0.003, |x| exact.concentration(x, 0.0, time));
+    }
+    Ok(())
+}

@@ -6,6 +6,11 @@ use crate::grid::{Exchange, Grid, Matrix, Stored};
 use crate::model::{BlockModel, Model};
 use crate::span::Span;
 
+/// From one frequency that the stores match to the next. The steady state pays for its stores only
+/// once, so it can afford more of them.
+const SPACING: f64 = 6.0;
+const STEADY_SPACING: f64 = 2.0;
+
 /// The banks for one quantity. `first` is where their values start in the state.
 pub(super) fn banks(model: &Model, grid: &Grid, stored: Stored, mut first: usize) -> Vec<Bank> {
     let mut members: Vec<Vec<(usize, &Matrix)>> =
@@ -131,7 +136,12 @@ fn modes(model: &Model, grid: &Grid, stored: Stored, members: &[(usize, &Matrix)
     } else {
         [1.0; 2]
     };
-    diffusion_modes(kind.shape, kind.hole, frequencies)
+    let spacing = if model.time.is_some() {
+        SPACING
+    } else {
+        STEADY_SPACING
+    };
+    diffusion_modes(kind.shape, kind.hole, frequencies, spacing)
 }
 
 /// The longest and the shortest time that the run can show.

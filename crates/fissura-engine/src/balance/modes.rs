@@ -9,8 +9,8 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::model::BlockShape;
 
-/// From one frequency to the next.
-const SPACING: f64 = 6.0;
+/// The largest ratio of the fastest frequency to the slowest that round-off allows.
+const WIDEST: f64 = 1e18;
 /// From one cell of the fine grid to the next, and the longest that a cell may be.
 const GROWTH: f64 = 1.02;
 const LONGEST_CELL: f64 = 0.004;
@@ -25,18 +25,20 @@ pub(crate) struct Mode {
 
 /// Stores that follow the block at frequencies from `slowest` to `fastest`. Their shares sum to one.
 ///
-/// `hole` is a hollow cylinder's inner radius over its size.
+/// `hole` is a hollow cylinder's inner radius over its size, and `spacing` is the ratio of one
+/// frequency to the last.
 pub(crate) fn diffusion_modes(
     shape: BlockShape,
     hole: f64,
     [slowest, fastest]: [f64; 2],
+    spacing: f64,
 ) -> Vec<Mode> {
     let slowest = slowest.max(1.0);
-    let fastest = fastest.clamp(30.0 * slowest, 1e11 * slowest);
+    let fastest = fastest.clamp(30.0 * slowest, WIDEST * slowest);
     let block = Block::new(shape, hole, 0.003 * (1.0 / fastest.sqrt()).min(hole));
-    let count = ((fastest / slowest).ln() / SPACING.ln()).ceil() as i32;
+    let count = ((fastest / slowest).ln() / spacing.ln()).ceil() as i32;
     let frequencies = (0..=count)
-        .map(|step| slowest * SPACING.powi(step))
+        .map(|step| slowest * spacing.powi(step))
         .chain([0.0]);
 
     let mut basis: Vec<DVector<f64>> = Vec::new();
@@ -52,23 +54,20 @@ pub(crate) fn diffusion_modes(
             basis.push(response / left);
         }
     }
-    let stiffness = DMatrix::from_fn(basis.len(), basis.len(), |a, b| {
-        block.energy(&basis[a], &basis[b])
-    });
+    // The stiffness is GᵀG. Decomposing G keeps the slow rates' digits beside the quick ones.
+    let gradients: Vec<_> = basis.iter().map(|vector| block.gradient(vector)).collect();
+    let decomposed = DMatrix::from_columns(&gradients).svd(false, true);
     let contents = DVector::from_iterator(
         basis.len(),
         basis.iter().map(|vector| vector.dot(&block.volumes)),
     );
-    let eigen = stiffness.symmetric_eigen();
-    let mode = |(rate, vector): (&f64, _)| Mode {
-        share: contents.dot(&vector).powi(2),
-        rate: rate.max(1e-3),
-    };
-    let mut modes: Vec<Mode> = eigen
-        .eigenvalues
-        .iter()
-        .zip(eigen.eigenvectors.column_iter())
-        .map(mode)
+    let vectors = decomposed.v_t.iter().flat_map(|rows| rows.row_iter());
+    let mut modes: Vec<Mode> = vectors
+        .zip(&decomposed.singular_values)
+        .map(|(vector, root)| Mode {
+            share: vector.tr_dot(&contents).powi(2),
+            rate: (root * root).max(1e-3),
+        })
         .collect();
     modes.sort_by(|a, b| a.rate.total_cmp(&b.rate));
     // What is left is quicker still.
@@ -142,15 +141,12 @@ impl Block {
         a.component_mul(b).dot(&self.volumes)
     }
 
-    fn energy(&self, a: &DVector<f64>, b: &DVector<f64>) -> f64 {
-        let rise = |vector: &DVector<f64>, cell: usize| {
-            vector[cell] - if cell > 0 { vector[cell - 1] } else { 0.0 }
-        };
-        self.conductances
-            .iter()
-            .enumerate()
-            .map(|(cell, conductance)| conductance * rise(a, cell) * rise(b, cell))
-            .sum()
+    /// The rise across each face, times the root of its conductance.
+    fn gradient(&self, values: &DVector<f64>) -> DVector<f64> {
+        DVector::from_fn(values.len(), |cell, _| {
+            let before = if cell > 0 { values[cell - 1] } else { 0.0 };
+            self.conductances[cell].sqrt() * (values[cell] - before)
+        })
     }
 }
 
@@ -168,12 +164,18 @@ mod tests {
     }
 
     #[test]
-    fn a_dozen_stores_follow_a_block_over_eight_decades() {
-        for shape in [BlockShape::Slab, BlockShape::Sphere] {
-            let modes = diffusion_modes(shape, 1.0, [0.01, 1e8]);
-            assert!(modes.len() <= 13, "{}", modes.len());
+    fn a_few_stores_follow_a_block_over_many_decades() {
+        let shapes = [BlockShape::Slab, BlockShape::Sphere];
+        for (shape, (decades, most)) in shapes
+            .into_iter()
+            .flat_map(|shape| [(shape, (8, 13)), (shape, (18, 26))])
+        {
+            let modes = diffusion_modes(shape, 1.0, [0.01, 10.0_f64.powi(decades)], 6.0);
+            assert!(modes.len() <= most, "{}", modes.len());
             assert!((modes.iter().map(|mode| mode.share).sum::<f64>() - 1.0).abs() < 1e-12);
-            for frequency in (-10..65).map(|step| 10.0_f64.powf(f64::from(step) / 10.0)) {
+            for frequency in
+                (-10..10 * decades - 15).map(|step| 10.0_f64.powf(f64::from(step) / 10.0))
+            {
                 let found: f64 = modes
                     .iter()
                     .map(|mode| mode.share * mode.rate / (mode.rate + frequency))
