@@ -29,8 +29,13 @@ pub(crate) struct Domain {
 impl Domain {
     pub fn new(mut grid: Grid, conditions: Vec<Condition>) -> Result<Self, Error> {
         let mut ports = Ports::of_boundaries(&grid, &conditions);
-        let wall_stacks = grid.wall_stacks();
+        let mut wall_stacks = grid.wall_stacks();
         grid.open_barriers(&mut ports);
+        grid.add_macropores(&mut ports, &conditions);
+        grid.twins
+            .cells
+            .iter()
+            .for_each(|&cell| wall_stacks.push(wall_stacks[cell]));
         let cliques = grid
             .elements
             .iter()
@@ -97,6 +102,18 @@ impl Domain {
             matrix.values_mut()[self.pattern.diagonal(node)] = *value;
         }
         matrix
+    }
+
+    /// Makes the rows and columns of these nodes those of the identity.
+    pub fn hold_rows(&self, matrix: &mut Matrix, held: &[usize]) {
+        let values = matrix.values_mut();
+        for &node in held {
+            for (other, position) in self.neighbours(node) {
+                values[position] = 0.0;
+                values[self.pattern.position(other, node).unwrap_or(position)] = 0.0;
+            }
+            values[self.pattern.diagonal(node)] = 1.0;
+        }
     }
 
     /// Adds a transfer of `forward × u[from] − back × u[to]` between two linked nodes.

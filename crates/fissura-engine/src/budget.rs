@@ -10,6 +10,8 @@ pub struct Budget {
     pub stored: Vec<(String, f64)>,
     /// The sum of the terms, over the largest term or stored amount.
     pub imbalance: f64,
+    /// For each boundary with rain, the water that could not enter. It is in none of the terms.
+    pub runoff: Vec<Term>,
 }
 
 /// One row of a budget, positive into the model.
@@ -43,6 +45,8 @@ pub enum TermKind {
     /// Water that a prescribed field gains or loses, or that elastic storage gives up, and the
     /// solute in it.
     Gain,
+    /// Rain that could not enter, as a positive amount.
+    Runoff,
 }
 
 impl TermKind {
@@ -55,6 +59,7 @@ impl TermKind {
             Self::Decay => "decay",
             Self::Production => "production",
             Self::Gain => "gain",
+            Self::Runoff => "runoff",
         }
     }
 }
@@ -184,6 +189,7 @@ impl Ledger {
             .fold(largest, f64::max);
         let sum = terms.iter().map(judged).sum::<f64>().abs();
         Budget {
+            runoff: Vec::new(),
             imbalance: if sum == 0.0 { 0.0 } else { sum / largest },
             stored: parts
                 .iter()

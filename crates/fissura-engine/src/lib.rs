@@ -27,7 +27,7 @@ pub use budget::{Budget, Term, TermKind};
 pub use error::{Error, Failure, Problem};
 pub use model::{
     Advection, BlockModel, BlockShape, Blocks, Boundary, Fracture, Freundlich, Geometry, Heat,
-    Integrator, Langmuir, Model, Numerics, PerSolute, Regime, Rock, Selection, Solute, Source,
-    Tensor, Time, Value, Walls,
+    Integrator, Langmuir, Macropores, Model, Numerics, PerSolute, PoreSystem, Regime, Retention,
+    Rock, Selection, Solute, Source, Tensor, Time, Value, Walls,
 };
 pub use simulation::{Choice, ConditionSummary, MaterialSummary, Probe, Reached, Simulation, Work};

@@ -157,6 +157,11 @@ impl Scheme {
         }
     }
 
+    /// An error over its allowance that goes with this power of the step size, as an excess.
+    pub fn rescaled(&self, ratio: f64, order: f64) -> f64 {
+        ratio.powf(self.excess_order() / order)
+    }
+
     /// The power of the step size that [`Scheme::excess`] grows with.
     pub(crate) fn excess_order(&self) -> f64 {
         match self.estimate {

@@ -50,8 +50,9 @@ pub use fissura_analytic as analytic;
 pub use fissura_engine as engine;
 pub use fissura_engine::{
     Advection, BlockModel, BlockShape, Blocks, Boundary, Budget, Fracture, Freundlich, Geometry,
-    Heat, Integrator, Langmuir, Model, Numerics, PerSolute, Probe, Reached, Regime, Rock,
-    Selection, Simulation, Solute, Source, Tensor, Term, TermKind, Time, Value, Walls,
+    Heat, Integrator, Langmuir, Macropores, Model, Numerics, PerSolute, PoreSystem, Probe, Reached,
+    Regime, Retention, Rock, Selection, Simulation, Solute, Source, Tensor, Term, TermKind, Time,
+    Value, Walls,
 };
 pub use fissura_mesh as mesh;
 pub use fissura_mesh::{Element, Mesh, Point};

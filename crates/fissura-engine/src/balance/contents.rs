@@ -19,6 +19,8 @@ pub(crate) struct Contents {
     pub decay: f64,
     /// The parts that budgets list, each with its share of `capacity`; empty if it has none.
     parts: Vec<(Part, Vec<f64>)>,
+    /// Where the water content changes, each part's share without its water.
+    dry: Vec<(Part, Vec<f64>)>,
 }
 
 impl Contents {
@@ -39,6 +41,21 @@ impl Contents {
             banks,
             decay,
             parts,
+            dry: Vec::new(),
+        }
+    }
+
+    /// Takes the water that each part now has at each node in place of its porosity.
+    pub fn wet(&mut self, grid: &Grid, species: usize, water: &[(Part, Vec<f64>)]) {
+        if self.dry.is_empty() {
+            self.dry = grid.lumped_by_part(|medium| medium.solutes[species].sorption);
+        }
+        self.capacity.fill(0.0);
+        for (((_, part), (_, dry)), (_, water)) in self.parts.iter_mut().zip(&self.dry).zip(water) {
+            for node in 0..part.len() {
+                part[node] = dry[node] + water[node];
+                self.capacity[node] += part[node];
+            }
         }
     }
 

@@ -193,13 +193,7 @@ impl Balance {
         for (node, added) in diagonal.iter().enumerate() {
             values[domain.pattern.diagonal(node)] += added;
         }
-        for &node in &self.held {
-            for (other, position) in domain.neighbours(node) {
-                values[position] = 0.0;
-                values[domain.pattern.position(other, node).unwrap_or(position)] = 0.0;
-            }
-            values[domain.pattern.diagonal(node)] = 1.0;
-        }
+        domain.hold_rows(&mut matrix, &self.held);
         matrix
     }
 }

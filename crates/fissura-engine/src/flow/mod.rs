@@ -5,6 +5,7 @@ mod network;
 mod prescribed;
 mod steady;
 mod transient;
+mod unsaturated;
 
 use std::sync::Arc;
 
@@ -15,9 +16,12 @@ use crate::assembly::Domain;
 use crate::balance::Effort;
 use crate::budget::{Budget, Ledger, Rates, TermKind};
 use crate::error::Error;
+use crate::grid::Part;
+use crate::input::Law;
 use crate::model::{Model, Moment, Regime};
 use steady::SteadyFlow;
 use transient::TransientFlow;
+use unsaturated::UnsaturatedFlow;
 
 /// The flow at one time. It balances at every node, so a uniform concentration stays uniform.
 #[derive(Debug, Default)]
@@ -32,12 +36,36 @@ pub(crate) struct FlowField {
     pub inflow: Vec<f64>,
     /// The water that appears at each node by no port. Empty if there is none.
     pub gain: Vec<f64>,
+    /// The rain that each port could not take. Empty if there is none.
+    pub runoff: Vec<f64>,
+    /// None where every pore is full.
+    pub pores: Option<Pores>,
+}
+
+/// The water in the pores, at an instant or as the mean over a step.
+#[derive(Debug)]
+pub(crate) struct Pores {
+    /// At each node, in each part of the model.
+    pub water: Vec<(Part, Vec<f64>)>,
+    /// What each node's pores gain during the step.
+    pub gained: Vec<f64>,
+    /// Each element's mean and least water content.
+    pub contents: Vec<[f64; 2]>,
 }
 
 impl FlowField {
     pub fn mean_flux(&self, domain: &Domain, element: usize) -> Vector {
         let count = domain.grid.elements[element].nodes().len();
         self.flux[element][..count].iter().sum::<Vector>() / count as f64
+    }
+
+    /// An element's mean and least water content.
+    pub fn content(&self, domain: &Domain, element: usize) -> [f64; 2] {
+        self.pores
+            .as_ref()
+            .map_or([domain.grid.medium(element).porosity; 2], |pores| {
+                pores.contents[element]
+            })
     }
 
     /// The cell Peclet number, |q| l / θD along the flow.
@@ -61,6 +89,8 @@ pub(crate) struct Accuracy {
     pub lag: f64,
     /// For the first step after a jump, its size over that of the fastest response it set off.
     pub haste: f64,
+    /// The error of a scheme that is not the step's, with the power of the step that it goes with.
+    pub own: Option<(f64, f64)>,
 }
 
 /// The values that drive the flow at one time.
@@ -76,6 +106,7 @@ enum Solver {
     Steady(Box<SteadyFlow>),
     Prescribed,
     Transient(Box<TransientFlow>),
+    Unsaturated(Box<UnsaturatedFlow>),
 }
 
 /// The flow through a run.
@@ -90,6 +121,7 @@ pub(crate) struct Flow {
     recent: Vec<(Drive, Arc<FlowField>)>,
     largest_turnover: f64,
     ledger: Ledger,
+    runoff: Ledger,
     pub effort: Effort,
 }
 
@@ -100,7 +132,16 @@ impl Flow {
             .iter()
             .map(|c| (c.kind, c.name.clone()))
             .collect();
+        let runoff = Ledger::new(
+            terms
+                .iter()
+                .map(|(_, name)| (TermKind::Runoff, name.clone()))
+                .collect(),
+        );
         let solver = match model.regime {
+            _ if model.is_unsaturated() => {
+                Solver::Unsaturated(Box::new(UnsaturatedFlow::new(model, domain, warnings)?))
+            }
             Regime::Steady => Solver::Steady(Box::new(SteadyFlow::new(domain, warnings)?)),
             Regime::Transient => {
                 Solver::Transient(Box::new(TransientFlow::new(model, domain, warnings)?))
@@ -118,6 +159,7 @@ impl Flow {
             recent: Vec::new(),
             largest_turnover: 0.0,
             ledger: Ledger::new(terms),
+            runoff,
             effort: Effort::default(),
         };
         flow.refresh(domain, 0.0)?;
@@ -140,8 +182,15 @@ impl Flow {
             .conditions
             .iter()
             .flat_map(|c| c.head.iter().chain(&c.supply));
-        !matches!(self.solver, Solver::Transient(_))
-            && !water.any(|input| input.value.varies_in_time())
+        !self.stores_water() && !water.any(|input| input.value.varies_in_time())
+    }
+
+    fn stores_water(&self) -> bool {
+        match &self.solver {
+            Solver::Transient(_) => true,
+            Solver::Unsaturated(solver) => !solver.is_steady,
+            Solver::Steady(_) | Solver::Prescribed => false,
+        }
     }
 
     /// Takes up conditions that the caller has changed.
@@ -153,6 +202,10 @@ impl Flow {
                 }
             }
             Solver::Transient(solver) => solver.reconnect(domain)?,
+            Solver::Unsaturated(solver) => {
+                solver.reconnect(domain)?;
+                self.recent.clear();
+            }
             Solver::Prescribed => {}
         }
         self.refresh(domain, time)
@@ -160,7 +213,7 @@ impl Flow {
 
     fn refresh(&mut self, domain: &Domain, time: f64) -> Result<(), Error> {
         self.now = self.field(domain, Moment::after(time))?;
-        self.ledger.now = self.rates(domain, &self.now);
+        [self.ledger.now, self.runoff.now] = self.rates(domain, &self.now);
         Ok(())
     }
 
@@ -171,8 +224,16 @@ impl Flow {
         step: &Step,
         scheme: &Scheme,
     ) -> Result<Accuracy, Error> {
-        if let Solver::Transient(solver) = &mut self.solver {
-            let (fields, accuracy) = solver.attempt(domain, step, scheme, &mut self.effort)?;
+        let stepped = match &mut self.solver {
+            Solver::Transient(solver) => {
+                Some(solver.attempt(domain, step, scheme, &mut self.effort)?)
+            }
+            Solver::Unsaturated(solver) if !solver.is_steady => {
+                Some(solver.attempt(domain, step, &mut self.effort)?)
+            }
+            _ => None,
+        };
+        if let Some((fields, accuracy)) = stepped {
             [self.during, self.after] = fields.map(Arc::new);
             return Ok(accuracy);
         }
@@ -204,20 +265,22 @@ impl Flow {
     }
 
     pub fn commit(&mut self, domain: &Domain, step: &Step) {
-        if let Solver::Transient(solver) = &mut self.solver {
-            solver.commit(step);
+        match &mut self.solver {
+            Solver::Transient(solver) => solver.commit(step),
+            Solver::Unsaturated(solver) => solver.commit(domain),
+            Solver::Steady(_) | Solver::Prescribed => {}
         }
         if !Arc::ptr_eq(&self.now, &self.after) {
             self.now = self.after.clone();
-            self.ledger.now = self.rates(domain, &self.now);
+            [self.ledger.now, self.runoff.now] = self.rates(domain, &self.now);
         }
-        let is_constant = Arc::ptr_eq(&self.now, &self.during);
-        let mean = if is_constant {
-            self.ledger.now.clone()
+        let [mean, runoff] = if Arc::ptr_eq(&self.now, &self.during) {
+            [self.ledger.now.clone(), self.runoff.now.clone()]
         } else {
             self.rates(domain, &self.during)
         };
         self.ledger.book(&mean, step.size);
+        self.runoff.book(&runoff, step.size);
     }
 
     /// The mean head in a node's blocks; NaN if it has none.
@@ -235,23 +298,43 @@ impl Flow {
         }
     }
 
-    pub fn budget(&self, time: f64) -> Budget {
-        match &self.solver {
+    pub fn budget(&self, domain: &Domain, time: f64) -> Budget {
+        let mut budget = match &self.solver {
             Solver::Transient(solver) => self.ledger.budget(&solver.holdings(), true),
+            Solver::Unsaturated(solver) if !solver.is_steady => {
+                self.ledger.budget(&solver.holdings(domain), true)
+            }
             _ => self.ledger.budget(&[], time > 0.0),
-        }
+        };
+        let runoff = self
+            .runoff
+            .budget(&[], false)
+            .terms
+            .into_iter()
+            .zip(&domain.conditions);
+        budget.runoff = runoff
+            .filter(|(_, condition)| matches!(condition.law, Some(Law::Rain { .. })))
+            .map(|(term, _)| term)
+            .collect();
+        budget
     }
 
-    fn rates(&self, domain: &Domain, field: &FlowField) -> Rates {
-        let mut rates = self.ledger.no_rates();
-        for (port, inflow) in domain.ports.0.iter().zip(&field.inflow) {
-            rates.add(port.condition, *inflow);
+    /// Those of the budget, and those of runoff.
+    fn rates(&self, domain: &Domain, field: &FlowField) -> [Rates; 2] {
+        let mut rates = [self.ledger.no_rates(), self.runoff.no_rates()];
+        for (rates, flows) in rates.iter_mut().zip([&field.inflow, &field.runoff]) {
+            domain
+                .ports
+                .0
+                .iter()
+                .zip(flows)
+                .for_each(|(port, flow)| rates.add(port.condition, *flow));
         }
         if let Solver::Prescribed = self.solver {
             field
                 .gain
                 .iter()
-                .for_each(|gain| rates.add(domain.conditions.len(), *gain));
+                .for_each(|gain| rates[0].add(domain.conditions.len(), *gain));
         }
         rates
     }
@@ -259,6 +342,10 @@ impl Flow {
     fn field(&mut self, domain: &Domain, moment: Moment) -> Result<Arc<FlowField>, Error> {
         let drive = match &self.solver {
             Solver::Transient(solver) => return solver.present(domain, moment).map(Arc::new),
+            Solver::Unsaturated(solver) if !solver.is_steady => {
+                return solver.present(domain, moment).map(Arc::new);
+            }
+            Solver::Unsaturated(solver) => solver.network.drive(domain, moment)?,
             Solver::Steady(solver) => solver.network.drive(domain, moment)?,
             Solver::Prescribed => Drive {
                 heads: Vec::new(),
@@ -271,6 +358,9 @@ impl Flow {
         let field = Arc::new(match &mut self.solver {
             Solver::Steady(solver) => {
                 solver.solve(domain, &drive, moment.time, &mut self.effort)?
+            }
+            Solver::Unsaturated(solver) => {
+                solver.settle(domain, &drive, moment.time, &mut self.effort)?
             }
             _ => prescribed::field(domain, &drive.supplies)?,
         });
@@ -296,7 +386,9 @@ fn dry_inlets(domain: &Domain, field: &FlowField) -> Vec<String> {
         .conditions
         .iter()
         .zip(is_wet)
-        .filter(|(condition, is_wet)| !is_wet && condition.head.is_none());
+        .filter(|(condition, is_wet)| {
+            !is_wet && condition.head.is_none() && condition.law.is_none()
+        });
     let unused = dry.filter_map(|(condition, _)| {
         condition
             .solutes

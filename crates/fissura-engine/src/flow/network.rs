@@ -22,7 +22,7 @@ pub(super) struct Network {
     floating: Vec<usize>,
     roots: Vec<usize>,
     /// Whether water can pass each port.
-    is_open: Vec<bool>,
+    pub is_open: Vec<bool>,
 }
 
 impl Network {
@@ -131,7 +131,7 @@ impl Network {
             };
             let place = Place(domain.grid.points[port.node]);
             if !is_open && port.element().is_some() {
-                is_partly_shut[port.condition] = true;
+                is_partly_shut[port.condition] |= port.measure > 0.0;
             } else if !is_open {
                 let cause = format!("it moves water at {place}, where the rock is impermeable");
                 problems.add(
@@ -174,16 +174,30 @@ impl Network {
                 [link.water_conductance(grid); 2],
             );
         }
-        let adrift = (0..grid.size()).filter(|&node| !self.has_head[node]);
-        let held = self
-            .holds
+        let mut balance = Balance::new(storage, conductance, self.held());
+        balance.is_level_free = true;
+        balance
+    }
+
+    /// The nodes with a fixed head, then those that keep the head they have.
+    pub fn held(&self) -> Vec<usize> {
+        let adrift = (0..self.has_head.len()).filter(|&node| !self.has_head[node]);
+        self.holds
             .iter()
             .map(|hold| hold.node)
             .chain(adrift)
-            .chain(self.floating.iter().copied());
-        let mut balance = Balance::new(storage, conductance, held.collect());
-        balance.is_level_free = true;
-        balance
+            .chain(self.floating.iter().copied())
+            .collect()
+    }
+
+    /// What each node draws from its fixed head: its shortfall and what it stores. Its gain is
+    /// then only what storage gives up.
+    pub fn draw(&self, gain: &mut [f64], stored: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut drawn = vec![0.0; gain.len()];
+        for node in self.holds.iter().map(|hold| hold.node) {
+            (drawn[node], gain[node]) = (gain[node] + stored(node), -stored(node));
+        }
+        drawn
     }
 
     pub fn drive(&self, domain: &Domain, moment: Moment) -> Result<Drive, Error> {

@@ -61,11 +61,11 @@ pub(super) fn field(domain: &Domain, supplies: &[f64]) -> Result<FlowField, Erro
         }
     }
     Ok(FlowField {
-        head: Vec::new(),
         flux,
         inflow,
         gain,
         links,
+        ..FlowField::default()
     })
 }
 
@@ -92,7 +92,12 @@ fn crossing(grid: &Grid, node: usize, opening: Opening, inward: Vector, area: f6
             let edge = grid.edge_quadrature([node, other]);
             edge.samples()
                 .iter()
-                .map(|s| s.weight * s.shape[0] * flux_at(grid, cell, s.position).dot(&inward))
+                .map(|s| {
+                    s.weight
+                        * s.shape[0]
+                        * grid.medium(cell).width
+                        * flux_at(grid, cell, s.position).dot(&inward)
+                })
                 .sum()
         }
     }

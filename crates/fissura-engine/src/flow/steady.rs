@@ -110,7 +110,7 @@ impl SteadyFlow {
             links: heads.link_flows(domain),
             inflow: network.inflows(domain, &drive.supplies, &shortfall, &flux),
             flux,
-            gain: Vec::new(),
+            ..FlowField::default()
         })
     }
 }

@@ -193,6 +193,7 @@ impl TransientFlow {
             change: distance(&self.state),
             // Right after a jump the flow's own error sets the step.
             lag: if is_opening { 0.0 } else { distance(mean) },
+            own: None,
             haste: if is_opening {
                 self.balance.haste(domain, [&self.state, end], step.size)
             } else {
@@ -229,21 +230,20 @@ impl TransientFlow {
         let flux = heads.fluxes(domain, 0.0);
         // Whatever a node sends out beyond its supplies comes from storage, or from a fixed head.
         let mut gain = shortfalls(domain, &heads, &self.balance.stiffness, supplies);
-        let mut drawn = vec![0.0; gain.len()];
-        for node in self.network.holds.iter().map(|hold| hold.node) {
+        let drawn = self.network.draw(&mut gain, |node| {
             let in_stores = self
                 .contents
                 .stores_at(node)
                 .map(|(bank, place)| bank.capacities[place] * bank.mean(place, slope));
-            let stored = self.contents.capacity[node] * slope[node] + in_stores.sum::<f64>();
-            (drawn[node], gain[node]) = (gain[node] + stored, -stored);
-        }
+            self.contents.capacity[node] * slope[node] + in_stores.sum::<f64>()
+        });
         FlowField {
             head: heads.shown(self.datum, &self.network.has_head),
             inflow: self.network.inflows(domain, supplies, &drawn, &flux),
             links: heads.link_flows(domain),
             flux,
             gain,
+            ..FlowField::default()
         }
     }
 }

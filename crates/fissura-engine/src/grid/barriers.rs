@@ -7,7 +7,7 @@ use std::collections::{HashMap, HashSet};
 
 use fissura_elements::{Tensor, Vector};
 
-use super::{Clusters, Grid, Medium, Opening, Port};
+use super::{Clusters, Grid, Opening, Port};
 
 /// A fracture that lets this many times more through than another does not share its junction.
 const TIGHTER: f64 = 10.0;
@@ -37,23 +37,57 @@ pub(crate) enum Across {
     BarrierAndRock { line: usize, cell: usize },
     /// Half an aperture's length of this line, from a junction of barriers that are alike.
     Junction { line: usize },
+    /// The surface of this cell's matrix blocks. The link's area is then a bulk volume.
+    Interface { cell: usize },
 }
 
 impl Link {
     pub fn water_conductance(&self, grid: &Grid) -> f64 {
+        if let Across::Interface { cell } = self.across {
+            return self.area
+                * grid
+                    .medium(cell)
+                    .interface
+                    .as_ref()
+                    .map_or(0.0, |interface| interface.water);
+        }
         let is_lengthwise = matches!(self.across, Across::Junction { .. });
-        self.conductance(grid, |medium| match medium.normal_conductivity {
-            Some(across) if !is_lengthwise => Tensor::identity() * across,
-            _ => medium.conductivity,
+        self.conductance(grid, |element| {
+            match grid.medium(element).normal_conductivity {
+                Some(across) if !is_lengthwise => Tensor::identity() * across,
+                _ => grid.medium(element).conductivity,
+            }
         })
     }
 
-    /// The conductance for whatever spreads by this property of the media.
-    pub fn conductance(&self, grid: &Grid, property: impl Fn(&Medium) -> Tensor) -> f64 {
-        let mean = |element| property(grid.medium(element)).trace() / 2.0;
+    /// The conductance for diffusion, given each element's water content.
+    pub fn diffusive_conductance(
+        &self,
+        grid: &Grid,
+        species: usize,
+        content: impl Fn(usize) -> f64,
+    ) -> f64 {
+        if let Across::Interface { cell } = self.across {
+            let matrix = grid.medium(cell);
+            let [by_water, by_solid] = matrix
+                .interface
+                .as_ref()
+                .map_or([0.0; 2], |interface| interface.species[species]);
+            return self.area * matrix.width * (by_water * content(cell) + by_solid);
+        }
+        self.conductance(grid, |element| {
+            grid.medium(element)
+                .dispersion_at(species, Vector::zeros(), content(element))
+        })
+    }
+
+    /// The conductance of a barrier's link, for whatever spreads by this property of elements.
+    fn conductance(&self, grid: &Grid, property: impl Fn(usize) -> Tensor) -> f64 {
+        let mean = |element| property(element).trace() / 2.0;
         let through = |line| self.area * mean(line) / (grid.medium(line).width / 2.0);
         match self.across {
             Across::Barrier { line } | Across::Junction { line } => through(line),
+            Across::Interface { .. } => 0.0,
             Across::BarrierAndRock { line, cell } => {
                 let around =
                     POINT_SPREADING * mean(cell) * grid.thickness(grid.points[self.nodes[0]][0]);
@@ -210,7 +244,7 @@ impl Grid {
         }
     }
 
-    fn copy_of(&mut self, node: usize) -> usize {
+    pub(super) fn copy_of(&mut self, node: usize) -> usize {
         self.points.push(self.points[node]);
         self.points.len() - 1
     }

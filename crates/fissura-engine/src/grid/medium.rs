@@ -2,7 +2,7 @@
 
 use fissura_elements::{Tensor, Vector, bear_dispersion};
 
-use super::{Isotherm, Matrix, Stored};
+use super::{Curves, Interface, Isotherm, Matrix, Stored};
 use crate::model::Value;
 
 /// A part of the model that budgets list apart.
@@ -10,6 +10,7 @@ use crate::model::Value;
 pub(crate) enum Part {
     Rock,
     Fractures,
+    Macropores,
     Blocks,
     Walls,
 }
@@ -19,6 +20,7 @@ impl Part {
         match self {
             Self::Rock => "rock",
             Self::Fractures => "fractures",
+            Self::Macropores => "macropores",
             Self::Blocks => "blocks",
             Self::Walls => "walls",
         }
@@ -43,6 +45,9 @@ pub(crate) struct Medium {
     /// One for each solute, then one for heat.
     pub solutes: Vec<SoluteMedium>,
     pub matrix: Option<Matrix>,
+    pub curves: Option<Curves>,
+    /// Given for the matrix of a rock with macropores, whose medium is the next.
+    pub interface: Option<Interface>,
 }
 
 #[derive(Clone, Debug)]
@@ -70,7 +75,13 @@ impl Medium {
     /// The amount per volume and value. Where water cannot move, its storage plays no part.
     pub fn stores(&self, stored: Stored) -> f64 {
         match stored {
-            Stored::Water if self.conducts() || self.normal_conductivity.is_some() => self.storage,
+            Stored::Water
+                if self.conducts()
+                    || self.interface.is_some()
+                    || self.normal_conductivity.is_some() =>
+            {
+                self.storage
+            }
             Stored::Water => 0.0,
             Stored::Species(index) => self.capacity(index),
         }
@@ -78,11 +89,17 @@ impl Medium {
 
     /// θD in still water.
     pub fn diffusion(&self, solute: usize) -> Tensor {
-        self.solutes[solute].diffusion * self.porosity + self.solutes[solute].conduction
+        self.dispersion(solute, Vector::zeros())
     }
 
     /// θD (Noorishad and Mehran 1982, eq. 2).
     pub fn dispersion(&self, solute: usize, flux: Vector) -> Tensor {
-        bear_dispersion(flux, self.dispersivity) + self.diffusion(solute)
+        self.dispersion_at(solute, flux, self.porosity)
+    }
+
+    /// The same at this water content.
+    pub fn dispersion_at(&self, solute: usize, flux: Vector, content: f64) -> Tensor {
+        let own = &self.solutes[solute];
+        bear_dispersion(flux, self.dispersivity) + own.diffusion * content + own.conduction
     }
 }

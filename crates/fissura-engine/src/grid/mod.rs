@@ -7,9 +7,11 @@ mod bisect;
 mod clusters;
 mod isotherm;
 mod layers;
+mod macropores;
 mod matrix;
 mod medium;
 mod ports;
+mod retention;
 
 use std::collections::BTreeMap;
 
@@ -18,12 +20,14 @@ use fissura_mesh::{Edges, Element, Mesh, Point};
 
 use crate::model::Geometry;
 
-pub(crate) use barriers::Link;
+pub(crate) use barriers::{Across, Link};
 pub(crate) use clusters::Clusters;
 pub(crate) use isotherm::Isotherm;
+pub(crate) use macropores::{Interface, Twins};
 pub(crate) use matrix::{Exchange, Matrix, Stored};
 pub(crate) use medium::{Medium, Part, SoluteMedium};
 pub(crate) use ports::{Hold, Opening, Port, Ports};
+pub(crate) use retention::{Curves, Wetness};
 
 /// Where a boundary or source lies.
 #[derive(Clone, Debug, Default)]
@@ -48,12 +52,19 @@ pub(crate) struct Filling {
 pub(crate) struct Filled {
     pub media: Vec<Medium>,
     elements: Vec<(Element, Filling)>,
+    latest: usize,
 }
 
 impl Filled {
+    /// Adds a medium and, right after it, that of its macropores.
+    pub fn add_medium(&mut self, (medium, macropores): (Medium, Option<Medium>)) {
+        self.latest = self.media.len();
+        self.media.extend([medium].into_iter().chain(macropores));
+    }
+
     /// Adds an element of the medium added last.
     pub fn push(&mut self, element: Element, origin: Option<usize>) {
-        let medium = self.media.len() - 1;
+        let medium = self.latest;
         self.elements.push((element, Filling { medium, origin }));
     }
 
@@ -68,7 +79,7 @@ impl Filled {
 #[derive(Clone)]
 pub(crate) struct Grid {
     pub points: Vec<Point>,
-    /// Cells, then fracture lines.
+    /// Cells, then fracture lines, then the macropores' twins of cells.
     pub elements: Vec<Element>,
     pub fillings: Vec<Filling>,
     pub media: Vec<Medium>,
@@ -76,6 +87,7 @@ pub(crate) struct Grid {
     pub regions: Vec<Region>,
     /// What joins nodes other than through an element.
     pub links: Vec<Link>,
+    pub twins: Twins,
     geometry: Geometry,
 }
 
@@ -90,6 +102,7 @@ impl Grid {
         let Filled {
             media,
             mut elements,
+            ..
         } = filled;
         elements.sort_by_key(|(element, filling)| (element.dimension() != 2, filling.origin));
         let mut renamed = vec![None; mesh.points().len()];
@@ -138,6 +151,7 @@ impl Grid {
             media,
             regions,
             links: Vec::new(),
+            twins: Twins::default(),
             geometry,
         }
     }
@@ -152,8 +166,8 @@ impl Grid {
 
     /// The indices of the fracture lines.
     pub fn lines(&self) -> std::ops::Range<usize> {
-        self.elements
-            .partition_point(|element| element.dimension() == 2)..self.elements.len()
+        let (_, elements) = self.primary();
+        elements.partition_point(|element| element.dimension() == 2)..elements.len()
     }
 
     pub fn edges(&self) -> Edges {
@@ -235,6 +249,13 @@ impl Grid {
         }
     }
 
+    /// The parts of the model that have elements of their own.
+    pub fn parts(&self) -> impl Iterator<Item = Part> + use<> {
+        [Part::Rock, Part::Fractures]
+            .into_iter()
+            .chain(self.twins.cells.first().map(|_| Part::Macropores))
+    }
+
     /// As [`Grid::lumped`], for each part of the model.
     pub fn lumped_by_part(&self, density: impl Fn(&Medium) -> f64) -> Vec<(Part, Vec<f64>)> {
         let of_part = |part| {
@@ -245,7 +266,7 @@ impl Grid {
             };
             (part, self.lumped(within))
         };
-        [Part::Rock, Part::Fractures].map(of_part).into()
+        self.parts().map(of_part).collect()
     }
 
     /// Each node's share of ∫ density dV.

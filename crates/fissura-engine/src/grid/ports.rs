@@ -312,7 +312,7 @@ impl<'a> Outline<'a> {
 fn source_ports(grid: &Grid, region: &Region, condition: usize) -> Result<Vec<Port>, f64> {
     let mut shares: Vec<(usize, f64)> = Vec::new();
     if let Some(at) = region.at {
-        let location = Locator::new(&grid.points, &grid.elements)
+        let location = Locator::new(grid.primary().0, grid.primary().1)
             .locate(at)
             .map_err(|outside| outside.distance)?;
         let nodes = grid.elements[location.element].nodes().iter().copied();
@@ -322,13 +322,19 @@ fn source_ports(grid: &Grid, region: &Region, condition: usize) -> Result<Vec<Po
                 .filter(|(_, weight)| *weight > 1e-9),
         );
     }
-    for (index, filling) in grid.fillings.iter().enumerate() {
+    for (index, filling) in grid.fillings[..grid.lines().start].iter().enumerate() {
         if filling
             .origin
             .is_some_and(|origin| region.cells.binary_search(&origin).is_ok())
         {
             let nodes = grid.elements[index].nodes().iter().copied();
-            shares.extend(nodes.zip(grid.quadrature(index).nodal_volumes()));
+            shares.extend(
+                nodes.zip(
+                    grid.quadrature(index)
+                        .nodal_volumes()
+                        .map(|volume| volume / grid.medium(index).width),
+                ),
+            );
         }
     }
     for &edge in &region.edges {
@@ -348,6 +354,14 @@ fn source_ports(grid: &Grid, region: &Region, condition: usize) -> Result<Vec<Po
     if shares.is_empty() {
         shares.extend(region.nodes.iter().map(|&node| (node, 1.0)));
     }
+    // Macropores and matrix divide a source as they conduct.
+    for index in 0..shares.len() {
+        if let Some(&Some((twin, part))) = grid.twins.nodes.get(shares[index].0) {
+            shares.push((twin, part * shares[index].1));
+            shares[index].1 *= 1.0 - part;
+        }
+    }
+    shares.retain(|(_, share)| *share > 0.0);
     let total: f64 = shares.iter().map(|(_, share)| share).sum();
     shares.sort_by_key(|(node, _)| *node);
     let ports = shares.chunk_by(|a, b| a.0 == b.0).map(|shares| Port {

@@ -6,7 +6,7 @@ use fissura_time::Stop;
 use super::rules::{Range, check_solutes};
 use crate::budget::TermKind;
 use crate::error::{Error, Failure, Key, Place, Problems, Rounded};
-use crate::model::{Boundary, Form, Model, Moment, PerSolute, Regime, Source, Value};
+use crate::model::{Boundary, Form, Model, Moment, PerSolute, PoreSystem, Regime, Source, Value};
 
 /// A value that knows its key, to say where it came from if it ever fails.
 #[derive(Clone, Debug)]
@@ -71,6 +71,17 @@ impl Input {
     }
 }
 
+/// How a boundary's flow depends on the pressure there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Law {
+    /// The supply, as far as it keeps the pressure head between this and 0.
+    Rain {
+        driest: f64,
+    },
+    Seepage,
+    FreeDrainage,
+}
+
 /// What one boundary or source does. Supplies are per unit of each port's measure.
 #[derive(Clone, Debug)]
 pub(crate) struct Condition {
@@ -80,6 +91,8 @@ pub(crate) struct Condition {
     /// Whether `head` is a pressure head, to which the elevation is added.
     pub head_is_pressure: bool,
     pub supply: Option<Input>,
+    pub law: Option<Law>,
+    pub into: Option<PoreSystem>,
     pub solutes: Vec<SoluteCondition>,
 }
 
@@ -106,7 +119,7 @@ impl Condition {
     }
 
     pub fn moves_water(&self) -> bool {
-        self.head.is_some() || self.supply.is_some()
+        self.head.is_some() || self.supply.is_some() || self.law.is_some()
     }
 
     pub fn inputs(&self) -> impl Iterator<Item = &Input> {
@@ -137,24 +150,9 @@ impl Reader<'_> {
         let key = Key::new("boundary", &boundary.name);
         let head = self.input(key.and("head"), boundary.head.as_ref());
         let pressure_head = self.input(key.and("pressure_head"), boundary.pressure_head.as_ref());
-        let supply = self.input(key.and("flux"), boundary.flux.as_ref());
-        let water: Vec<&Input> = [&head, &pressure_head, &supply]
-            .into_iter()
-            .flatten()
-            .collect();
-        if let [first, second, ..] = water[..] {
-            let cause = format!("`{}` is given too", first.key.split_last().1);
-            self.problems.add(
-                &second.key,
-                cause,
-                "A boundary takes one condition for water.",
-            );
-        }
-        if let (Regime::Prescribed, Some(input)) = (self.model.regime, water.first()) {
-            let cause = "prescribed flow takes its water from `darcy_flux` alone";
-            self.problems
-                .add(&input.key, cause, "Remove it, or have the flow solved.");
-        }
+        let flux = self.input(key.and("flux"), boundary.flux.as_ref());
+        let supply = flux.or(self.input(key.and("rain"), boundary.rain.as_ref()));
+        let law = self.water_law(&key, boundary);
         let head_is_pressure = pressure_head.is_some();
         let head = head.or(pressure_head);
         head.iter().for_each(|input| self.check_starts(input));
@@ -199,6 +197,71 @@ impl Reader<'_> {
             head,
             head_is_pressure,
             supply,
+            law,
+            into: boundary.into_system,
+        }
+    }
+
+    /// Checks that a boundary's keys for water go together, and finds its law if it has one.
+    fn water_law(&mut self, key: &Key, boundary: &Boundary) -> Option<Law> {
+        let keys = [
+            ("head", boundary.head.is_some()),
+            ("pressure_head", boundary.pressure_head.is_some()),
+            ("flux", boundary.flux.is_some()),
+            ("rain", boundary.rain.is_some()),
+            ("seepage", boundary.seepage),
+            ("free_drainage", boundary.free_drainage),
+        ];
+        let given: Vec<&str> = keys
+            .iter()
+            .filter(|(_, is_given)| *is_given)
+            .map(|(name, _)| *name)
+            .collect();
+        if let [first, second, ..] = given[..] {
+            self.problems.add(
+                &key.and(second),
+                format!("`{first}` is given too"),
+                "A boundary takes one condition for water.",
+            );
+        }
+        if let (Regime::Prescribed, Some(name)) = (self.model.regime, given.first()) {
+            let cause = "prescribed flow takes its water from `darcy_flux` alone";
+            self.problems
+                .add(&key.and(name), cause, "Remove it, or have the flow solved.");
+        }
+        if boundary.into_system.is_some()
+            && self
+                .model
+                .rocks
+                .iter()
+                .all(|rock| rock.macropores.is_none())
+        {
+            self.problems
+                .add(&key.and("into"), "no rock has macropores", "Remove it.");
+        } else if boundary.into_system.is_some() && !matches!(given[..], ["flux" | "rain"]) {
+            self.problems.add(
+                &key.and("into"),
+                "there is no `flux` or `rain` to send",
+                "Add one, or remove it.",
+            );
+        }
+        let driest = boundary
+            .driest_pressure_head
+            .unwrap_or(-100.0 / self.model.metres);
+        if !(-1e100..0.0).contains(&driest)
+            || (boundary.driest_pressure_head.is_some() && boundary.rain.is_none())
+        {
+            self.problems.add(
+                &key.and("driest_pressure_head"),
+                "it limits evaporation only",
+                "Give a negative head, beside `rain`.",
+            );
+        }
+        match *given.first()? {
+            "rain" => Some(Law::Rain { driest }),
+            "seepage" => Some(Law::Seepage),
+            "free_drainage" => Some(Law::FreeDrainage),
+            _ => None,
         }
     }
 
@@ -258,6 +321,8 @@ impl Reader<'_> {
             name: source.name.clone(),
             head: None,
             head_is_pressure: false,
+            law: None,
+            into: None,
             supply: self.input(key.and("rate"), source.rate.as_ref()),
         }
     }
@@ -332,6 +397,18 @@ impl Reader<'_> {
                     .add(&key, "mesh data cannot be used here", remedy);
             }
             Form::OfPosition(_) | Form::OfPositionAndTime(_) => {}
+        }
+        let is_water =
+            ["head", "pressure_head", "flux", "rain", "rate"].contains(&key.split_last().1);
+        if value.varies_in_time()
+            && is_water
+            && self.model.regime == Regime::Steady
+            && self.model.is_unsaturated()
+        {
+            let cause =
+                "steady flow would change the water content at once, with no water to do it";
+            self.problems
+                .add(&key, cause, "Set `flow.regime = \"transient\"`.");
         }
         if value.varies_in_time() && self.model.time.is_none() {
             let cause = "it varies in time, and the model asks for the steady state";

@@ -8,7 +8,7 @@ use fissura_mesh::Element;
 use super::placement::Member;
 use super::rules::{Range, Site};
 use super::select::Selector;
-use super::{carried, unmeshed};
+use super::{carried, soil, unmeshed};
 use crate::error::{Key, Problems, Rounded};
 use crate::grid::{Filled, Medium, Part};
 use crate::model::{Form, Fracture, Model, Regime, Rock, Value};
@@ -50,13 +50,28 @@ pub(super) fn evaluate(
                 ),
             };
             medium.material = material;
-            (medium, site.varies)
+            let rock = model.rocks.get(material);
+            let retention = rock.map_or_else(
+                || fracture?.retention.as_ref(),
+                |rock| rock.retention.as_ref(),
+            );
+            soil::add_curves(&mut medium, "retention", retention, model, &mut site);
+            let twin = rock.and_then(|rock| {
+                Some(soil::macropores(
+                    rock.macropores.as_ref()?,
+                    rock,
+                    &mut medium,
+                    model,
+                    &mut site,
+                ))
+            });
+            ((medium, twin), site.varies)
         };
         let (first, varies) = read(members.first().copied());
-        filled.media.push(first);
+        filled.add_medium(first);
         for (position, member) in members.iter().enumerate() {
             if varies && position > 0 {
-                filled.media.push(read(Some(*member)).0);
+                filled.add_medium(read(Some(*member)).0);
             }
             filled.push(member.element, member.index);
         }
@@ -96,7 +111,7 @@ impl Needs {
         let driven = model
             .boundaries
             .iter()
-            .any(|b| b.water_values().next().is_some())
+            .any(|boundary| boundary.moves_water())
             || model.sources.iter().any(|source| source.rate.is_some());
         Self {
             conductivity: model.regime == Regime::Transient
@@ -115,8 +130,8 @@ fn rock_medium(rock: &Rock, model: &Model, needs: Needs, site: &mut Site) -> Med
         );
     }
     let conductivity = site.tensor("conductivity", rock.conductivity.as_ref());
-    let darcy_flux = darcy_flux(rock.darcy_flux.as_ref(), model, site);
-    let porosity = if needs.porosity {
+    let darcy_flux = darcy_flux("darcy_flux", rock.darcy_flux.as_ref(), model, site);
+    let porosity = if needs.porosity || rock.retention.is_some() {
         site.required("porosity", rock.porosity.as_ref(), Range::Share)
     } else {
         site.or("porosity", rock.porosity.as_ref(), 0.0, Range::Share)
@@ -129,7 +144,10 @@ fn rock_medium(rock: &Rock, model: &Model, needs: Needs, site: &mut Site) -> Med
             "Give a porosity above 0.",
         );
     }
-    let storage = if model.regime == Regime::Transient && conductivity.trace() > 0.0 {
+    let storage = if model.regime == Regime::Transient
+        && conductivity.trace() > 0.0
+        && !model.is_unsaturated()
+    {
         site.required("storage", rock.storage.as_ref(), Range::NotNegative)
     } else {
         site.or("storage", rock.storage.as_ref(), 0.0, Range::NotNegative)
@@ -142,6 +160,8 @@ fn rock_medium(rock: &Rock, model: &Model, needs: Needs, site: &mut Site) -> Med
             .map(|blocks| unmeshed::blocks(blocks, model, porosity, site)),
         storage,
         normal_conductivity: None,
+        curves: None,
+        interface: None,
         material: 0,
         part: Part::Rock,
         width: 1.0,
@@ -190,6 +210,8 @@ fn fracture_medium(fracture: &Fracture, model: &Model, walls: f64, site: &mut Si
             .map(|value| site.number("normal_conductivity", value, Range::NotNegative)),
         material: 0,
         part: Part::Fractures,
+        curves: None,
+        interface: None,
         width: aperture,
         conductivity: Tensor::identity() * conductivity,
         porosity,
@@ -202,19 +224,24 @@ fn fracture_medium(fracture: &Fracture, model: &Model, walls: f64, site: &mut Si
             ),
             0.0,
         ],
-        darcy_flux: darcy_flux(fracture.darcy_flux.as_ref(), model, site),
+        darcy_flux: darcy_flux("darcy_flux", fracture.darcy_flux.as_ref(), model, site),
     }
 }
 
 /// Expressions are kept, to be evaluated at the integration points.
-fn darcy_flux(given: Option<&[Value; 2]>, model: &Model, site: &mut Site) -> Option<[Value; 2]> {
+pub(super) fn darcy_flux(
+    name: &str,
+    given: Option<&[Value; 2]>,
+    model: &Model,
+    site: &mut Site,
+) -> Option<[Value; 2]> {
     let given = given?;
     if model.regime != Regime::Prescribed {
         let remedy = "Set `flow.regime = \"prescribed\"`, or leave it out to have the flow solved.";
-        site.refuse("darcy_flux", "only prescribed flow uses it", remedy);
+        site.refuse(name, "only prescribed flow uses it", remedy);
     }
     Some(given.each_ref().map(|value| {
-        let number = site.number("darcy_flux", value, Range::Finite);
+        let number = site.number(name, value, Range::Finite);
         match value.0 {
             Form::OfPosition(_) => value.clone(),
             _ => number.into(),
@@ -256,6 +283,15 @@ fn neighbour_warnings(
             warnings.insert(format!(
                 "Fracture `{name}` conducts less than the rock beside it, but cannot block flow \
                  without `normal_conductivity`."
+            ));
+        }
+        if medium.curves.is_none()
+            && medium.conducts()
+            && beside.clone().any(|rock| rock.curves.is_some())
+        {
+            warnings.insert(format!(
+                "Fracture `{name}` has no `retention`, so it stays full and conducts even where the \
+                 rock around it drains."
             ));
         }
         let takes_up = |rock: &Medium| {

@@ -7,9 +7,10 @@ mod placement;
 mod rules;
 mod select;
 mod settings;
+mod soil;
 mod unmeshed;
 
-pub(crate) use conditions::{Condition, Input, SoluteCondition, conditions};
+pub(crate) use conditions::{Condition, Input, Law, SoluteCondition, conditions};
 
 pub(crate) use settings::parents_first;
 

@@ -245,7 +245,9 @@ fn diffusives(
             initial,
         }));
     }
-    let mut conducting = |[capacity, conductivity]: [(&str, &Option<Value>); 2], unit: f64| {
+    let conducting = |[capacity, conductivity]: [(&str, &Option<Value>); 2],
+                      unit: f64,
+                      site: &mut Site| {
         (capacity.1.is_some() || conductivity.1.is_some()).then(|| {
             let capacity = site.required(&key(capacity.0), capacity.1.as_ref(), Range::Positive);
             let conductivity = site.required(
@@ -266,12 +268,20 @@ fn diffusives(
             ("conductivity", &matrix.conductivity),
         ],
         1.0,
+        site,
     );
+    if water.is_some() && model.is_unsaturated() {
+        site.refuse(
+            &key("storage"),
+            "it cannot be used with unsaturated flow",
+            "Use `macropores`, or remove it.",
+        );
+    }
     let thermal = [
         ("heat_capacity", &matrix.heat_capacity),
         ("thermal_conductivity", &matrix.thermal_conductivity),
     ];
-    let heat = conducting(thermal, model.water_heat_capacity());
+    let heat = conducting(thermal, model.water_heat_capacity(), site);
     species.extend(model.heat.as_ref().map(|_| heat));
     (
         water.filter(|_| model.regime == Regime::Transient),

@@ -2,7 +2,7 @@
 
 use fissura_mesh::Point;
 
-use super::{PerSolute, Selection, Value};
+use super::{PerSolute, PoreSystem, Selection, Value};
 
 /// Conditions on a line or point group. Water that leaves always takes its solute along.
 #[derive(Clone, Debug, Default)]
@@ -12,6 +12,11 @@ pub struct Boundary {
     pub(crate) head: Option<Value>,
     pub(crate) pressure_head: Option<Value>,
     pub(crate) flux: Option<Value>,
+    pub(crate) rain: Option<Value>,
+    pub(crate) driest_pressure_head: Option<f64>,
+    pub(crate) free_drainage: bool,
+    pub(crate) seepage: bool,
+    pub(crate) into_system: Option<PoreSystem>,
     pub(crate) concentration: PerSolute<Value>,
     pub(crate) inflow_concentration: PerSolute<Value>,
     pub(crate) mass_flux: PerSolute<Value>,
@@ -31,6 +36,16 @@ impl Boundary {
         pressure_head: Option<Value>,
         /// Darcy inflow (length / time). A fracture that ends here takes flux × aperture.
         flux: Option<Value>,
+        /// As `flux`, but limited: what cannot enter runs off. Evaporation is negative.
+        rain: Option<Value>,
+        /// The pressure head at which evaporation is cut back. Default −100 m.
+        driest_pressure_head: Option<f64>,
+        /// Whether water leaves under gravity alone.
+        free_drainage: bool,
+        /// Whether water leaves wherever the pressure head reaches 0.
+        seepage: bool,
+        /// The system of pores that takes the whole flux or rain. By default each takes its share.
+        into_system: Option<PoreSystem>,
         /// Fixed concentration.
         concentration: PerSolute<Value>,
         /// What entering water carries. Default 0.
@@ -45,10 +60,15 @@ impl Boundary {
         heat_flux: Option<Value>,
     }
 
-    pub(crate) fn water_values(&self) -> impl Iterator<Item = &Value> {
-        [&self.head, &self.pressure_head, &self.flux]
-            .into_iter()
-            .flatten()
+    pub(crate) fn switches(&self) -> bool {
+        self.rain.is_some() || self.free_drainage || self.seepage
+    }
+
+    pub(crate) fn moves_water(&self) -> bool {
+        self.head.is_some()
+            || self.pressure_head.is_some()
+            || self.flux.is_some()
+            || self.switches()
     }
 }
 

@@ -1,6 +1,8 @@
 //! What rock and fractures are made of.
 
-use super::{Blocks, Freundlich, Langmuir, PerSolute, Selection, Tensor, Value, Walls};
+use super::{
+    Blocks, Freundlich, Langmuir, Macropores, PerSolute, Retention, Selection, Tensor, Value, Walls,
+};
 
 /// Porous rock or soil, on triangles and quads.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +22,8 @@ pub struct Rock {
     pub(crate) heat_capacity: Option<Value>,
     pub(crate) thermal_conductivity: Option<Tensor>,
     pub(crate) blocks: Option<Blocks>,
+    pub(crate) retention: Option<Retention>,
+    pub(crate) macropores: Option<Macropores>,
     pub(crate) darcy_flux: Option<[Value; 2]>,
 }
 
@@ -52,6 +56,10 @@ impl Rock {
         thermal_conductivity: Option<Tensor>,
         /// Dual porosity.
         blocks: Option<Blocks>,
+        /// How it drains. Without this it stays saturated at any pressure.
+        retention: Option<Retention>,
+        /// Dual permeability.
+        macropores: Option<Macropores>,
     }
     pair_setters! {
         /// Dispersivities along and across the flow (length). Default 0.
@@ -80,6 +88,7 @@ pub struct Fracture {
     pub(crate) heat_capacity: Option<Value>,
     pub(crate) thermal_conductivity: Option<Value>,
     pub(crate) walls: Option<Walls>,
+    pub(crate) retention: Option<Retention>,
     pub(crate) darcy_flux: Option<[Value; 2]>,
 }
 
@@ -118,6 +127,8 @@ impl Fracture {
         thermal_conductivity: Option<Value>,
         /// Diffusion into rock that is not meshed.
         walls: Option<Walls>,
+        /// How it drains. Without this it stays saturated at any pressure.
+        retention: Option<Retention>,
     }
     pair_setters! {
         /// The Darcy flux under [`Regime::Prescribed`](super::Regime::Prescribed), projected on

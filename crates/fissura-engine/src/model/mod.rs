@@ -56,6 +56,7 @@ mod condition;
 mod material;
 mod selection;
 mod settings;
+mod soil;
 mod species;
 mod value;
 
@@ -69,6 +70,7 @@ pub use condition::{Boundary, Source};
 pub use material::{Fracture, Rock};
 pub use selection::Selection;
 pub use settings::{Advection, Geometry, Integrator, Numerics, Regime, Time};
+pub use soil::{Macropores, PoreSystem, Retention};
 pub use species::{Freundlich, Heat, Langmuir, Solute};
 pub(crate) use value::{Form, Moment};
 pub use value::{PerSolute, Tensor, Value};
@@ -168,6 +170,23 @@ impl Model {
     pub(crate) fn species(&self) -> impl Iterator<Item = &str> {
         let solutes = self.solutes.iter().map(|solute| solute.name.as_str());
         solutes.chain(self.heat.as_ref().map(|_| Heat::FIELD))
+    }
+
+    /// Whether its flow needs Richards' equation: something can drain, or a boundary can switch.
+    pub(crate) fn is_unsaturated(&self) -> bool {
+        let drains = |rock: &Rock| {
+            rock.retention.is_some()
+                || rock
+                    .macropores
+                    .as_ref()
+                    .is_some_and(|own| own.retention.is_some())
+        };
+        self.rocks.iter().any(drains)
+            || self
+                .fractures
+                .iter()
+                .any(|fracture| fracture.retention.is_some())
+            || self.boundaries.iter().any(Boundary::switches)
     }
 
     /// Water's heat capacity per volume. Heat is transported as a solute, in units of this.

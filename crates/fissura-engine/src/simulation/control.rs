@@ -3,7 +3,7 @@
 use super::Simulation;
 use crate::error::{Error, Key, Problems};
 use crate::input::conditions;
-use crate::model::{Boundary, Model, Source};
+use crate::model::{Boundary, Model, Regime, Source};
 
 impl Simulation {
     /// Gives the boundary of this name new values from now on. Keys that are not given stay, but
@@ -16,7 +16,20 @@ impl Simulation {
             .iter_mut()
             .find(|old| old.name == boundary.name);
         let old = found(old, &key, boundary.selection.is_some())?;
-        if boundary.water_values().next().is_some() {
+        if boundary.into_system.is_some() || (boundary.switches() && !self.model.is_unsaturated()) {
+            return Err(key
+                .problem(
+                    "this would change the equations during a run",
+                    "Give it in the model from the start.",
+                )
+                .into());
+        }
+        old.driest_pressure_head = boundary.driest_pressure_head.or(old.driest_pressure_head);
+        let changes_water = boundary.moves_water();
+        if changes_water {
+            (old.rain, old.free_drainage, old.seepage) =
+                (boundary.rain, boundary.free_drainage, boundary.seepage);
+            old.driest_pressure_head = old.driest_pressure_head.filter(|_| old.rain.is_some());
             (old.head, old.pressure_head, old.flux) =
                 (boundary.head, boundary.pressure_head, boundary.flux);
         }
@@ -29,7 +42,7 @@ impl Simulation {
             .inflow_temperature
             .or(old.inflow_temperature.take());
         old.heat_flux = boundary.heat_flux.or(old.heat_flux.take());
-        self.adopt(model)
+        self.adopt(model, changes_water)
     }
 
     /// As [`Simulation::set_boundary`], for a source.
@@ -45,15 +58,16 @@ impl Simulation {
         let mut model = self.model.clone();
         let old = model.sources.iter_mut().find(|old| old.name == source.name);
         let old = found(old, &key, source.selection.is_some() || source.at.is_some())?;
+        let changes_water = source.rate.is_some();
         old.rate = source.rate.or(old.rate.take());
         old.inflow_concentration.update(source.inflow_concentration);
         old.mass_rate.update(source.mass_rate);
         old.inflow_temperature = source.inflow_temperature.or(old.inflow_temperature.take());
         old.heat_rate = source.heat_rate.or(old.heat_rate.take());
-        self.adopt(model)
+        self.adopt(model, changes_water)
     }
 
-    fn adopt(&mut self, model: Model) -> Result<(), Error> {
+    fn adopt(&mut self, model: Model, changes_water: bool) -> Result<(), Error> {
         let mut problems = Problems::default();
         let conditions = conditions(&model, &mut problems);
         self.domain
@@ -61,6 +75,14 @@ impl Simulation {
             .check(&self.domain.grid, &conditions, &mut problems);
         problems.into_result()?;
 
+        let is_steady = self.model.regime == Regime::Steady && self.model.is_unsaturated();
+        if changes_water && is_steady && !self.solutes.is_empty() {
+            let cause =
+                "steady flow would change the water content at once, with no water to do it";
+            return Err(Key::new("flow", "regime")
+                .problem(cause, "Make the flow transient.")
+                .into());
+        }
         let time = self.time();
         let old = std::mem::replace(&mut self.domain.conditions, conditions);
         if let Err(error) = self.flow.restart(&self.domain, time) {

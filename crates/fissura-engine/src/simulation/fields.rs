@@ -18,6 +18,7 @@ pub struct Probe(Location);
 pub(super) struct Field {
     name: String,
     quantity: Quantity,
+    is_of_macropores: bool,
     /// Gathered when it is first asked for after a step.
     values: OnceLock<Vec<f64>>,
 }
@@ -26,6 +27,8 @@ pub(super) struct Field {
 enum Quantity {
     Head,
     Solute(usize),
+    PressureHead,
+    WaterContent,
     BlockHead,
     BlockSolute(usize),
 }
@@ -36,11 +39,20 @@ pub(super) fn list(model: &Model, grid: &Grid) -> Vec<Field> {
         .species()
         .enumerate()
         .map(|(index, name)| (name.to_owned(), Quantity::Solute(index)));
-    let mut fields: Vec<(String, Quantity)> = head.into_iter().chain(solutes).collect();
+    let unsaturated = [
+        ("pressure_head", Quantity::PressureHead),
+        ("water_content", Quantity::WaterContent),
+    ];
+    let unsaturated = unsaturated
+        .into_iter()
+        .filter(|_| model.is_unsaturated())
+        .map(|(name, quantity)| (name.to_owned(), quantity));
+    let own: Vec<(String, Quantity)> = head.into_iter().chain(unsaturated).chain(solutes).collect();
     let in_blocks = |(name, quantity): &(String, Quantity)| {
         let (stored, quantity) = match *quantity {
             Quantity::Solute(index) => (Stored::Species(index), Quantity::BlockSolute(index)),
-            _ => (Stored::Water, Quantity::BlockHead),
+            Quantity::Head => (Stored::Water, Quantity::BlockHead),
+            _ => return None,
         };
         let mut blocks = grid
             .media
@@ -51,27 +63,37 @@ pub(super) fn list(model: &Model, grid: &Grid) -> Vec<Field> {
             .any(|blocks| blocks.exchange(stored).is_some())
             .then(|| (format!("blocks.{name}"), quantity))
     };
-    fields.extend(fields.iter().filter_map(in_blocks).collect::<Vec<_>>());
-    let fields = fields.into_iter();
+    let field = |(name, quantity), is_of_macropores| Field {
+        name,
+        quantity,
+        is_of_macropores,
+        values: OnceLock::new(),
+    };
+    let mut fields: Vec<Field> = own
+        .iter()
+        .cloned()
+        .chain(own.iter().filter_map(in_blocks))
+        .map(|named| field(named, false))
+        .collect();
+    if !grid.twins.cells.is_empty() {
+        fields.extend(
+            own.into_iter()
+                .map(|(name, quantity)| field((format!("macropores.{name}"), quantity), true)),
+        );
+    }
     fields
-        .map(|(name, quantity)| Field {
-            name,
-            quantity,
-            values: OnceLock::new(),
-        })
-        .collect()
 }
 
 impl Simulation {
     /// The nodes solved on: those of the mesh that have a material, in its order, then those of
     /// wall layers and the copies beside barriers.
     pub fn points(&self) -> &[Point] {
-        &self.domain.grid.points
+        self.domain.grid.primary().0
     }
 
     /// The rock's cells, then the fractures' lines.
     pub fn elements(&self) -> &[Element] {
-        &self.domain.grid.elements
+        self.domain.grid.primary().1
     }
 
     /// Each element's material: its place among the model's rocks, then fractures.
@@ -82,7 +104,8 @@ impl Simulation {
     }
 
     /// `"head"`, unless the flow is prescribed, then the solutes and `"temperature"`; then, for
-    /// each that blocks exchange, its mean in them as `"blocks.NAME"`.
+    /// each that blocks exchange, its mean in them as `"blocks.NAME"`. Unsaturated flow adds
+    /// `"pressure_head"` and `"water_content"`, and macropores have their own as `"macropores.NAME"`.
     pub fn field_names(&self) -> Vec<&str> {
         self.fields
             .iter()
@@ -95,17 +118,23 @@ impl Simulation {
         let field = self.fields.iter().find(|field| field.name == name)?;
         let gather = || {
             (0..self.points().len())
-                .map(|node| self.nodal(field.quantity, node))
+                .map(|node| self.nodal(field, node, false))
                 .collect()
         };
         Some(field.values.get_or_init(gather))
     }
 
-    /// Each element's mean Darcy flux.
+    /// Each element's mean Darcy flux. That of a rock with macropores is per bulk area, for both systems.
     pub fn darcy_flux(&self) -> Vec<[f64; 2]> {
-        (0..self.elements().len())
-            .map(|index| self.flow.now.mean_flux(&self.domain, index).into())
-            .collect()
+        let (grid, count) = (&self.domain.grid, self.elements().len());
+        let flux = |element: usize| self.flow.now.mean_flux(&self.domain, element);
+        let mut fluxes: Vec<[f64; 2]> = (0..count).map(|element| flux(element).into()).collect();
+        for (twin, &cell) in (count..).zip(&grid.twins.cells) {
+            fluxes[cell] = (flux(cell) * grid.medium(cell).width
+                + flux(twin) * grid.medium(twin).width)
+                .into();
+        }
+        fluxes
     }
 
     /// Locates a point, to [sample](Simulation::sample) there. One on a fracture reads the fracture.
@@ -118,26 +147,25 @@ impl Simulation {
 
     /// A field's value at a probe of this simulation; none where it has no value.
     pub fn sample(&self, Probe(location): &Probe, field: &str) -> Option<f64> {
-        let quantity = self
-            .fields
-            .iter()
-            .find(|known| known.name == field)?
-            .quantity;
+        let field = self.fields.iter().find(|known| known.name == field)?;
         let nodes = self.elements().get(location.element)?.nodes();
         let is_inside = location.weights[..nodes.len()]
             .iter()
             .all(|weight| *weight > ON_EDGE);
-        if quantity == Quantity::Head
+        let medium = self.domain.grid.medium(location.element);
+        let is_head = matches!(field.quantity, Quantity::Head | Quantity::PressureHead);
+        if is_head
             && nodes.len() > 2
             && is_inside
-            && !self.domain.grid.medium(location.element).conducts()
+            && !medium.conducts()
+            && medium.interface.is_none()
         {
             return None;
         }
         let terms = nodes
             .iter()
             .zip(location.weights)
-            .map(|(&node, weight)| (self.nodal(quantity, node), weight));
+            .map(|(&node, weight)| (self.nodal(field, node, nodes.len() == 2), weight));
         let terms = terms.filter(|(value, weight)| !value.is_nan() || *weight > ON_EDGE);
         // Measured from one of the values, so that a uniform field reads back to the last bit.
         let (base, _) = terms.clone().max_by(|a, b| a.1.total_cmp(&b.1))?;
@@ -148,8 +176,39 @@ impl Simulation {
         (!value.is_nan()).then_some(value)
     }
 
-    fn nodal(&self, quantity: Quantity, node: usize) -> f64 {
-        match quantity {
+    /// The water over the volume of a node's macropores, fractures or bulk rock.
+    fn water_content(&self, nodes: [Option<usize>; 2], parts: &[Part]) -> f64 {
+        let volumes = self
+            .volumes
+            .get_or_init(|| self.domain.grid.lumped_by_part(|_| 1.0));
+        let sum = |amounts: &[(Part, Vec<f64>)]| -> f64 {
+            let own = amounts.iter().filter(|(part, _)| parts.contains(part));
+            own.filter_map(|(part, amounts)| {
+                Some(amounts[nodes[usize::from(*part == Part::Macropores)]?])
+            })
+            .sum()
+        };
+        self.flow
+            .now
+            .pores
+            .as_ref()
+            .map_or(f64::NAN, |pores| sum(&pores.water) / sum(volumes))
+    }
+
+    fn nodal(&self, field: &Field, node: usize, is_on_fracture: bool) -> f64 {
+        let both = [Some(node), self.domain.grid.twin(node)];
+        let Some(node) = both[usize::from(field.is_of_macropores)] else {
+            return f64::NAN;
+        };
+        match field.quantity {
+            Quantity::PressureHead => self.flow.now.head[node] - self.domain.grid.points[node][1],
+            Quantity::WaterContent if field.is_of_macropores => {
+                self.water_content(both, &[Part::Macropores])
+            }
+            Quantity::WaterContent if is_on_fracture || self.domain.grid.lines().start == 0 => {
+                self.water_content(both, &[Part::Fractures])
+            }
+            Quantity::WaterContent => self.water_content(both, &[Part::Rock, Part::Macropores]),
             Quantity::Head => self.flow.now.head[node],
             Quantity::BlockHead => self.flow.block_head(node),
             Quantity::BlockSolute(index) => self.solutes[index]

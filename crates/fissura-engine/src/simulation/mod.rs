@@ -12,6 +12,7 @@ use fissura_mesh::Locator;
 use crate::assembly::Domain;
 use crate::error::{Error, Key, Rounded};
 use crate::flow::{Accuracy, Flow};
+use crate::grid::Part;
 use crate::input::{Checked, parents_first};
 use crate::model::Model;
 use crate::transport::Transport;
@@ -54,6 +55,8 @@ pub struct Simulation {
     warnings: Vec<String>,
     locator: OnceLock<Locator>,
     fields: Vec<fields::Field>,
+    /// Each node's volume in each part of the model.
+    volumes: OnceLock<Vec<(Part, Vec<f64>)>>,
 }
 
 impl Simulation {
@@ -92,6 +95,7 @@ impl Simulation {
             order: parents_first(model),
             layers,
             locator: OnceLock::new(),
+            volumes: OnceLock::new(),
             fields: fields::list(model, &domain.grid),
             model: model.clone(),
             domain,
@@ -188,18 +192,26 @@ impl Simulation {
             } else {
                 0.0
             };
+            let own = accuracy.own.map_or(0.0, |(error, order)| {
+                scheme.rescaled(error / tolerance, order)
+            });
             scheme
                 .excess(&step, tolerance, accuracy.error, accuracy.change)
                 .max(hurried)
+                .max(own)
         };
 
-        let accuracy = flow.attempt(domain, &step, scheme)?;
-        let mut excess = excess_of(accuracy);
+        let can_shorten = schedule.clock.can_shorten(&step);
+        let may_retry = can_shorten && schedule.clock.rejections() < MOST_RETRIES;
+        let (accuracy, mut excess) = match flow.attempt(domain, &step, scheme) {
+            Ok(accuracy) => (accuracy, excess_of(accuracy)),
+            Err(Error::Solve(_)) if may_retry => (Accuracy::default(), FAILED_EXCESS),
+            Err(error) => return Err(error),
+        };
         if !solutes.is_empty() {
             // Taking the flow as constant over a step makes an error of the order of its lag squared.
             excess = excess.max((accuracy.lag.powi(2) / 4.0 / tolerance).powf(1.5));
         }
-        let can_shorten = schedule.clock.can_shorten(&step);
         for &index in order.iter() {
             if excess > 1.0 && can_shorten {
                 break;
@@ -208,11 +220,7 @@ impl Simulation {
             excess = excess.max(
                 match solutes[index].attempt(domain, flow, (&step, scheme), &made) {
                     Ok(accuracy) => excess_of(accuracy),
-                    Err(Error::Solve(_))
-                        if can_shorten && schedule.clock.rejections() < MOST_RETRIES =>
-                    {
-                        FAILED_EXCESS
-                    }
+                    Err(Error::Solve(_)) if may_retry => FAILED_EXCESS,
                     Err(error) => return Err(error),
                 },
             );
@@ -220,7 +228,9 @@ impl Simulation {
         let is_kept = schedule.judge(&step, scheme, excess);
         if is_kept {
             flow.commit(domain, &step);
-            solutes.iter_mut().for_each(|solute| solute.commit(&step));
+            solutes
+                .iter_mut()
+                .for_each(|solute| solute.commit(domain, flow, &step));
         }
         Ok(is_kept)
     }

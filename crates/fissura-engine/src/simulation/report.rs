@@ -6,7 +6,7 @@ use fissura_time::Method;
 use super::Simulation;
 use crate::budget::{Budget, TermKind};
 use crate::error::Rounded;
-use crate::model::{Advection, Integrator};
+use crate::model::{Advection, Integrator, Regime};
 use crate::span::Span;
 use crate::transport::Transport;
 
@@ -78,7 +78,7 @@ pub struct ConditionSummary {
 impl Simulation {
     /// The budget of water.
     pub fn water_budget(&self) -> Budget {
-        self.flow.budget(self.time())
+        self.flow.budget(&self.domain, self.time())
     }
 
     /// The budget of this solute, or for `"temperature"` that of heat, as energy.
@@ -184,6 +184,16 @@ impl Simulation {
                 ASKED
             },
         );
+        if self.model.is_unsaturated() && self.model.regime == Regime::Transient {
+            match numerics.integrator {
+                Integrator::Backward => note("flow_integrator", "backward", ASKED),
+                _ => note(
+                    "flow_integrator",
+                    "bdf2",
+                    "it is second order with one Newton solve in a step",
+                ),
+            }
+        }
         match time.step {
             Some(_) => note("step", "fixed", ASKED),
             None => note(
@@ -278,7 +288,7 @@ impl Simulation {
             })
             .collect();
         let grid = &self.domain.grid;
-        for (index, element) in grid.elements.iter().enumerate() {
+        for (index, element) in self.elements().iter().enumerate() {
             let summary = &mut summaries[grid.medium(index).material];
             summary.elements += 1;
             let line = if let Element::Line(ends) = *element {

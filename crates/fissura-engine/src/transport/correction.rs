@@ -53,6 +53,8 @@ pub(super) struct Target<'a> {
     pub size: f64,
     /// Whether the mean must keep the bounds too, because daughters are made from it.
     pub is_mean_bounded: bool,
+    /// The water that each node's pores gain; empty for none.
+    pub gained: &'a [f64],
 }
 
 pub(super) struct Corrected {
@@ -72,7 +74,11 @@ pub(super) fn correct(
 ) -> Result<Corrected, Error> {
     let domain = low.domain;
     let carried = carried(domain, target, &low.balance.stiffness);
-    let sinks = target.balance.stiffness.column_sums();
+    let mut sinks = target.balance.stiffness.column_sums();
+    sinks
+        .iter_mut()
+        .zip(target.gained)
+        .for_each(|(sink, gained)| *sink -= gained / target.size);
     let mut is_troubled = vec![false; violations.len()];
     mark_near(bounds, violations, target.end, &mut is_troubled);
     let mut increment = vec![0.0; target.start.len()];
@@ -264,7 +270,13 @@ fn limited(
             [gains + flux.max(0.0), losses + flux.min(0.0)]
         });
         let sites = &contents.sorbed.0[contents.sorbed.of(node)];
-        let amount = |value: f64| sorbed::total(sites, contents.capacity[node], value);
+        let amount = |value: f64| {
+            sorbed::total(
+                sites,
+                contents.capacity[node] - target.gained.get(node).unwrap_or(&0.0) / 2.0,
+                value,
+            )
+        };
         let around = bounds.around(node, target.start);
         let share = |bound: f64, fluxes: f64| {
             if fluxes == 0.0 {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::correction::{self, Corrected, Target};
 use super::loads::{Loads, Values};
 use super::trouble::Bounds;
-use super::{Species, operators};
+use super::{Species, operators, wetting};
 use crate::assembly::Domain;
 use crate::balance::{Balance, Effort};
 use crate::balance::{Forcing, Implicit};
@@ -143,7 +143,11 @@ impl Equations {
             return Ok(None);
         }
         let balance = self.low_order.get_or_insert_with(|| {
-            correction::low_order(domain, &self.balance, &species.contents.capacity)
+            correction::low_order(
+                domain,
+                &self.balance,
+                &wetting::capacity(&species.contents, self.flow.pores.as_ref(), -0.5),
+            )
         });
         let mut low = Implicit {
             domain,
@@ -160,6 +164,7 @@ impl Equations {
             mean: step.mean,
             size: step.size,
             is_mean_bounded: species.has_daughters,
+            gained: self.flow.pores.as_ref().map_or(&[], |pores| &pores.gained),
         };
         let forcing = Forcing {
             fed: &self.loads.fed(step.values),

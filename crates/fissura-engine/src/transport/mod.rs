@@ -9,6 +9,7 @@ mod species;
 mod steady;
 mod stepping;
 mod trouble;
+mod wetting;
 
 use fissura_time::{Step, Stepper};
 
@@ -16,7 +17,7 @@ use crate::assembly::Domain;
 use crate::balance::{Effort, Loading};
 use crate::budget::{Budget, Ledger, Rates};
 use crate::error::{Error, Rounded};
-use crate::flow::FlowField;
+use crate::flow::{Flow, FlowField};
 use crate::model::{Model, Moment};
 use crate::span::Span;
 pub(crate) use chain::Turnover;
@@ -126,6 +127,7 @@ impl Transport {
         index: usize,
     ) -> Result<Self, Error> {
         let mut species = Species::new(model, domain, index)?;
+        species.wet(domain, flow);
         let mut state = species.initial(model, domain)?;
         let initial_amounts = species.contents.amounts(&state);
         let mut ledger = species.ledger(domain);
@@ -133,7 +135,7 @@ impl Transport {
 
         let loads = Loads::new(domain, flow, &species);
         let values = loads.values(domain, Moment::START)?;
-        ledger.now = species.rates(domain, (flow, &loads, &values), &state, &[], &[]);
+        ledger.now = species.rates(domain, (flow, &loads, &values), &state, &[], &[], 0.0);
         let extremes = species.span(&state);
         let given = extremes.join(species.stores_at_start());
         Ok(Self {
@@ -194,7 +196,8 @@ impl Transport {
         made
     }
 
-    pub fn commit(&mut self, step: &Step) {
+    pub fn commit(&mut self, domain: &Domain, flow: &Flow, step: &Step) {
+        self.species.wet(domain, &flow.now);
         std::mem::swap(&mut self.state, &mut self.stepper.end);
         std::mem::swap(&mut self.slope, &mut self.stepper.slope);
         let Trial {

@@ -6,6 +6,7 @@ use fissura_sparse::Matrix;
 use super::Species;
 use crate::assembly::Domain;
 use crate::flow::FlowField;
+use crate::grid::Across;
 use crate::model::Advection;
 
 /// M and A. The columns of A sum to what leaves the model: with water, or by decay.
@@ -13,9 +14,11 @@ pub(super) fn assemble(domain: &Domain, flow: &FlowField, species: &Species) -> 
     let grid = &domain.grid;
     let [mut storage, mut stiffness] = domain.assemble(|index| {
         let (element, medium) = (grid.quadrature(index), grid.medium(index));
-        let capacity = medium.capacity(species.index);
+        let [content, least_content] = flow.content(domain, index);
+        let capacity = least_content + medium.solutes[species.index].sorption;
         let flux = |sample: &Sample| flow.flux[index][sample.index];
-        let dispersion = |sample: &Sample| medium.dispersion(species.index, flux(sample));
+        let dispersion =
+            |sample: &Sample| medium.dispersion_at(species.index, flux(sample), content);
 
         let mut stored = storage(&element, capacity);
         let mut spread = conduction(&element, dispersion);
@@ -39,7 +42,11 @@ pub(super) fn assemble(domain: &Domain, flow: &FlowField, species: &Species) -> 
             && flow.peclet(domain, index, species.index) > 2.0;
         if species.advection == Advection::Upstream || needs_weights {
             let mean = flow.mean_flux(domain, index);
-            let weights = Upstream::new(&element, mean, medium.dispersion(species.index, mean));
+            let weights = Upstream::new(
+                &element,
+                mean,
+                medium.dispersion_at(species.index, mean, content),
+            );
             stored += weights.storage(&element, capacity);
             moved += weights.advection(&element, flux);
         }
@@ -47,15 +54,41 @@ pub(super) fn assemble(domain: &Domain, flow: &FlowField, species: &Species) -> 
     });
 
     for (link, water) in grid.links.iter().zip(&flow.links) {
-        let diffusive = link.conductance(grid, |medium| medium.diffusion(species.index));
-        domain.add_transfer(&mut stiffness, link.nodes, link_rates(*water, diffusive));
+        let diffusive = link.diffusive_conductance(grid, species.index, |element| {
+            flow.content(domain, element)[0]
+        });
+        let both_ways = if matches!(link.across, Across::Interface { .. }) {
+            diffusive
+        } else {
+            through_layer(*water, diffusive)
+        };
+        domain.add_transfer(
+            &mut stiffness,
+            link.nodes,
+            [both_ways + water.max(0.0), both_ways - water.min(0.0)],
+        );
     }
-    steady_springs(
-        domain,
-        &flow.gain,
-        species.contents.decay,
-        [&mut storage, &mut stiffness],
-    );
+    if flow.pores.is_some() {
+        // Elements share only the water that their driest corner has. The rest is lumped.
+        for (node, (shared, capacity)) in storage
+            .column_sums()
+            .iter()
+            .zip(&species.contents.capacity)
+            .enumerate()
+        {
+            storage.values_mut()[domain.pattern.diagonal(node)] += capacity - shared;
+            stiffness.values_mut()[domain.pattern.diagonal(node)] +=
+                (capacity - shared) * species.contents.decay;
+        }
+    }
+    if flow.head.is_empty() {
+        steady_springs(
+            domain,
+            &flow.gain,
+            species.contents.decay,
+            [&mut storage, &mut stiffness],
+        );
+    }
     let values = stiffness.values_mut();
     for (port, inflow) in domain.ports.0.iter().zip(&flow.inflow) {
         values[domain.pattern.diagonal(port.node)] -= inflow.min(0.0);
@@ -108,13 +141,12 @@ fn lumped_along(stored: &Local, side: usize) -> Local {
     lumped
 }
 
-/// The rates forward and back through a thin layer, per concentration on the side that each
-/// leaves. They are exact for steady advection and diffusion (Scharfetter and Gummel 1969).
-fn link_rates(water: f64, diffusive: f64) -> [f64; 2] {
-    let both_ways = if water == 0.0 {
+/// What diffusion adds to the upstream flux through a thin layer. It is exact for steady advection
+/// and diffusion (Scharfetter and Gummel 1969).
+fn through_layer(water: f64, diffusive: f64) -> f64 {
+    if water == 0.0 {
         diffusive
     } else {
         water.abs() / (water.abs() / diffusive).exp_m1()
-    };
-    [both_ways + water.max(0.0), both_ways - water.min(0.0)]
+    }
 }

@@ -25,6 +25,8 @@ pub(crate) struct Species {
     pub ambient: Vec<f64>,
     pub advection: Advection,
     pub is_steady: bool,
+    /// The share of a flux correction that the error estimate may show without shortening the step.
+    pub excused: f64,
     /// The end of the run; 0 for the steady state.
     pub end: f64,
     pub contents: Contents,
@@ -59,9 +61,11 @@ impl Species {
             ambient: Vec::new(),
             advection: model.numerics.advection,
             is_steady: model.time.is_none(),
+            excused: (3e3 * model.numerics.tolerance).min(0.3),
             end: model.time.as_ref().map_or(0.0, |time| time.end),
             contents: Contents::new(model, grid, Stored::Species(index), decay),
             gain: match model.regime {
+                _ if model.is_unsaturated() => Some("storage"),
                 Regime::Steady => None,
                 Regime::Prescribed => Some("water"),
                 Regime::Transient => Some("storage"),
@@ -71,6 +75,13 @@ impl Species {
             species.ambient = species.initial(model, domain)?;
         }
         Ok(species)
+    }
+
+    /// Takes the water content of this field.
+    pub(super) fn wet(&mut self, domain: &Domain, flow: &FlowField) {
+        if let Some(pores) = &flow.pores {
+            self.contents.wet(&domain.grid, self.index, &pores.water);
+        }
     }
 
     /// Whether flux correction keeps it within bounds.
@@ -154,7 +165,8 @@ impl Species {
         Ledger::new(terms)
     }
 
-    /// The rate of each term of the ledger. Being linear, it turns time means into time means.
+    /// The rate of each term of the ledger. Being linear, it turns means over a
+    /// `duration` into such means.
     pub(super) fn rates(
         &self,
         domain: &Domain,
@@ -162,6 +174,7 @@ impl Species {
         state: &[f64],
         reactions: &[f64],
         produced: &[f64],
+        duration: f64,
     ) -> Rates {
         let (first_decay, parts) = (domain.conditions.len(), self.contents.part_names().len());
         let gain = first_decay
@@ -190,8 +203,21 @@ impl Species {
         for (part, rate) in produced.iter().enumerate() {
             rates.add(first_decay + parts + part, *rate);
         }
-        for (water, concentration) in flow.gain.iter().zip(state) {
-            rates.add(gain, water * concentration);
+        // Water that fills or leaves the pores moves no solute. At an instant it cannot be told
+        // from that of elastic storage, which is small beside it.
+        let is_instant = flow.pores.is_some() && duration == 0.0;
+        for (node, (water, concentration)) in flow
+            .gain
+            .iter()
+            .zip(state)
+            .enumerate()
+            .filter(|_| !is_instant)
+        {
+            let into_pores = flow
+                .pores
+                .as_ref()
+                .map_or(0.0, |pores| pores.gained[node] / duration);
+            rates.add(gain, (water + into_pores) * concentration);
         }
         rates
     }

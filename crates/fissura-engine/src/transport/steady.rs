@@ -69,6 +69,7 @@ impl Transport {
             &state,
             &reactions,
             &made.parts[0],
+            0.0,
         );
         self.trial.decayed = Turnover {
             stages: Vec::new(),

@@ -8,7 +8,7 @@ use fissura_time::{Scheme, Stage, Step, System};
 use super::chain::{Turnover, decay_rates};
 use super::equations::{Equations, Uncorrected};
 use super::loads::{Loads, Values};
-use super::{Species, Transport, Trial};
+use super::{Species, Transport, Trial, wetting};
 use crate::assembly::Domain;
 use crate::balance::{Forcing, Implicit};
 use crate::error::Error;
@@ -19,6 +19,19 @@ use crate::span::Span;
 impl Transport {
     /// Tries a step, fed by what the solute's parents made during it.
     pub fn attempt(
+        &mut self,
+        domain: &Domain,
+        flow: &Flow,
+        (step, scheme): (&Step, &Scheme),
+        made: &Turnover,
+    ) -> Result<Accuracy, Error> {
+        self.species.wet(domain, &flow.during);
+        let accuracy = self.advance(domain, flow, (step, scheme), made);
+        self.species.wet(domain, &flow.now);
+        accuracy
+    }
+
+    fn advance(
         &mut self,
         domain: &Domain,
         flow: &Flow,
@@ -48,7 +61,13 @@ impl Transport {
         let set_before = if scheme.lands_on_end() {
             Vec::new()
         } else {
-            set_held(species, &equations.loads, &first, start.to_mut())
+            set_held(
+                species,
+                &wetting::capacity(&species.contents, flow.during.pores.as_ref(), -0.5),
+                &equations.loads,
+                &first,
+                start.to_mut(),
+            )
         };
         let (implicit, loads) = equations.implicit(domain, species, &mut self.effort, step.start);
         let mut stages = Stages {
@@ -88,7 +107,13 @@ impl Transport {
         );
         add_amounts(
             &mut reactions,
-            &set_held(species, loads, &last, &mut stepper.end),
+            &set_held(
+                species,
+                &species.contents.capacity,
+                loads,
+                &last,
+                &mut stepper.end,
+            ),
             step.size,
         );
         if !scheme.lands_on_end() {
@@ -96,6 +121,17 @@ impl Transport {
                 .contents
                 .sorbed
                 .equilibrate(&species.contents.capacity, &mut stepper.end);
+        }
+        if let Some(pores) = &flow.during.pores {
+            let held = &implicit.balance.held;
+            let owed = wetting::give_back(
+                &species.contents,
+                pores,
+                held,
+                [&start, &stepper.mean],
+                &mut stepper.end,
+            );
+            add_amounts(&mut reactions, &owed, step.size);
         }
         let made_last = made.stages.last().map_or(&[][..], Vec::as_slice);
         let mut end_reactions = implicit.reactions(
@@ -166,6 +202,7 @@ impl Transport {
             &stepper.mean,
             &reactions,
             &made.parts[0],
+            step.size,
         );
         let end_rates = if Arc::ptr_eq(&flow.during, &flow.after) {
             species.rates(
@@ -174,6 +211,7 @@ impl Transport {
                 &stepper.end,
                 &end_reactions,
                 &made.parts[1],
+                0.0,
             )
         } else {
             let loads = Loads::new(domain, &flow.after, species);
@@ -184,6 +222,7 @@ impl Transport {
                 &stepper.end,
                 &end_reactions,
                 &made.parts[1],
+                0.0,
             )
         };
         decayed.parts = [&mean_rates, &end_rates].map(|rates| species.decay_by_part(domain, rates));
@@ -228,7 +267,7 @@ impl Transport {
                     .neighbours(node)
                     .flat_map(|(other, _)| shift(other))
                     .fold(0.0, f64::max);
-                error = error.max(estimate.abs() - EXCUSED * excused);
+                error = error.max(estimate.abs() - self.species.excused * excused);
             }
         }
         let change = Span::of(
@@ -247,20 +286,23 @@ impl Transport {
         Accuracy {
             error: error / scale,
             change: change / scale,
-            lag: 0.0,
             haste,
+            ..Accuracy::default()
         }
     }
 }
 
-/// The share of a correction that may show up in the error estimate.
-const EXCUSED: f64 = 0.3;
-
 /// Sets the held nodes, and returns the amount that this adds to each.
-fn set_held(species: &Species, loads: &Loads, values: &Values, state: &mut [f64]) -> Vec<f64> {
+fn set_held(
+    species: &Species,
+    capacity: &[f64],
+    loads: &Loads,
+    values: &Values,
+    state: &mut [f64],
+) -> Vec<f64> {
     let set = |(hold, value): (&crate::grid::Hold, &f64)| {
-        let mut added = species.contents.capacity[hold.node]
-            * (value - std::mem::replace(&mut state[hold.node], *value));
+        let mut added =
+            capacity[hold.node] * (value - std::mem::replace(&mut state[hold.node], *value));
         for site in species.contents.sorbed.of(hold.node) {
             let amount = species.contents.sorbed.0[site].isotherm.amount(*value);
             added += amount

@@ -249,12 +249,22 @@ impl Pair<'_> {
 
     /// Head diffuses into the walls as solute does, with the diffusivity K / S.
     fn for_water(&self, times: Option<Times>) -> [f64; 2] {
-        let Some(times) = times.filter(|_| self.rock.storage > 0.0 && self.rock.conducts()) else {
+        // Soil that is wetted from a fracture stores about its drainable water over 1 / α of head,
+        // at a small share of its saturated conductivity.
+        let capillary = self.rock.curves.map_or(0.0, |curves| {
+            10.0 * curves.alpha * (self.rock.porosity - curves.residual)
+        });
+        let storage = self.rock.storage + capillary;
+        let Some(times) = times.filter(|_| storage > 0.0 && self.rock.conducts()) else {
             return [f64::INFINITY; 2];
         };
-        let diffusivity =
-            self.normal.dot(&(self.rock.conductivity * self.normal)) / self.rock.storage;
-        let held = self.fracture.storage * self.fracture.width / self.rock.storage;
+        let diffusivity = self.normal.dot(&(self.rock.conductivity * self.normal)) / storage;
+        let held = self.fracture.width
+            * if capillary > 0.0 {
+                self.fracture.porosity / self.rock.porosity
+            } else {
+                self.fracture.storage / storage
+            };
         thickness([times.latest, times.first_output], diffusivity, held)
     }
 }

@@ -8,9 +8,6 @@ use crate::error::Fault;
 const PLANNED: &[(&str, &str)] = &[
     ("", "fit"),
     ("mesh", "traces size snap domain "),
-    ("rock.*", "retention macropores"),
-    ("fracture.*", "retention"),
-    ("boundary.*", "free_drainage seepage rain into"),
     ("numerics", "integrator=krylov"),
     ("output", "report=true"),
 ];

@@ -31,6 +31,13 @@ impl<'a> Balances<'a> {
 
     /// For each boundary and source, its rates and then its totals.
     pub fn exchanges(&self) -> impl Iterator<Item = Column<'_>> {
+        let runoff = self.0.iter().flat_map(|(_, budget)| &budget.runoff);
+        let runoff = runoff.flat_map(|term| {
+            [
+                (vec![&term.name, "runoff"], term.rate),
+                (vec![&term.name, "runoff", "total"], term.total),
+            ]
+        });
         let water = self.0.iter().take(1).flat_map(|(_, budget)| &budget.terms);
         water
             .filter(|place| matches!(place.kind, TermKind::Boundary | TermKind::Source))
@@ -50,20 +57,25 @@ impl<'a> Balances<'a> {
                     )
                 }))
             })
+            .chain(runoff)
     }
 
     /// For each balance, every term's rate and total, what is stored, and the imbalance.
     pub fn terms(&self) -> impl Iterator<Item = Column<'_>> {
         self.0.iter().flat_map(|(what, budget)| {
             let what = *what;
-            let terms = budget.terms.iter().flat_map(move |term| {
-                let mut name = vec![what, term.kind.label(), &term.name];
-                name.retain(|part| !part.is_empty());
-                [
-                    (name.clone(), term.rate),
-                    ([&name[..], &["total"]].concat(), term.total),
-                ]
-            });
+            let terms = budget
+                .terms
+                .iter()
+                .chain(&budget.runoff)
+                .flat_map(move |term| {
+                    let mut name = vec![what, term.kind.label(), &term.name];
+                    name.retain(|part| !part.is_empty());
+                    [
+                        (name.clone(), term.rate),
+                        ([&name[..], &["total"]].concat(), term.total),
+                    ]
+                });
             let stored = budget
                 .stored
                 .iter()

@@ -129,7 +129,6 @@ fn each_kind_of_mistake_names_its_cause() {
 fn what_is_not_built_is_refused() {
     let scratch = Scratch::with_case(COLUMN);
     for change in [
-        "rock.domain.retention.n=1.5",
         "numerics.integrator=krylov",
         "output.report=true",
         "fit.parameters={}",

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use fissura_engine::{
     Advection, Boundary, Fracture, Freundlich, Geometry, Heat, Integrator, Langmuir, Numerics,
-    Regime, Rock, Selection, Solute, Source, Time, Value,
+    PoreSystem, Regime, Rock, Selection, Solute, Source, Time, Value,
 };
 use fissura_mesh::{Mesh, Point};
 
@@ -79,6 +79,7 @@ macro_rules! set {
     };
 }
 
+mod soil;
 mod unmeshed;
 
 /// The start of a table whose name does not matter.
@@ -215,6 +216,8 @@ fn rock() -> Form<Vec<Rock>> {
         .key("heat_capacity", spatial(HEAT_CAPACITY), Rock::heat_capacity, "Per volume of wet rock.")
         .key("thermal_conductivity", tensor(THERMAL_CONDUCTIVITY), Rock::thermal_conductivity, "Of the wet rock.")
         .key("blocks", unmeshed::blocks(), Rock::blocks, "Dual porosity. The rock's own keys then describe its mobile part.")
+        .key("retention", soil::retention(), Rock::retention, "How it drains; `porosity` is then the saturated water content.")
+        .key("macropores", soil::macropores(), Rock::macropores, "Dual permeability. The rock's own keys then describe the matrix.")
         .key("darcy_flux", darcy_flux(), |rock, [x, y]| rock.darcy_flux(x, y), "The flux under prescribed flow. Default 0.")
         .named()
 }
@@ -236,6 +239,7 @@ fn fracture() -> Form<Vec<Fracture>> {
         .key("heat_capacity", spatial(HEAT_CAPACITY), Fracture::heat_capacity, "Per volume of the fracture. Default: water's.")
         .key("thermal_conductivity", spatial(THERMAL_CONDUCTIVITY), Fracture::thermal_conductivity, "Default: water's, 0.6 W/(m K).")
         .key("walls", unmeshed::walls(), Fracture::walls, "Diffusion into both walls, where the rock is not meshed.")
+        .key("retention", soil::retention(), Fracture::retention, "How it drains.")
         .key("darcy_flux", darcy_flux(), |fracture, [x, y]| fracture.darcy_flux(x, y), "The flux under prescribed flow, projected on each element. Default 0.")
         .named()
 }
@@ -311,6 +315,11 @@ fn boundary() -> Form<Vec<Boundary>> {
         .key("head", timed(LENGTH), Boundary::head, "Fixed hydraulic head.")
         .key("pressure_head", timed(LENGTH), Boundary::pressure_head, "Fixed pressure head: the head less y.")
         .key("flux", timed(SPEED), Boundary::flux, "Darcy inflow. A fracture that ends here takes flux × aperture.")
+        .key("rain", timed(SPEED), Boundary::rain, "As `flux`, but what cannot enter runs off. Evaporation is negative.")
+        .key("driest_pressure_head", quantity(LENGTH), Boundary::driest_pressure_head, "Evaporation is cut back to hold this. Default −100 m.")
+        .key("free_drainage", flag(), Boundary::free_drainage, "Water leaves under gravity alone.")
+        .key("seepage", flag(), Boundary::seepage, "Water leaves wherever the pressure head reaches 0.")
+        .key("into", choice(&[("macropores", PoreSystem::Macropores), ("matrix", PoreSystem::Matrix)]), Boundary::into_system, "Sends the whole `flux` or `rain` there. Default: each takes its share of the area.")
         .key("concentration", per_solute(timed(CONCENTRATION)), Boundary::concentration, "Fixed concentration.")
         .key("inflow_concentration", per_solute(timed(CONCENTRATION)), Boundary::inflow_concentration, "What entering water carries. Default 0.")
         .key("mass_flux", per_solute(timed(AMOUNT_FLUX)), Boundary::mass_flux, "Solute added, apart from what the water carries.")

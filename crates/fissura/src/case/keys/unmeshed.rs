@@ -66,7 +66,7 @@ pub(super) fn walls() -> Form<Walls> {
 }
 
 #[rustfmt::skip]
-fn beta() -> Form<Beta> {
+pub(super) fn beta() -> Form<Beta> {
     let by_ratio = Table::new(blank::<f64>)
         .key("surface_ratio", quantity(RATIO), |_, ratio| ratio, "Surface over volume, times the size.").required()
         .form()
@@ -103,11 +103,15 @@ impl BlocksDraft {
             // The engine says what a hollow cylinder lacks.
             _ => Ok(Shape::Slab),
         };
-        shape.and_then(|shape| beta.value(shape)).map_err(|error| {
-            Fault::new(
-                format!("`beta` cannot be worked out: {error}"),
-                "give it as a number",
-            )
-        })
+        shape
+            .and_then(|shape| beta.value(shape))
+            .map_err(beta_fault)
     }
+}
+
+pub(super) fn beta_fault(error: fissura_analytic::Error) -> Fault {
+    Fault::new(
+        format!("`beta` cannot be worked out: {error}"),
+        "give it as a number",
+    )
 }

@@ -1,0 +1,89 @@
+//! The steady state of Richards' equation, approached by ever longer steps where it must be.
+
+use super::history::Means;
+use super::{MOST_ITERATIONS_UNAIDED, UnsaturatedFlow};
+use crate::assembly::Domain;
+use crate::balance::Effort;
+use crate::error::Error;
+use crate::flow::{Drive, FlowField};
+
+const MOST_STEPS: usize = 2000;
+
+impl UnsaturatedFlow {
+    pub fn settle(
+        &mut self,
+        domain: &Domain,
+        drive: &Drive,
+        time: f64,
+        effort: &mut Effort,
+    ) -> Result<FlowField, Error> {
+        let start = self.with_heads(domain, self.first_guess(domain, drive), drive);
+        let mut state = self
+            .newton(domain, &drive.supplies, &[], f64::INFINITY)
+            .state(start);
+        let pores: f64 = self
+            .web
+            .sites
+            .iter()
+            .map(|site| site.drainable() * site.volume)
+            .sum();
+        let flow: f64 = state
+            .flows
+            .iter()
+            .map(|[flow, ..]| flow)
+            .chain(&drive.supplies)
+            .map(|flow| flow.abs())
+            .sum();
+        let first_length = pores / flow.max(f64::MIN_POSITIVE);
+        let (mut length, mut successes, mut worst) = (first_length, 0, 0);
+        for _ in 0..MOST_STEPS {
+            let mut solve = |length: f64, most: usize| {
+                self.newton(domain, &drive.supplies, &state.water, length)
+                    .solve(state.pressures.clone(), most, effort)
+            };
+            if successes % 6 == 0 {
+                successes += 1;
+                match solve(f64::INFINITY, MOST_ITERATIONS_UNAIDED) {
+                    Ok(steady) => {
+                        (self.initial, self.state) = (steady.clone(), steady);
+                        let field =
+                            self.field(domain, [&self.state; 2], &Means::of(&self.state), &[]);
+                        return Ok(field);
+                    }
+                    Err(node) => worst = node,
+                }
+            }
+            match solve(length, MOST_ITERATIONS_UNAIDED / 2) {
+                Ok(next) => (state, length, successes) = (next, 3.0 * length, successes + 1),
+                Err(node) => (length, worst) = (length / 4.0, node),
+            }
+            if !(1e-12 * first_length..1e30 * first_length).contains(&length) {
+                break;
+            }
+        }
+        let cause = "unsaturated flow reaches no steady state. Look there for a flux that the soil \
+                     cannot give or take, or run it as transient to see what happens.";
+        Err(domain.failure(time, worst, cause))
+    }
+
+    /// At rest under a fixed head, but not dry: water drains from wet soil sooner than it wets dry.
+    fn first_guess(&self, domain: &Domain, drive: &Drive) -> Vec<f64> {
+        let mut pressures = vec![0.0; domain.grid.size()];
+        for site in self
+            .web
+            .sites
+            .iter()
+            .filter(|site| self.network.has_head[site.node] && site.volume > 0.0)
+        {
+            let at_rest = self.network.anchors[site.node]
+                .map(|hold| drive.heads[hold] - domain.grid.points[site.node][1]);
+            let damp = site.curves.map(|curves| -1.0 / curves.alpha);
+            pressures[site.node] = at_rest
+                .into_iter()
+                .chain(damp)
+                .reduce(f64::max)
+                .unwrap_or(0.0);
+        }
+        pressures
+    }
+}

@@ -1,0 +1,47 @@
+//! Transport through a step in which the water content changes.
+//!
+//! The step is taken with the mean water content, and the water that a node stores counts as
+//! lost at the node's own concentration. That keeps one matrix for all stages, and a uniform
+//! concentration uniform. Afterwards that solute is given back to the node.
+
+use crate::balance::Contents;
+use crate::flow::Pores;
+
+/// Each node's capacity when it has gained this share of the step's water beyond the mean.
+pub(super) fn capacity(contents: &Contents, pores: Option<&Pores>, share: f64) -> Vec<f64> {
+    let mut capacity = contents.capacity.clone();
+    capacity
+        .iter_mut()
+        .zip(pores.iter().flat_map(|pores| &pores.gained))
+        .for_each(|(capacity, gained)| *capacity += share * gained);
+    capacity
+}
+
+/// Makes `end` the concentration of all that the nodes hold. The result is the amount that each
+/// held node is owed instead.
+pub(super) fn give_back(
+    contents: &Contents,
+    pores: &Pores,
+    held: &[usize],
+    [start, mean]: [&[f64]; 2],
+    end: &mut [f64],
+) -> Vec<f64> {
+    // Storing the water at the mean of start and end is all that the changed capacity accounts for.
+    let owed =
+        |node: usize, end: f64| pores.gained[node] * (mean[node] - (start[node] + end) / 2.0);
+    let kept: Vec<f64> = held.iter().map(|&node| end[node]).collect();
+    let capacity = capacity(contents, Some(pores), 0.5);
+    for (node, capacity) in capacity
+        .iter()
+        .enumerate()
+        .filter(|(_, capacity)| **capacity > 0.0)
+    {
+        end[node] += owed(node, end[node]) / capacity;
+    }
+    contents.sorbed.equilibrate(&capacity, end);
+    held.iter()
+        .zip(&kept)
+        .for_each(|(&node, value)| end[node] = *value);
+    contents.sorbed.follow(capacity.len(), end);
+    held.iter().map(|&node| -owed(node, end[node])).collect()
+}
