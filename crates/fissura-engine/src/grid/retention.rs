@@ -85,7 +85,7 @@ impl Curves {
         if change <= 0.0 || suction <= 0.0 {
             // Saturated soil shows nothing of its storage, so it is let dry only a little at first.
             let driest = if suction <= 0.0 && is_steep {
-                STRAIGHT
+                0.1 * STRAIGHT
             } else {
                 10.0 * suction.max(0.0) + if is_steep { 0.01 } else { 0.2 }
             };
@@ -101,7 +101,7 @@ impl Curves {
         } else if is_steep {
             // Near saturation the conductivity goes with xⁿ⁻¹.
             let left = (1.0 + (self.n - 1.0) * change / pressure).max(0.0);
-            (pressure * left.powf(1.0 / (self.n - 1.0))).min(-0.5 * STRAIGHT / self.alpha)
+            (pressure * left.powf(1.0 / (self.n - 1.0))).min(-0.99 * STRAIGHT / self.alpha)
         } else {
             linear
         };

@@ -47,8 +47,11 @@ impl Walls {
         if grid.lines().is_empty() {
             return Self(walls);
         }
-        let (edges, times) = (grid.edges(), Times::of(model, &domain.conditions));
         let is_flow_constant = flow.is_constant(domain);
+        let (edges, times) = (
+            grid.edges(),
+            Times::of(model, &domain.conditions, is_flow_constant),
+        );
         for line in grid.lines() {
             let ends = grid.ends(line);
             for &cell in edges.cells(ends[0], ends[1]) {
@@ -155,7 +158,8 @@ struct Times {
 }
 
 impl Times {
-    fn of(model: &Model, conditions: &[Condition]) -> Option<Self> {
+    /// Where the flow is known, each fracture's own response sets the time, so the limit can be sooner.
+    fn of(model: &Model, conditions: &[Condition], is_flow_constant: bool) -> Option<Self> {
         let time = model.time.as_ref()?;
         let first_output = time
             .outputs
@@ -176,7 +180,7 @@ impl Times {
             .map(|pair| pair[1] - pair[0])
             .filter(|&gap| gap > 0.0);
         let briefest = gaps.fold(first_output, f64::min);
-        let soonest = (1e-5 * time.end)
+        let soonest = (if is_flow_constant { 1e-8 } else { 1e-5 } * time.end)
             .min(briefest / 100.0)
             .max(time.step.unwrap_or(0.0).min(briefest) / 10.0);
         let latest = (first_output / 4.0).min(time.end / 100.0).max(soonest);

@@ -17,7 +17,10 @@ impl UnsaturatedFlow {
         time: f64,
         effort: &mut Effort,
     ) -> Result<FlowField, Error> {
-        let start = self.with_heads(domain, self.first_guess(domain, drive), drive);
+        let mut start = self.with_heads(domain, self.first_guess(domain, drive), drive);
+        self.outlets
+            .iter()
+            .for_each(|outlet| start[outlet.node] = start[outlet.node].min(0.0));
         let mut state = self
             .newton(domain, &drive.supplies, &[], f64::INFINITY)
             .state(start);
@@ -27,12 +30,12 @@ impl UnsaturatedFlow {
             .iter()
             .map(|site| site.drainable() * site.volume)
             .sum();
-        let flow: f64 = state
-            .flows
+        // About the time that gravity takes to drain one saturated cell.
+        let flow: f64 = self
+            .web
+            .edges
             .iter()
-            .map(|[flow, ..]| flow)
-            .chain(&drive.supplies)
-            .map(|flow| flow.abs())
+            .map(|edge| edge.conductance.abs() * domain.grid.span(edge.nodes).norm())
             .sum();
         let first_length = pores / flow.max(f64::MIN_POSITIVE);
         let (mut length, mut successes, mut worst) = (first_length, 0, 0);

@@ -70,20 +70,21 @@ impl Edge {
     ///
     /// The mean of the two conductivities is second order, but where gravity outruns capillarity
     /// it makes wiggles that Newton's method cannot settle. So the flow is the upstream one plus
-    /// a correction toward the mean, which is kept below the capillary flow itself.
+    /// a correction toward the mean, which is kept below what the suction alone would drive.
     pub fn flow(&self, pressures: &[f64], wetness: &[Wetness]) -> [f64; 3] {
-        let pressure_fall = pressures[self.nodes[0]] - pressures[self.nodes[1]];
-        let is_forward = self.conductance * (pressure_fall + self.drop) >= 0.0;
-        let (sign, [from, to]) = if is_forward {
-            (1.0, self.sites)
-        } else {
-            (-1.0, [self.sites[1], self.sites[0]])
-        };
-        let (from, to) = (&wetness[from], &wetness[to]);
-        let (fall, pressure_fall) = (sign * (pressure_fall + self.drop), sign * pressure_fall);
+        let mut pressures = self.nodes.map(|node| pressures[node]);
+        let mut wetness = self.sites.map(|site| &wetness[site]);
+        let fall = pressures[0] - pressures[1] + self.drop;
+        let is_forward = self.conductance * fall >= 0.0;
+        if !is_forward {
+            pressures.reverse();
+            wetness.reverse();
+        }
+        let (sign, [from, to]) = (if is_forward { 1.0 } else { -1.0 }, wetness);
+        let (fall, suction_rise) = (sign * fall, pressures[0].min(0.0) - pressures[1].min(0.0));
 
         let step = (to.conductivity - from.conductivity) / 2.0;
-        let (correction, capillary) = (step * fall, from.conductivity * pressure_fall);
+        let (correction, capillary) = (step * fall, from.conductivity * suction_rise);
         // With r the ratio of the two, the correction is weighted by (1 + r⁴)^−¼.
         let largest = correction.abs().max(capillary.abs());
         let [kept, bound] = if self.is_layer || (largest == 0.0 && from.conductivity_slope == 0.0) {
@@ -99,14 +100,21 @@ impl Edge {
             ]
         };
         let (by_correction, by_capillary) = (kept.powi(5), bound.powi(5));
-        let by_from = from.conductivity_slope
-            * (fall - by_correction * fall / 2.0 + by_capillary * pressure_fall);
-        let by_fall = from.conductivity * (1.0 + by_capillary) + by_correction * step;
-        let by_to = by_correction * to.conductivity_slope * fall / 2.0;
+        let by_fall = from.conductivity + by_correction * step;
+        let [by_from, by_to] = pressures.map(|pressure| {
+            by_fall
+                + if pressure < 0.0 {
+                    by_capillary * from.conductivity
+                } else {
+                    0.0
+                }
+        });
         let [flow, by_from, by_to] = [
             from.conductivity * fall + kept * correction,
-            by_from + by_fall,
-            by_to - by_fall,
+            by_from
+                + from.conductivity_slope
+                    * (fall - by_correction * fall / 2.0 + by_capillary * suction_rise),
+            by_correction * to.conductivity_slope * fall / 2.0 - by_to,
         ]
         .map(|value| value * self.conductance * sign);
         if is_forward {
