@@ -187,7 +187,7 @@ fn sorption_that_does_not_converge_says_when_and_where() {
     ];
     scratch.run(&changes).expect(
         1,
-        &["at time 1, near (", "`tracer` does not converge", "shorter"],
+        &["at time 1, near (", "`tracer` do not converge", "shorter"],
     );
     assert_eq!(scratch.summary()["status"], "failed");
 }
