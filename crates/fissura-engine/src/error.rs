@@ -35,6 +35,17 @@ pub struct Problem {
     pub remedy: String,
 }
 
+impl Problem {
+    /// A mistake at this key, for a caller that has checks of its own.
+    pub fn new(key: &[&str], cause: &str, remedy: &str) -> Self {
+        Self {
+            key: key.iter().map(|&part| part.to_owned()).collect(),
+            cause: cause.to_owned(),
+            remedy: remedy.to_owned(),
+        }
+    }
+}
+
 /// A solve that failed.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("at time {}, near {}: {cause}", Rounded(*time), Place(*place))]

@@ -30,4 +30,6 @@ pub use model::{
     Integrator, Langmuir, Macropores, Model, Numerics, PerSolute, PoreSystem, Regime, Retention,
     Rock, Selection, Solute, Source, Tensor, Time, Value, Walls,
 };
-pub use simulation::{Choice, ConditionSummary, MaterialSummary, Probe, Reached, Simulation, Work};
+pub use simulation::{
+    Choice, ConditionSummary, Contact, MaterialSummary, Probe, Reached, Simulation, Work,
+};

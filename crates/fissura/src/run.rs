@@ -8,7 +8,7 @@ use fissura_engine::{Reached, Simulation};
 
 use crate::case::Case;
 use crate::error::Error;
-use crate::results::{Folder, Recorder, Seconds, write_summary};
+use crate::results::{Folder, Recorder, Report, Seconds, summarise, write_report, write_summary};
 
 /// Solves a case, writes its results into `folder`, and returns the finished simulation.
 ///
@@ -28,24 +28,48 @@ pub fn run(
         ..Seconds::default()
     };
     let mut folder = Folder::inspect(folder.as_ref(), &Recorder::files(case))?;
-    let mut simulation = match timed(&mut seconds.setup, || case.simulation()) {
-        Ok(simulation) => simulation,
+    let prepare = || Ok((case.conductivity()?, case.simulation()?));
+    let (conductivity, mut simulation) = match timed(&mut seconds.setup, prepare) {
+        Ok(prepared) => prepared,
         Err(error @ Error::Input(_)) => return Err(error),
         Err(error) => {
             folder.clear()?;
-            write_summary(&mut folder, case, None, Some(&error), &seconds)?;
+            let summary = summarise(case, None, None, Some(&error), &seconds);
+            let reported = case
+                .writes_report
+                .then(|| write_report(&mut folder, case, &summary, None));
+            write_summary(&mut folder, &summary)?;
+            reported.transpose()?;
             return Err(error);
         }
     };
     folder.clear()?;
-    let outcome = march(case, &mut simulation, &mut folder, &mut seconds, observe);
-    let written = write_summary(
-        &mut folder,
+    let mut report = timed(&mut seconds.write, || {
+        case.writes_report.then(|| Report::new(case, &simulation))
+    });
+    let mut outcome = march(
         case,
-        Some(&simulation),
-        outcome.as_ref().err(),
-        &seconds,
+        &mut simulation,
+        &mut folder,
+        report.as_mut(),
+        &mut seconds,
+        observe,
     );
+    let summary = |outcome: &Result<(), Error>, seconds: &Seconds| {
+        summarise(
+            case,
+            Some(&simulation),
+            conductivity.as_ref(),
+            outcome.as_ref().err(),
+            seconds,
+        )
+    };
+    if let Some(report) = report {
+        let so_far = summary(&outcome, &seconds);
+        let write = || write_report(&mut folder, case, &so_far, Some((report, &simulation)));
+        outcome = outcome.and(timed(&mut seconds.write, write));
+    }
+    let written = write_summary(&mut folder, &summary(&outcome, &seconds));
     outcome.and(written).map(|()| simulation)
 }
 
@@ -53,11 +77,12 @@ fn march(
     case: &Case,
     simulation: &mut Simulation,
     folder: &mut Folder,
+    report: Option<&mut Report>,
     seconds: &mut Seconds,
     mut observe: impl FnMut(&Simulation) -> ControlFlow<()>,
 ) -> Result<(), Error> {
     let mut recorder = timed(&mut seconds.write, || {
-        Recorder::new(case, simulation, folder)
+        Recorder::new(case, simulation, folder, report)
     })?;
     if simulation.end().is_some() {
         timed(&mut seconds.write, || {

@@ -109,6 +109,15 @@ impl<'a> Selector<'a> {
                 self.in_group(role, &tag.to_string(), |group| group.tag() == Some(*tag))?
             }
             Selection::Box(corners) => self.in_box(role, *corners)?,
+            Selection::Nodes(nodes) => {
+                let count = self.mesh.points().len();
+                if !role.takes(0) || nodes.iter().any(|&node| node >= count) {
+                    let remedy =
+                        format!("Only boundaries and sources take nodes, numbered below {count}.");
+                    return Err(("these nodes cannot be selected".to_owned(), remedy));
+                }
+                nodes.iter().copied().map(Pick::Node).collect()
+            }
             Selection::Union(parts) => {
                 let parts: Result<Vec<_>, _> =
                     parts.iter().map(|part| self.picks(part, role)).collect();

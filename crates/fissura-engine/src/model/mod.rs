@@ -51,6 +51,7 @@ macro_rules! pair_setters {
     )*};
 }
 
+mod bare;
 mod blocks;
 mod condition;
 mod material;

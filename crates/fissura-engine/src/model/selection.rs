@@ -10,6 +10,8 @@ pub enum Selection {
     Tag(i64),
     /// What lies in `[xmin, ymin, xmax, ymax]`.
     Box([f64; 4]),
+    /// These nodes of the mesh, for a boundary or a source.
+    Nodes(Vec<usize>),
     /// Everything in any of these.
     Union(Vec<Selection>),
 }

@@ -1,5 +1,6 @@
 //! A model being solved: the caller steps it and reads it.
 
+mod contacts;
 mod control;
 mod fields;
 mod report;
@@ -17,6 +18,7 @@ use crate::input::{Checked, parents_first};
 use crate::model::Model;
 use crate::transport::Transport;
 use crate::walls::Walls;
+pub use contacts::Contact;
 pub use fields::Probe;
 pub use report::{Choice, ConditionSummary, MaterialSummary, Work};
 use schedule::Schedule;

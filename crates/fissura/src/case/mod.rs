@@ -19,6 +19,7 @@ use fissura_engine::{Model, Simulation, Time};
 use fissura_mesh::{Locator, Mesh};
 
 use crate::error::{Diagnostic, Error, Fault};
+use crate::network::Conductivity;
 use crate::results::name_clashes;
 use crate::text;
 use crate::units::Units;
@@ -40,6 +41,8 @@ pub struct Case {
     pub(crate) probes: Vec<ProbePoint>,
     pub(crate) profiles: Vec<Profile>,
     pub(crate) writes_fields: bool,
+    pub(crate) writes_report: bool,
+    wants_conductivity: bool,
     pub(crate) reading_time: Duration,
     warnings: Vec<String>,
 }
@@ -106,7 +109,9 @@ impl Case {
             units,
             probes: std::mem::take(&mut draft.probes),
             profiles: std::mem::take(&mut draft.profiles),
-            writes_fields: draft.fields.unwrap_or(true),
+            writes_fields: draft.output.fields.unwrap_or(true),
+            writes_report: draft.output.report.unwrap_or(true),
+            wants_conductivity: draft.output.conductivity,
             model: build(mesh, draft, units),
             reading_time: started.elapsed(),
             warnings,
@@ -171,6 +176,20 @@ impl Case {
         }
     }
 
+    /// The block's equivalent conductivity, if `output.conductivity` asks for it.
+    ///
+    /// # Errors
+    /// As for [`Conductivity::of`].
+    pub fn conductivity(&self) -> Result<Option<Conductivity>, Error> {
+        let found = self
+            .wants_conductivity
+            .then(|| Conductivity::of(&self.model));
+        found.transpose().map_err(|error| match error {
+            fissura_engine::Error::Input(problems) => in_order(self.place_problems(problems)),
+            failure => Error::Solve(failure),
+        })
+    }
+
     /// The warnings about this case and about a simulation of it.
     pub fn warnings(&self, simulation: &Simulation) -> Vec<String> {
         let misses = |profile: &&Profile| {
@@ -212,6 +231,13 @@ impl Case {
             .iter()
             .map(|(name, _)| name.as_str())
             .collect()
+    }
+
+    /// The file's name, with that of its folder: many cases are called `case.toml`.
+    pub(crate) fn title(&self) -> String {
+        let file = std::path::absolute(&self.file).unwrap_or_default();
+        let parts: Vec<_> = file.iter().map(|part| part.to_string_lossy()).collect();
+        parts[parts.len().saturating_sub(2)..].join("/")
     }
 
     pub(crate) fn has_heat(&self) -> bool {

@@ -9,7 +9,6 @@ const PLANNED: &[(&str, &str)] = &[
     ("", "fit"),
     ("mesh", "traces size snap domain "),
     ("numerics", "integrator=krylov"),
-    ("output", "report=true"),
 ];
 
 /// Whether the key being read is reserved, in which case that is recorded as a mistake.

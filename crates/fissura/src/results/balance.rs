@@ -29,6 +29,10 @@ impl<'a> Balances<'a> {
         )
     }
 
+    pub fn budgets(&self) -> &[(&'a str, Budget)] {
+        &self.0
+    }
+
     /// For each boundary and source, its rates and then its totals.
     pub fn exchanges(&self) -> impl Iterator<Item = Column<'_>> {
         let runoff = self.0.iter().flat_map(|(_, budget)| &budget.runoff);

@@ -2,6 +2,8 @@
 
 mod balance;
 mod folder;
+mod network;
+mod report;
 mod summary;
 mod table;
 mod vtu;
@@ -19,7 +21,8 @@ use table::Table;
 use vtu::Fields;
 
 pub(crate) use folder::Folder;
-pub(crate) use summary::{Seconds, write_summary};
+pub(crate) use report::{Report, write_report};
+pub(crate) use summary::{Seconds, summarise, write_summary};
 
 const PROBES: &str = "probes.csv";
 const BOUNDARIES: &str = "boundaries.csv";
@@ -38,6 +41,7 @@ pub(crate) struct Recorder<'a> {
     budget: Table,
     profiles: Vec<ProfileFile>,
     fields: Option<Fields>,
+    report: Option<&'a mut Report>,
     flushed: Instant,
 }
 
@@ -53,6 +57,7 @@ impl<'a> Recorder<'a> {
             [summary::NAME, summary::DRAFT, PROBES, BOUNDARIES, BUDGET].map(str::to_owned),
         );
         files.extend(case.profiles.iter().map(profile_file));
+        files.extend(case.writes_report.then(|| report::NAME.to_owned()));
         if case.writes_fields {
             files.push(vtu::COLLECTION.to_owned());
             files.extend((0..case.most_outputs()).map(vtu::piece_file));
@@ -64,6 +69,7 @@ impl<'a> Recorder<'a> {
         case: &'a Case,
         simulation: &Simulation,
         folder: &'a mut Folder,
+        report: Option<&'a mut Report>,
     ) -> Result<Self, Error> {
         let fields = simulation.field_names();
         let balances = Balances::of(case, simulation);
@@ -105,6 +111,7 @@ impl<'a> Recorder<'a> {
                 .writes_fields
                 .then(|| Fields::create(folder))
                 .transpose()?,
+            report,
             folder,
             flushed: Instant::now(),
         })
@@ -122,8 +129,11 @@ impl<'a> Recorder<'a> {
                 .collect()
         };
         let balances = Balances::of(self.case, simulation);
-        self.probes
-            .row(time, self.probe_points.iter().flat_map(sample))?;
+        let probes: Vec<f64> = self.probe_points.iter().flat_map(sample).collect();
+        if let Some(report) = &mut self.report {
+            report.record(simulation, &probes, &balances, is_output);
+        }
+        self.probes.row(time, probes.into_iter())?;
         self.boundaries
             .row(time, balances.exchanges().map(|(_, value)| value))?;
         self.budget

@@ -6,9 +6,10 @@ use std::time::Duration;
 use fissura_engine::{Heat, Simulation};
 use serde_json::{Map, Value as Json, json};
 
-use super::Folder;
+use super::{Folder, network};
 use crate::case::Case;
 use crate::error::Error;
+use crate::network::{Conductivity, Network};
 
 pub(super) const NAME: &str = "summary.json";
 pub(super) const DRAFT: &str = "summary.json.part";
@@ -23,13 +24,13 @@ pub(crate) struct Seconds {
 }
 
 /// There is no simulation if the first flow solve failed.
-pub(crate) fn write_summary(
-    folder: &mut Folder,
+pub(crate) fn summarise(
     case: &Case,
     simulation: Option<&Simulation>,
+    conductivity: Option<&Conductivity>,
     error: Option<&Error>,
     seconds: &Seconds,
-) -> Result<(), Error> {
+) -> Json {
     let status = match error {
         None => "complete",
         Some(Error::Interrupted { .. }) => "interrupted",
@@ -54,6 +55,12 @@ pub(crate) fn write_summary(
     if let Some(simulation) = simulation {
         describe(&mut summary, case, simulation);
     }
+    if let Some(found) = simulation.and_then(Network::of) {
+        summary["network"] = network::clusters(&found);
+    }
+    if let Some(conductivity) = conductivity {
+        summary["conductivity"] = network::conductivity(conductivity);
+    }
     let phases = [
         ("read", read),
         ("setup", setup),
@@ -70,7 +77,10 @@ pub(crate) fn write_summary(
             .map(|simulation| case.warnings(simulation))
             .unwrap_or_default()
     );
+    summary
+}
 
+pub(crate) fn write_summary(folder: &mut Folder, summary: &Json) -> Result<(), Error> {
     let (path, mut file) = folder.create(DRAFT)?;
     file.write_all(format!("{summary:#}\n").as_bytes())
         .map_err(Error::writing(&path))?;

@@ -12,6 +12,7 @@ use fissura_mesh::Element;
 
 use super::Folder;
 use crate::error::Error;
+use crate::network::Network;
 
 pub(super) const COLLECTION: &str = "fields.pvd";
 const FOOTER: &str = "</Collection>\n</VTKFile>\n";
@@ -136,6 +137,22 @@ impl Piece {
                 .iter()
                 .map(|&material| (material as i32).to_le_bytes()),
         )?;
+        if let Some(Network { lines, .. }) = Network::of(simulation) {
+            let rock = || lines.len()..elements.len();
+            let clusters = rock()
+                .map(|_| -1)
+                .chain(lines.iter().map(|line| line.cluster as i32));
+            self.array("Int32", "cluster", 1, clusters.map(i32::to_le_bytes))?;
+            let backbone = rock()
+                .map(|_| false)
+                .chain(lines.iter().map(|line| line.is_backbone));
+            self.array(
+                "UInt8",
+                "backbone",
+                1,
+                backbone.map(|is_on| [u8::from(is_on)]),
+            )?;
+        }
         self.text += "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
         self.file.write_all(self.text.as_bytes())
     }

@@ -7,6 +7,8 @@ mod cases;
 mod commands;
 mod folder;
 mod meshes;
+mod network;
 mod physics;
+mod report;
 mod results;
 mod support;

@@ -1,9 +1,9 @@
 //! `fissura check`.
 
-use fissura::Case;
+use fissura::{Case, Network};
 
 use crate::console::{columns, note, print, short};
-use crate::{Failure, mesh};
+use crate::{Failure, mesh, network};
 
 pub fn check(case: &Case) -> Result<(), Failure> {
     let simulation = case.simulation()?;
@@ -36,7 +36,7 @@ pub fn check(case: &Case) -> Result<(), Failure> {
         .schemes()
         .into_iter()
         .map(|scheme| [scheme.topic.to_string(), scheme.choice, scheme.reason]);
-    let sections = [
+    let mut sections = vec![
         mesh::describe(&case.model().mesh().info()),
         columns(
             [
@@ -51,6 +51,12 @@ pub fn check(case: &Case) -> Result<(), Failure> {
         columns(["condition", "kind", "nodes", "area"], conditions),
         columns(["scheme", "choice", "reason"], schemes),
     ];
+    sections.extend(Network::of(&simulation).as_ref().map(network::describe));
+    sections.extend(
+        case.conductivity()?
+            .as_ref()
+            .map(network::describe_conductivity),
+    );
     print(&sections.join("\n"))?;
     for warning in case.warnings(&simulation) {
         note(&format!("warning: {warning}"));

@@ -6,6 +6,7 @@ mod console;
 mod example;
 mod mesh;
 mod msh;
+mod network;
 mod run;
 mod validate;
 

@@ -38,7 +38,14 @@ pub(super) struct Draft {
     pub numerics: Numerics,
     pub probes: Vec<ProbePoint>,
     pub profiles: Vec<Profile>,
+    pub output: OutputDraft,
+}
+
+#[derive(Default)]
+pub(super) struct OutputDraft {
     pub fields: Option<bool>,
+    pub report: Option<bool>,
+    pub conductivity: bool,
 }
 
 #[derive(Default)]
@@ -111,7 +118,7 @@ pub(super) fn case() -> Form<Draft> {
         .key("numerics", numerics(), set!(numerics), "Numerical choices.")
         .key("probe", probe(), set!(probes), "A point whose values are written at every step.")
         .key("profile", profile(), set!(profiles), "A straight line whose values are written at the output times.")
-        .key("output", output(), set!(fields), "Which files are written.")
+        .key("output", output(), set!(output), "Which files are written.")
         .form()
 }
 
@@ -380,9 +387,10 @@ fn profile() -> Form<Vec<Profile>> {
 }
 
 #[rustfmt::skip]
-fn output() -> Form<Option<bool>> {
-    Table::new(blank)
-        .key("fields", flag(), |_, fields| Some(fields), "`false` skips the VTU files. Default `true`.")
-        .key("report", flag(), keep, "Only `false`: no HTML report is written.")
+fn output() -> Form<OutputDraft> {
+    Table::new(blank::<OutputDraft>)
+        .key("fields", flag(), set!(fields), "`false` skips the VTU files. Default `true`.")
+        .key("report", flag(), set!(report), "`false` skips `report.html`. Default `true`.")
+        .key("conductivity", flag(), set!(conductivity), "`true` finds the block's equivalent conductivity tensor, by two more flow solves. Default `false`.")
         .form()
 }
