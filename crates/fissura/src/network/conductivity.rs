@@ -67,8 +67,12 @@ impl Conductivity {
     }
 
     /// The direction of the greatest, in degrees anticlockwise from x, between −90 and 90.
+    /// It is 0 for a block that is isotropic to round-off.
     pub fn direction(&self) -> f64 {
         let [xx, yy, xy] = self.tensor;
+        if (xx - yy).hypot(xy) <= 1e-10 * (xx + yy) {
+            return 0.0;
+        }
         (2.0 * xy).atan2(xx - yy).to_degrees() / 2.0
     }
 }

@@ -10,6 +10,7 @@ function axis(values, isLog, start, end) {
   let low = shown.reduce((a, b) => Math.min(a, b), shown[0] ?? 0);
   let high = shown.reduce((a, b) => Math.max(a, b), low);
   if (isLog) low = Math.max(low, high - MOST_DECADES);
+  else if (low > 0 && low < 0.1 * high) low = 0;
   if (high - low <= 1e-9 * Math.abs(high)) {
     const room = isLog ? 1 : Math.abs(high) / 10 || 1;
     [low, high] = [low - room, high + room];
@@ -66,7 +67,7 @@ function decodeCurves(panel) {
     const points = [...unpack(curve.points, Float64Array)];
     return { ...curve, xs: points.filter((_, i) => i % 2 === 0), ys: points.filter((_, i) => i % 2 === 1) };
   });
-  return curves.filter(({ ys }) => ys.some(Number.isFinite));
+  return curves.filter(({ ys }) => ys.some((value) => Number.isFinite(value) && (value !== 0 || panel !== "stores")));
 }
 
 /** Profiles are named by their times, and darken with them. */
@@ -91,10 +92,12 @@ function chartPanel(panel, title, xName, unit) {
     const { picture, x } = plot(chosen, `${xName} (${unit})`, logX.box.checked, logY.box.checked);
     body.replaceChildren(picture, legend(chosen, picture, x));
   };
-  // Open on the first solute that has something to show.
+  // Open on the first solute that has something to show, and on its breakthrough if there is one.
   const isTelling = ({ quantity, ys }) =>
     Object.keys(summary.solutes).some((name) => quantity.startsWith(name)) && ys.some((value) => value);
-  const select = menu("Quantity", quantities, quantities.indexOf(curves.find(isTelling)?.quantity), draw);
+  const telling = curves.filter(isTelling).map(({ quantity }) => quantity);
+  const first = telling.find((quantity) => quantity.endsWith("outflow")) ?? telling[0];
+  const select = menu("Quantity", quantities, quantities.indexOf(first), draw);
   const [logX, logY] = [toggle("log x", draw), toggle("log y", draw)];
   draw();
   return html("section", {}, heading(title), html("div", { class: "bar" }, select, logX.label, logY.label), body);

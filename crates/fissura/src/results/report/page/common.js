@@ -95,6 +95,6 @@ function table(titles, rows) {
   const style = (column) => (titles[column].startsWith("#") ? { class: "number" } : {});
   const head = titles.map((title, column) => html("th", style(column), title.replace(/^#/, "")));
   const body = rows.map((row) => html("tr", {}, row.map((cell, column) => html("td", style(column), cell))));
-  return html("table", {}, html("tr", {}, head), body);
+  return html("div", { class: "table" }, html("table", {}, html("tr", {}, head), body));
 }
 

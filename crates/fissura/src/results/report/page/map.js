@@ -1,9 +1,11 @@
 // The map: a field or a property of the network, with time, zoom and a colour bar.
 
 const LOG_DECADES = 4;
-const MARGIN = { left: 66, right: 90, top: 8, bottom: 24 };
+const MARGIN = { left: 60, right: 76, top: 8, bottom: 24 };
 
 function colourScale(low, high, isLog) {
+  // Round-off in a uniform field must not look like a pattern.
+  if (high - low < 1e-10 * Math.abs(high)) low = high;
   const share = (value) => (high > low ? (value - low) / (high - low) : 0.5);
   return { low, high, isLog, share };
 }
@@ -26,8 +28,18 @@ function fieldLayers(map, ends) {
       return { values, scale, share, style };
     };
     const unit = /(^|\.|_)head$/.test(name) ? ` (${LENGTH})` : "";
-    return { name: name + unit, isField: true, allowsLog: high > 0 && low > -0.01 * high, show };
+    return { name: name + unit, isField: true, allowsLog: high > 0 && Math.abs(low) < 0.1 * high, show };
   });
+}
+
+/** The last time at which a field varies about as much as it ever does: a pulse may be gone by the end. */
+function tellingFrame(frames, field) {
+  const spreads = frames.map(({ fields }) => {
+    const values = dequantise(fields[field]).filter(Number.isFinite);
+    const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
+    return Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0));
+  });
+  return spreads.findLastIndex((spread) => spread >= 0.5 * Math.max(...spreads));
 }
 
 function networkLayers({ network }) {
@@ -42,7 +54,7 @@ function networkLayers({ network }) {
   const classed = (name, style, key) => ({ name, key, show: () => ({ style: (line) => style(classes[line]) }) });
   return [
     classed("backbone", (bits) => (bits & 1 ? [CATEGORIES[0], 2.4] : [MUTED, 1.3]),
-      [[CATEGORIES[0], "backbone"], [MUTED, "dead ends and isolated fractures"]]),
+      [[CATEGORIES[0], "backbone"], [MUTED, "little or no flow"]]),
     classed("clusters", (bits) => (CATEGORIES[bits >> 1] ? [CATEGORIES[bits >> 1], 2] : [MUTED, 1.3]),
       summary.network.clusters.slice(0, CATEGORIES.length + 1)
         .map((_, index) => (CATEGORIES[index] ? [CATEGORIES[index], `cluster ${index}`] : [MUTED, "shorter ones"]))),
@@ -64,13 +76,14 @@ class MapView {
     this.view = this.home;
 
     const draw = () => this.draw();
-    const first = map.fields.findIndex((name) => name in (summary.solutes ?? {}));
+    const first = Math.max(0, map.fields.findIndex((name) => Object.hasOwn(summary.solutes, name)));
     this.menu = menu("Layer", this.layers.map(({ name }) => name), title === "Fields" ? first : 0, draw);
     this.log = toggle("log", draw);
     this.mesh = toggle("mesh", draw);
     this.stretch = toggle("stretch", draw, Math.max(...spans) > 12 * Math.min(...this.spans));
     const last = Math.max(0, map.frames.length - 1);
-    this.slider = html("input", { type: "range", min: 0, max: last, value: last, "aria-label": "Time" });
+    const value = title === "Fields" ? tellingFrame(map.frames, first) : last;
+    this.slider = html("input", { type: "range", min: 0, max: last, value, "aria-label": "Time" });
     this.slider.oninput = draw;
     this.time = html("output", {});
     this.key = html("div", { class: "legend" });
@@ -130,7 +143,7 @@ class MapView {
   fit() {
     const width = Math.max(80, this.canvas.clientWidth - MARGIN.left - MARGIN.right);
     const isStretched = this.stretch.box.checked;
-    const height = Math.round(isStretched ? 300 : Math.max(200, Math.min(460, (width * this.spans[1]) / this.spans[0])));
+    const height = Math.round(isStretched ? 300 : Math.max(200, Math.min(560, (width * this.spans[1]) / this.spans[0])));
     this.size = [width, height];
     const fitting = this.size.map((side, axis) => (this.view.zoom * (side - 12)) / this.spans[axis]);
     this.scales = fitting.map((scale) => (isStretched ? scale : Math.min(...fitting)));
@@ -178,8 +191,8 @@ class MapView {
       paintLines(context, screen, Uint16Array.from({ length: 2 * triangles.length }, (_, i) => corner(i)), () => ["#0005", 0.5]);
     }
     // In a dense network, full-width lines would hide the rock and each other.
-    const weight = Math.max(0.4, Math.min(1, 60 * Math.sqrt(this.view.zoom / (this.ends.length + 1))));
-    if (values || isCased) paintLines(context, screen, this.ends, () => ["#1d253099", 3.4 * weight]);
+    const weight = Math.max(0.5, Math.min(1, 60 * Math.sqrt(this.view.zoom / (this.ends.length + 1))));
+    if (values || isCased) paintLines(context, screen, this.ends, () => ["#1d253080", 2.2 * weight + 1.1]);
     paintLines(context, screen, this.ends, (line) => {
       const [colour, width] = style(line);
       return [colour, width * weight];
@@ -204,7 +217,7 @@ class MapView {
       const from = Math.max(origin + low[axis], origin);
       const to = Math.min(origin + high[axis], this.map.extent[axis + 2]);
       if (from > to) continue;
-      for (const { at, label } of ticks(from, to, Math.max(2, ((to - from) * this.scales[axis]) / 90))) {
+      for (const { at, label } of ticks(from, to, Math.max(2, ((to - from) * this.scales[axis]) / [70, 45][axis]))) {
         const along = this.toScreen([at - origin, at - origin])[axis];
         const [left, bottom] = this.toScreen([0, 0]);
         if (axis === 0) paintText(context, label, along, Math.max(0, Math.min(height, bottom + 4)) + 12, "center");

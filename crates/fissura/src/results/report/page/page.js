@@ -13,6 +13,13 @@ function statusBanner() {
   return status === "failed" ? banner(status, "Failed.", `${span}\n${error}`) : banner(status, "Interrupted.", span);
 }
 
+function warningBanners(warnings) {
+  const banners = warnings.map((warning) => banner("warning", "Warning.", warning));
+  const folded = banners.length > 5 ? banners.splice(4) : [];
+  const label = html("summary", { class: "banner warning" }, html("b", {}, `${folded.length} more warnings`));
+  return [banners, folded.length > 0 && html("details", {}, label, folded)];
+}
+
 function header() {
   const { mesh, work, network, seconds } = summary;
   const balances = [summary.water, summary.heat, ...Object.values(summary.solutes ?? {})].filter(Boolean);
@@ -26,7 +33,7 @@ function header() {
     [`${format(seconds.total, 2)} s`, "to run"],
   ];
   return html("header", {}, html("h1", {}, report.title), statusBanner(),
-    summary.warnings.map((warning) => banner("warning", "Warning.", warning)),
+    warningBanners(summary.warnings),
     report.notes?.length > 0 && banner("note", "Thinned to keep this page small.", `${report.notes.join(" ")} The CSV and VTU files are not thinned.`),
     html("div", { class: "figures" }, figures.filter(Boolean).map(([value, name]) => html("div", {}, html("b", {}, value), name))));
 }
@@ -65,7 +72,7 @@ function budgetPanel(budgets) {
     }));
     const rows = terms.filter(([, , rate, total]) => rate !== 0 || total !== 0)
       .map((term) => [`${term[0]} ${term[1]}`, format(term[2]), isSteady ? "–" : format(term[3]), bar(amount(term))]);
-    body.replaceChildren(table(["term", `#last rate (per ${TIME})`, "#total", "out | in"], rows),
+    body.replaceChildren(table(["term", `#last rate (per ${TIME})`, "#total", "out, in"], rows),
       hint(`The imbalance is ${format(imbalance, 2)} of the largest term. Storage is negative while it fills. Terms that are zero are left out.`));
   };
   const select = menu("Balance", budgets.map(({ name }) => name), Math.min(1, budgets.length - 1), draw);
@@ -84,7 +91,7 @@ function angleHistogram(counts) {
 }
 
 function meshPanel({ edges, angles, aspect, counts }) {
-  const span = (ends) => ends.map((end) => format(end, 3)).join(" to ");
+  const span = (ends) => [...new Set(ends.map((end) => format(end, 3)))].join(" to ");
   const kinds = ["triangles", "quads", "lines"].filter((kind) => summary.mesh[kind]).map((kind) => `${count(summary.mesh[kind])} ${kind}`);
   const shape = aspect === null ? "" : ` Angles are ${span(angles)}°, and the largest aspect ratio is ${format(aspect, 3)}. Cells by their smallest angle:`;
   const materials = report.materials?.map(({ name, elements, size, peclet }) => [name, count(elements), span(size), format(peclet, 3)]);
@@ -102,7 +109,8 @@ function schemePanel(schemes) {
 function build() {
   const { map, curves, budgets } = report;
   const titles = [map?.frames.length && map.fields.length && "Fields", map?.network && "Fracture network"].filter(Boolean);
-  const maps = titles.map((title) => new MapView(map, title, titles.length === 1));
+  const isDense = summary.network?.length > 30 * (map?.extent[2] - map?.extent[0]);
+  const maps = titles.map((title) => new MapView(map, title, titles.length === 1 || isDense));
   document.title = `${report.title}: ${summary.status}`;
   fill(document.querySelector("main"), {}, [
     header(),

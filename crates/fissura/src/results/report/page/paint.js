@@ -58,7 +58,7 @@ function paintLines(context, screen, ends, styleOf) {
 
 function paintText(context, text, x, y, textAlign) {
   Object.assign(context, { font: "12px system-ui, sans-serif", textAlign, textBaseline: "middle" });
-  Object.assign(context, { strokeStyle: "#fffd", lineWidth: 3, lineJoin: "round" }).strokeText(text, x, y);
+  Object.assign(context, { strokeStyle: "white", lineWidth: 3.5, lineJoin: "round" }).strokeText(text, x, y);
   Object.assign(context, { fillStyle: "#39434f" }).fillText(text, x, y);
 }
 
