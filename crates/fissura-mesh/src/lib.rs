@@ -29,6 +29,7 @@ mod locator;
 mod mesh;
 mod rectangle;
 mod shape;
+pub mod traces;
 
 pub use edges::Edges;
 pub use element::Element;

@@ -110,7 +110,7 @@ impl Mesh {
                 "give one value for each element, lines and points included",
             ));
         }
-        if self.field(&name).is_some() {
+        if self.field_names().any(|known| known == name) {
             let cause = format!("field `{name}` exists already");
             return Err(Error::new(cause, "choose another name"));
         }
@@ -145,9 +145,12 @@ impl Mesh {
         self.origin.as_ref().and_then(tag).unwrap_or(node as u64)
     }
 
-    /// One value for each element, NaN where there is none.
+    /// One value for each element, NaN where there is none. Letter case counts only where it
+    /// tells two fields apart.
     pub fn field(&self, name: &str) -> Option<&[f64]> {
-        let (_, values) = self.fields.iter().find(|(known, _)| known == name)?;
+        let exact = self.fields.iter().find(|(known, _)| known == name);
+        let mut alike = (self.fields.iter()).filter(|(known, _)| known.eq_ignore_ascii_case(name));
+        let (_, values) = exact.or(alike.next().filter(|_| alike.next().is_none()))?;
         Some(values)
     }
 
