@@ -107,6 +107,20 @@ impl Fault {
     }
 }
 
+impl From<fissura_mesh::Error> for Fault {
+    fn from(error: fissura_mesh::Error) -> Self {
+        Self::new(error.cause(), error.remedy())
+    }
+}
+
+/// A mistake in a file, as a mistake in the key that names the file.
+impl From<Diagnostic> for Fault {
+    fn from(mut diagnostic: Diagnostic) -> Self {
+        let remedy = std::mem::take(&mut diagnostic.remedy);
+        Self::new(diagnostic.to_string(), remedy)
+    }
+}
+
 /// The known word that `word` is most likely a misspelling of.
 pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();

@@ -39,6 +39,7 @@ mod results;
 mod run;
 mod solutions;
 mod text;
+mod traces;
 mod units;
 
 pub use case::{Case, Override, key_reference, schema};

@@ -8,7 +8,7 @@ use crate::units::split_number;
 
 /// A file's text, with `\n` for every line end. Bytes that are not text are refused.
 pub(crate) fn read(path: &Path) -> Result<String, Diagnostic> {
-    let text = read_lossy(path)?;
+    let text = decode(path, |bytes| String::from_utf8_lossy(bytes).into_owned())?;
     match text
         .lines()
         .position(|line| line.contains([char::REPLACEMENT_CHARACTER, '\0']))
@@ -21,7 +21,18 @@ pub(crate) fn read(path: &Path) -> Result<String, Diagnostic> {
     }
 }
 
-fn read_lossy(path: &Path) -> Result<String, Diagnostic> {
+/// As [`read`], but what is not Unicode is taken for Latin-1, as Western spreadsheets save it.
+pub(crate) fn read_legacy(path: &Path) -> Result<String, Diagnostic> {
+    decode(path, |bytes| match str::from_utf8(bytes) {
+        Ok(text) => text.to_owned(),
+        Err(_) => (bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes).iter())
+            .map(|&byte| char::from(byte))
+            .collect(),
+    })
+}
+
+/// `narrow` decodes a file that is not UTF-16.
+fn decode(path: &Path, narrow: fn(&[u8]) -> String) -> Result<String, Diagnostic> {
     let bytes = fs::read(path).map_err(|error| {
         Diagnostic::new(
             path,
@@ -39,7 +50,7 @@ fn read_lossy(path: &Path) -> Result<String, Diagnostic> {
     let text = match bytes[..] {
         [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => utf16(u16::from_le_bytes),
         [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => utf16(u16::from_be_bytes),
-        _ => String::from_utf8_lossy(&bytes).into_owned(),
+        _ => narrow(&bytes),
     };
     let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\x1A');
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
@@ -63,8 +74,12 @@ impl Sheet {
     /// Reads cells separated by semicolons, tabs, bars, commas or spaces. Blank lines and `#`
     /// comments are skipped, and so are titles above the first number.
     pub fn read(path: &Path) -> Result<Self, Diagnostic> {
-        // Only the words of a header can be in a legacy code page, and the numbers do not need them.
-        let text = read_lossy(path)?.replace('−', "-");
+        Self::parse(&read_legacy(path)?, path)
+    }
+
+    /// As [`Sheet::read`], for the text of the file at `path`.
+    pub fn parse(text: &str, path: &Path) -> Result<Self, Diagnostic> {
+        let text = text.replace('−', "-");
         let numbered = (1..).zip(text.lines().map(str::trim));
         let (comments, lines): (Vec<_>, Vec<_>) = numbered.partition(|(_, line)| is_comment(line));
         let last = lines
@@ -155,6 +170,7 @@ fn normalise_decimal_marks(rows: &mut [Row], path: &Path) -> Result<(), Diagnost
     let cells = || {
         rows.iter()
             .flat_map(|row| row.cells.iter().map(|cell| (row.line, cell)))
+            .filter(|(_, cell)| is_numeric(cell))
     };
     let with_comma = || cells().filter(|(_, cell)| cell.contains(','));
     let Some((line, cell)) = with_comma().next() else {
@@ -180,7 +196,14 @@ fn normalise_decimal_marks(rows: &mut [Row], path: &Path) -> Result<(), Diagnost
         .at(path, Some(line)));
     }
     for cell in rows.iter_mut().flat_map(|row| &mut row.cells) {
-        *cell = cell.replace(',', ".");
+        if is_numeric(cell) {
+            *cell = cell.replace(',', ".");
+        }
     }
     Ok(())
+}
+
+/// The commas and points of a remark are not decimal marks.
+fn is_numeric(cell: &str) -> bool {
+    (cell.trim_start_matches(['+', '-', '.', ','])).starts_with(|c: char| c.is_ascii_digit())
 }

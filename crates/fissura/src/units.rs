@@ -76,6 +76,7 @@ pub(crate) const HEAT_CAPACITY: Measure = thermal([-3, 0], "J/(length³ K)", "J/
 pub(crate) const THERMAL_CONDUCTIVITY: Measure = thermal([-1, -1], "J/(time length K)", "W/(m K)");
 pub(crate) const HEAT_FLUX: Measure = thermal([-2, -1], "J/(length² time)", "W/m2");
 pub(crate) const POWER: Measure = thermal([0, -1], "J/time", "W");
+pub(crate) const DEGREES: Measure = bare("degrees");
 pub(crate) const TEMPERATURE: Measure = bare("temperature");
 pub(crate) const SORBED: Measure = bare("amount/mass, or amount/length² of wall");
 pub(crate) const PER_CONCENTRATION: Measure = bare("1/concentration");

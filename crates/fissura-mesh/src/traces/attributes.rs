@@ -42,7 +42,8 @@ impl Attribute {
 pub(super) fn apertures(traces: &[Trace]) -> Vec<f64> {
     let aperture = |trace: &Trace| {
         let mut attributes = trace.attributes.iter();
-        let (_, value) = attributes.find(|(name, _)| name.to_lowercase().starts_with("aperture"))?;
+        let (_, value) =
+            attributes.find(|(name, _)| name.to_lowercase().starts_with("aperture"))?;
         value.number()
     };
     (traces.iter().map(|trace| aperture(trace).unwrap_or(0.0))).collect()

@@ -102,8 +102,9 @@ impl Graph {
             }
             is_same
         });
-        (self.edges)
-            .retain(|edge| edge.ends[0] != edge.ends[1] && (edge.is_rim || !edge.traces.is_empty()));
+        (self.edges).retain(|edge| {
+            edge.ends[0] != edge.ends[1] && (edge.is_rim || !edge.traces.is_empty())
+        });
 
         let mut is_used = vec![false; self.points.len()];
         (self.edges.iter().flat_map(|edge| edge.ends)).for_each(|end| is_used[end] = true);

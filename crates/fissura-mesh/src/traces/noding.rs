@@ -76,7 +76,7 @@ fn attach_vertices(graph: &mut Graph, reach: f64) -> bool {
 }
 
 fn split_crossings(graph: &mut Graph) -> Result<bool, Error> {
-    let tree = graph.edge_tree();
+    let (tree, mut points) = (graph.edge_tree(), graph.points.clone());
     let mut stops = vec![Vec::new(); graph.edges.len()];
     for (index, edge) in graph.edges.iter().enumerate() {
         let segment = graph.segment(edge);
@@ -97,15 +97,16 @@ fn split_crossings(graph: &mut Graph) -> Result<bool, Error> {
             if graph.edges[other].is_rim {
                 point = along(other_segment, other_fraction);
             }
-            stops[index].push((fraction, graph.points.len()));
-            stops[other].push((other_fraction, graph.points.len()));
-            graph.points.push(point);
+            stops[index].push((fraction, points.len()));
+            stops[other].push((other_fraction, points.len()));
+            points.push(point);
         });
-        if graph.points.len() as f64 > 0.5 * MOST_NODES {
+        if points.len() as f64 > 0.5 * MOST_NODES {
             let cause = format!("the traces cross more than {} times", 0.5 * MOST_NODES);
             return Err(Error::new(cause, "take a smaller domain, or fewer traces"));
         }
     }
+    graph.points = points;
     Ok(reroute_if_needed(graph, stops))
 }
 

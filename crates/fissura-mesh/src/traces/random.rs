@@ -139,8 +139,9 @@ impl FractureSet {
         let wanted = self.intensity * width * height;
         let (mut traces, mut total) = (Vec::new(), 0.0);
         for _ in 0..MOST_DRAWS {
-            let centre = [0, 1]
-                .map(|axis| field.low[axis] + dice.uniform() * (field.high[axis] - field.low[axis]));
+            let centre = [0, 1].map(|axis| {
+                field.low[axis] + dice.uniform() * (field.high[axis] - field.low[axis])
+            });
             let length = self.lengths.draw(&mut dice);
             let angle = match self.orientation {
                 Some(mean) => (mean + self.spread * dice.normal()).to_radians(),

@@ -7,8 +7,8 @@
 
 use std::collections::VecDeque;
 
-use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::Triangulation;
+use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
 
 use super::domain::Rim;
 use super::graph::Graph;
@@ -151,7 +151,8 @@ impl<'a> Refiner<'a> {
 
     /// Splits a line at the foot of `point`, unless a piece would be shorter than `least`.
     fn split(&self, web: &Web, ends: [usize; 2], point: Point, least: f64) -> Option<Repair> {
-        let line = ends.map(|end| position(web.delaunay.vertex(FixedVertexHandle::from_index(end))));
+        let line =
+            ends.map(|end| position(web.delaunay.vertex(FixedVertexHandle::from_index(end))));
         let point = along(line, project(point, line).0);
         let least = least.max(0.5 * self.snap);
         let has_room = line.iter().all(|&end| distance(end, point) >= least);

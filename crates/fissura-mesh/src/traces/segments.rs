@@ -63,7 +63,11 @@ pub(super) fn clip([a, b]: [Point; 2], window: &Bounds) -> Option<[Point; 2]> {
         enters = enters.max(low.min(high));
         leaves = leaves.min(low.max(high));
     }
-    let end = if leaves < 1.0 { along([a, b], leaves) } else { b };
+    let end = if leaves < 1.0 {
+        along([a, b], leaves)
+    } else {
+        b
+    };
     (enters < leaves).then(|| [along([a, b], enters), end])
 }
 

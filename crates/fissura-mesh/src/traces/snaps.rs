@@ -45,7 +45,8 @@ pub(super) fn find(graph: &Graph, segments: &Segments, snap: f64, size: f64) -> 
         });
         near.sort_unstable();
         // A line may pass the vertex twice, as a loop does that is closed here.
-        let follows = |&a: &usize, &b: &usize| list[a].1 == list[b].1 && list[a].0[1] == list[b].0[0];
+        let follows =
+            |&a: &usize, &b: &usize| list[a].1 == list[b].1 && list[a].0[1] == list[b].0[0];
         let passes: Vec<_> = near.chunk_by(follows).collect();
         for (position, later) in passes.iter().enumerate() {
             for earlier in &passes[..position] {

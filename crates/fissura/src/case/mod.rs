@@ -16,12 +16,14 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use fissura_engine::{Model, Simulation, Time};
+use fissura_mesh::traces::Report;
 use fissura_mesh::{Locator, Mesh};
 
 use crate::error::{Diagnostic, Error, Fault};
 use crate::network::Conductivity;
 use crate::results::name_clashes;
 use crate::text;
+use crate::traces::Meshed;
 use crate::units::Units;
 use document::Node;
 use keys::Draft;
@@ -38,6 +40,7 @@ pub struct Case {
     root: Node,
     model: Model,
     units: Units,
+    pub(crate) meshed: Option<Arc<Meshed>>,
     pub(crate) probes: Vec<ProbePoint>,
     pub(crate) profiles: Vec<Profile>,
     pub(crate) writes_fields: bool,
@@ -64,7 +67,7 @@ impl Case {
     pub fn load_with(file: impl AsRef<Path>, overrides: &[Override]) -> Result<Self, Error> {
         let (file, started) = (file.as_ref(), Instant::now());
         let mut root = Node::parse(&text::read(file)?, file)?;
-        let warnings = overrides
+        let mut warnings: Vec<_> = overrides
             .iter()
             .filter_map(|change| change.warning(&root))
             .collect();
@@ -93,7 +96,10 @@ impl Case {
                 .iter()
                 .any(|key| key.first().is_none_or(|table| table == "mesh"))
             {
-                let fault = Fault::new("it describes no mesh", "give `file` or `rectangle`");
+                let fault = Fault::new(
+                    "it describes no mesh",
+                    "give `file`, `rectangle`, `traces` or `random`",
+                );
                 let key = ["mesh".to_owned()];
                 mistakes.push(diagnose(file, root.nearest(&key).origin, &key, fault));
             }
@@ -103,10 +109,13 @@ impl Case {
             // A timed case is not to be judged as a steady one.
             draft.time = Some(Time::until(1.0));
         }
+        let meshed = draft.mesh.meshed.take();
+        warnings.extend(meshed.iter().flat_map(|meshed| meshed.warnings()));
         let case = Self {
             file: file.to_owned(),
             root,
             units,
+            meshed,
             probes: std::mem::take(&mut draft.probes),
             profiles: std::mem::take(&mut draft.profiles),
             writes_fields: draft.output.fields.unwrap_or(true),
@@ -141,6 +150,16 @@ impl Case {
     /// The model, in the case's units.
     pub fn model(&self) -> &Model {
         &self.model
+    }
+
+    /// What became of the traces, if the mesh was made from some.
+    pub fn trace_report(&self) -> Option<&Report> {
+        Some(&self.meshed.as_ref()?.report)
+    }
+
+    /// The warnings that reading the case and making its mesh gave.
+    pub fn reading_warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The units of the model and its results.

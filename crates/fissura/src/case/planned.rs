@@ -7,7 +7,6 @@ use crate::error::Fault;
 /// A table, where `*` is any name, and its keys. `key=value` reserves that value only.
 const PLANNED: &[(&str, &str)] = &[
     ("", "fit"),
-    ("mesh", "traces size snap domain "),
     ("numerics", "integrator=krylov"),
 ];
 

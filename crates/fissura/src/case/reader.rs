@@ -11,6 +11,8 @@ pub(super) struct Reader<'a> {
     pub units: Units,
     /// The names of the case's solutes.
     pub solutes: Vec<&'a str>,
+    /// Whether the case has fractures and no rock.
+    pub has_only_fractures: bool,
     /// The path of the key being read.
     pub key: Vec<String>,
     pub diagnostics: Vec<Diagnostic>,
@@ -25,6 +27,7 @@ impl<'a> Reader<'a> {
             file,
             units: Units::default(),
             solutes: solutes.iter().map(|(name, _)| name.as_str()).collect(),
+            has_only_fractures: root.get("fracture").is_some() && root.get("rock").is_none(),
             key: Vec::new(),
             diagnostics: Vec::new(),
             unread: Vec::new(),

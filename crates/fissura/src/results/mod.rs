@@ -6,6 +6,7 @@ mod network;
 mod report;
 mod summary;
 mod table;
+mod traces;
 mod vtu;
 
 use std::collections::HashSet;
@@ -58,6 +59,9 @@ impl<'a> Recorder<'a> {
         );
         files.extend(case.profiles.iter().map(profile_file));
         files.extend(case.writes_report.then(|| report::NAME.to_owned()));
+        if case.meshed.is_some() {
+            files.extend(traces::FILES.map(str::to_owned));
+        }
         if case.writes_fields {
             files.push(vtu::COLLECTION.to_owned());
             files.extend((0..case.most_outputs()).map(vtu::piece_file));
@@ -71,6 +75,9 @@ impl<'a> Recorder<'a> {
         folder: &'a mut Folder,
         report: Option<&'a mut Report>,
     ) -> Result<Self, Error> {
+        if let Some(meshed) = &case.meshed {
+            traces::write(folder, meshed)?;
+        }
         let fields = simulation.field_names();
         let balances = Balances::of(case, simulation);
         let probe_columns = case

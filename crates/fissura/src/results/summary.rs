@@ -49,6 +49,9 @@ pub(crate) fn summarise(
         "units": { "metres": units.metres, "seconds": units.seconds, "kilograms": units.kilograms },
         "mesh": { "nodes": mesh.nodes, "triangles": mesh.triangles, "quads": mesh.quads, "lines": mesh.lines },
     });
+    if let Some(report) = case.trace_report() {
+        summary["traces"] = super::traces::summary(report);
+    }
     if let Some(error) = error {
         summary["error"] = json!(error.to_string());
     }

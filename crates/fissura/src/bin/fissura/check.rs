@@ -57,6 +57,7 @@ pub fn check(case: &Case) -> Result<(), Failure> {
             .as_ref()
             .map(network::describe_conductivity),
     );
+    sections.extend(case.trace_report().map(mesh::describe_traces));
     print(&sections.join("\n"))?;
     for warning in case.warnings(&simulation) {
         note(&format!("warning: {warning}"));

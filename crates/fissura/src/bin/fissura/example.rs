@@ -22,6 +22,7 @@ const EXAMPLES: &[Example] = &[
     example!("chain": "case.toml"),
     example!("network": "case.toml", "network.msh"),
     example!("pumping": "case.toml"),
+    example!("random": "case.toml"),
     example!("tang": "case.toml"),
     example!("well": "case.toml", "spill.csv"),
 ];

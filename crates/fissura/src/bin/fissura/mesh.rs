@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use fissura::mesh::Info;
+use fissura::mesh::traces::{Fate, Report};
 use fissura::{Case, Error};
 use serde_json::json;
 
@@ -86,6 +87,18 @@ pub fn describe(info: &Info) -> String {
     text + "\n" + &columns(["group", "tag", "kind", "elements"], groups)
 }
 
+/// How many traces had each fate, and how many gaps were closed.
+pub fn describe_traces(report: &Report) -> String {
+    let fates = (Fate::ALL.iter()).map(|&fate| format!("{} {}", report.count(fate), fate.label()));
+    format!(
+        "{} traces: {}\n{} connections made by snapping within {}\n",
+        report.traces.len(),
+        fates.collect::<Vec<_>>().join(", "),
+        report.snaps.len(),
+        short(report.snap_distance),
+    )
+}
+
 pub fn build(case: &Case, out: &Path) -> Result<(), Failure> {
     if out
         .extension()
@@ -109,5 +122,11 @@ pub fn build(case: &Case, out: &Path) -> Result<(), Failure> {
         ));
     }
     fs::write(out, crate::msh::text(case.model().mesh())).map_err(Error::writing(out))?;
+    if let Some(report) = case.trace_report() {
+        note(describe_traces(report).trim_end());
+    }
+    for warning in case.reading_warnings() {
+        note(&format!("warning: {warning}"));
+    }
     Ok(())
 }

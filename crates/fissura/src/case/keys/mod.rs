@@ -17,6 +17,7 @@ use super::observation::{ProbePoint, Profile};
 use super::table::Table;
 use super::value::{per_solute, spatial, tensor, timed};
 use crate::error::Fault;
+use crate::traces::Meshed;
 use crate::units::{
     AMOUNT, AMOUNT_FLUX, AMOUNT_RATE, CONCENTRATION, DENSITY, DIFFUSIVITY, DISCHARGE,
     HEAT_CAPACITY, HEAT_FLUX, LENGTH, MASS, Measure, PER_CONCENTRATION, PER_LENGTH, POWER, RATE,
@@ -51,6 +52,8 @@ pub(super) struct OutputDraft {
 #[derive(Default)]
 pub(super) struct MeshDraft {
     pub mesh: Option<Arc<Mesh>>,
+    pub traces: traces::TracesDraft,
+    pub meshed: Option<Arc<Meshed>>,
     pub geometry: Geometry,
     pub wall_layers: Option<bool>,
 }
@@ -87,6 +90,7 @@ macro_rules! set {
 }
 
 mod soil;
+mod traces;
 mod unmeshed;
 
 /// The start of a table whose name does not matter.
@@ -106,7 +110,7 @@ pub(super) fn case() -> Form<Draft> {
         .key("$schema", text("a file name"), keep, "Where an editor finds the output of `fissura schema`.")
         // Units come first, because every later key is converted to them.
         .key("units", units(), keep, "What bare numbers, mesh coordinates and all results mean.")
-        .key("mesh", mesh(), set!(mesh), "The mesh: a `file` or a `rectangle`.").required()
+        .key("mesh", mesh(), set!(mesh), "The mesh: a `file`, a `rectangle`, `traces` or a `random` network.").required()
         .key("rock", rock(), set!(rocks), "Porous rock or soil, on triangles and quads.")
         .key("fracture", fracture(), set!(fractures), "Fractures, on lines. A line group conducts only if such a table names it.")
         .key("flow", flow(), set!(flow), "Where the flow field comes from.")
@@ -138,13 +142,15 @@ fn units() -> Form<()> {
 
 #[rustfmt::skip]
 fn mesh() -> Form<MeshDraft> {
-    Table::new(blank::<MeshDraft>)
+    let ready_made = Table::new(blank::<MeshDraft>)
         .key("file", mesh_file(), set!(mesh), "A Gmsh `.msh` file, or a `.geo` file for Gmsh to mesh.")
-        .key("rectangle", rectangle(), set!(mesh), "Equal quads, with the groups `domain`, `left`, `right`, `bottom` and `top`.")
-        .exclusive(&["file", "rectangle"])
+        .key("rectangle", rectangle(), set!(mesh), "Equal quads, with the groups `domain`, `left`, `right`, `bottom` and `top`.");
+    traces::keys(ready_made)
+        .exclusive(&["file", "rectangle", "traces", "random"])
         .key("geometry", choice(&[("planar", Geometry::Planar), ("axisymmetric", Geometry::Axisymmetric)]), set!(geometry), "A planar model (default) is one length unit thick. In an axisymmetric one x is the radius, and rates are for the full circle.")
         .key("wall_layers", choice(&[("auto", true), ("off", false)]), set!(wall_layers), "Whether cells beside fractures may be split to resolve diffusion into the rock. Default `\"auto\"`.")
         .form()
+        .then(traces::finish)
 }
 
 fn mesh_file() -> Form<Arc<Mesh>> {
@@ -171,7 +177,7 @@ fn rectangle() -> Form<Arc<Mesh>> {
         .key("cells", whole(1..=u32::MAX).array::<2>("`[nx, ny]`"), set!(cells), "How many cells lie along x and along y.").required()
         .form()
         .then(|Rectangle { x, y, cells }, _| {
-            Mesh::rectangle(x, y, cells).map(Arc::new).map_err(|error| Fault::new(error.cause(), error.remedy()))
+            Mesh::rectangle(x, y, cells).map(Arc::new).map_err(Fault::from)
         })
 }
 

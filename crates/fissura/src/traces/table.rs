@@ -1,0 +1,239 @@
+//! Traces as text: a table of coordinates or of WKT, or FracPaQ's one polyline to a line.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use fissura_mesh::Point;
+use fissura_mesh::traces::{Attribute, Trace};
+use wkt::Wkt;
+use wkt::types::LineString;
+
+use super::columns::{Columns, is_id};
+use super::{Map, System, attribute};
+use crate::error::{Diagnostic, Fault};
+use crate::text::{Row, Sheet};
+use crate::units::{LENGTH, Units};
+
+const NAME_THEM: &str = "add a header that names the columns, such as id,x1,y1,x2,y2,aperture";
+
+/// Stands for a geometry while its line is split into cells. The digit makes the line data.
+const GEOMETRY: &str = "0wkt";
+
+pub(super) fn read(text: &str, path: &Path, units: Units) -> Result<Map, Diagnostic> {
+    let mut geometries = HashMap::new();
+    let mut rest = String::new();
+    for (number, line) in (1..).zip(text.lines()) {
+        rest += &match find_geometry(line) {
+            Some([start, end]) => {
+                geometries.insert(number, &line[start..end]);
+                format!("{}{GEOMETRY}{}\n", &line[..start], &line[end..])
+            }
+            None => format!("{line}\n"),
+        };
+    }
+    let sheet = Sheet::parse(&rest, path)?;
+    let table = Table {
+        headings: sheet.header.as_ref().map_or(&[], |row| &row.cells),
+        sheet: &sheet,
+        path,
+        units,
+    };
+    if (sheet.rows.iter()).any(|row| geometries.contains_key(&row.line)) {
+        table.of_geometries(&geometries)
+    } else if let Some(columns) = Columns::of(table.headings) {
+        table.of_columns(&columns)
+    } else {
+        table.of_bare_numbers()
+    }
+}
+
+struct Table<'a> {
+    sheet: &'a Sheet,
+    headings: &'a [String],
+    path: &'a Path,
+    units: Units,
+}
+
+impl Table<'_> {
+    fn of_geometries(&self, geometries: &HashMap<usize, &str>) -> Result<Map, Diagnostic> {
+        let mut map = Map::default();
+        for row in &self.sheet.rows {
+            let mut text = *geometries.get(&row.line).ok_or_else(|| {
+                let remedy = "give each row one, all on one line, or remove the row";
+                self.fault(row, "this row has no WKT geometry", remedy)
+            })?;
+            if let Some((system, geometry)) = text.split_once(';') {
+                (map.system, text) = (System::named(system), geometry);
+            }
+            let geometry: Wkt = text.parse().map_err(|error| {
+                let cause = format!("its WKT cannot be read: {error}");
+                self.fault(row, cause, "write it as LINESTRING (x y, x y, …)")
+            })?;
+            map.traces.push(Trace {
+                parts: parts(&geometry),
+                attributes: self.attributes(row, |column| row.cells[column] != GEOMETRY),
+            });
+        }
+        Ok(map)
+    }
+
+    /// A trace to a row or, with a single x and y, a vertex to a row.
+    fn of_columns(&self, columns: &Columns) -> Result<Map, Diagnostic> {
+        let id = self.headings.iter().position(|heading| is_id(heading));
+        let coordinates = columns.vertices.as_flattened();
+        let mut traces: Vec<Trace> = Vec::new();
+        let mut last_id = None;
+        for row in &self.sheet.rows {
+            if row.cells.len() > self.headings.len() && columns.vertices.len() <= 2 {
+                let cause = "this row has more cells than the header";
+                return Err(self.fault(row, cause, "name every column, or remove the header"));
+            }
+            let is_blank = |column: &usize| row.cells.get(*column).is_none_or(String::is_empty);
+            let given = (columns.vertices.iter().enumerate())
+                .filter(|(place, pair)| *place < 2 || !pair.iter().all(is_blank));
+            // A header of x1 y1 x2 y2 x3 y3 may stop short of the longest polyline.
+            let further = (self.headings.len()..row.cells.len()).step_by(2);
+            let points = (given.map(|(_, &pair)| pair))
+                .chain(further.map(|column| [column, column + 1]))
+                .map(|pair| self.point(row, pair));
+            let points = points.collect::<Result<Vec<_>, _>>()?;
+            let own_id = Some(id.and_then(|column| row.cells.get(column)));
+            match traces.last_mut() {
+                Some(trace) if points.len() == 1 && own_id == last_id => {
+                    trace.parts[0].extend(points);
+                }
+                _ => traces.push(Trace {
+                    parts: vec![points],
+                    attributes: self.attributes(row, |column| !coordinates.contains(&column)),
+                }),
+            }
+            last_id = own_id;
+        }
+        let system = columns.is_geographic.then_some(System::Geographic);
+        Ok(Map {
+            traces,
+            system: system.unwrap_or_default(),
+            ..Map::default()
+        })
+    }
+
+    /// `x1 y1 x2 y2 …` on each line, perhaps after an id; or one outline, as `x y` on each line.
+    fn of_bare_numbers(&self) -> Result<Map, Diagnostic> {
+        let rows = &self.sheet.rows;
+        let Some(first) = rows.first() else {
+            return Ok(Map::default());
+        };
+        let width = first.cells.len();
+        let is_even_table = rows.iter().all(|row| row.cells.len() == width);
+        if is_even_table && width > 4 && self.headings.len() == width {
+            let cause = "the header does not tell which columns are coordinates";
+            let remedy = "name them x1, y1, x2, y2 or start_x, start_y, end_x, end_y";
+            return Err(Fault::new(cause, remedy).at(self.path, Some(first.line - 1)));
+        }
+        let has_ids = is_even_table && width == 5 && self.starts_with_ids();
+        let mut map = Map::default();
+        for row in rows {
+            let start = usize::from(has_ids);
+            if (row.cells.len() - start) % 2 == 1 {
+                let cause = format!("{} cells are not pairs of x and y", row.cells.len());
+                return Err(self.fault(row, cause, NAME_THEM));
+            }
+            let pairs = (start..row.cells.len()).step_by(2);
+            let points = pairs.map(|column| self.point(row, [column, column + 1]));
+            let mut trace = Trace::new(points.collect::<Result<Vec<_>, _>>()?);
+            let id = attribute(&row.cells[0]).filter(|_| has_ids);
+            trace.attributes.extend(id.map(|id| ("id".to_owned(), id)));
+            map.traces.push(trace);
+        }
+        if is_even_table && width == 2 {
+            let outline: Vec<_> = map.traces.iter().flat_map(Trace::points).collect();
+            map.traces = vec![Trace::new(outline)];
+        } else if is_even_table && width > 4 && !has_ids && rows.len() > 1 {
+            map.warnings.push(format!(
+                "{}: all {width} columns were read as x and y of polylines; if some are not, {NAME_THEM}",
+                self.path.display()
+            ));
+        }
+        Ok(map)
+    }
+
+    /// Whether the first column holds names, or counts up in ones.
+    fn starts_with_ids(&self) -> bool {
+        let rows = self.sheet.rows.iter();
+        let ids: Vec<_> = rows.map(|row| row.cells[0].parse::<f64>().ok()).collect();
+        let counts = |start: u32| {
+            (start..)
+                .zip(&ids)
+                .all(|(id, &given)| given == Some(id.into()))
+        };
+        ids.iter().all(Option::is_none) || ids.len() > 1 && (counts(0) || counts(1))
+    }
+
+    fn point(&self, row: &Row, [x, y]: [usize; 2]) -> Result<Point, Diagnostic> {
+        Ok([self.coordinate(row, x)?, self.coordinate(row, y)?])
+    }
+
+    fn coordinate(&self, row: &Row, column: usize) -> Result<f64, Diagnostic> {
+        let cell = row.cells.get(column).map_or("", String::as_str);
+        let number = cell.parse().ok().filter(|number: &f64| number.is_finite());
+        let number = number.ok_or_else(|| {
+            let cause = format!("`{cell}` in column {} is not a coordinate", column + 1);
+            self.fault(row, cause, "give a number there")
+        })?;
+        let unit = self.sheet.unit(column);
+        let factor = unit.and_then(|unit| self.units.factor(unit, LENGTH).ok());
+        Ok(number * factor.unwrap_or(1.0))
+    }
+
+    fn attributes(&self, row: &Row, is_one: impl Fn(usize) -> bool) -> Vec<(String, Attribute)> {
+        let cells = self.headings.iter().zip(&row.cells).enumerate();
+        cells
+            .filter(|(column, (name, _))| is_one(*column) && !name.is_empty())
+            .filter_map(|(_, (name, cell))| Some((name.clone(), attribute(cell)?)))
+            .collect()
+    }
+
+    fn fault(&self, row: &Row, cause: impl Into<String>, remedy: &str) -> Diagnostic {
+        Fault::new(cause, remedy).at(self.path, Some(row.line))
+    }
+}
+
+/// Where WKT starts and ends in a line. Its commas are often left without quotes around them.
+fn find_geometry(line: &str) -> Option<[usize; 2]> {
+    let upper = line.to_ascii_uppercase();
+    let start_of = |kind: &str| {
+        let found = upper.find(kind)?;
+        let after = upper[found + kind.len()..].trim_start_matches([' ', 'Z', 'M']);
+        let is_wkt =
+            after.starts_with("EMPTY") || after.starts_with('(') && after.contains(is_digit);
+        is_wkt.then(|| upper[..found].strip_suffix("MULTI").map_or(found, str::len))
+    };
+    let kinds = ["LINESTRING", "POLYGON", "POINT"];
+    let start = kinds.into_iter().filter_map(start_of).min()?;
+    let mut depth = 0;
+    let closes = |&last: &usize| {
+        let letter = upper.as_bytes()[last];
+        depth += i32::from(letter == b'(') - i32::from(letter == b')');
+        depth == 0 && (letter == b')' || upper.as_bytes()[..=last].ends_with(b"EMPTY"))
+    };
+    let end = (start..line.len()).find(closes);
+    let end = end.map_or(line.len(), |last| last + 1);
+    Some([upper[..start].find("SRID=").unwrap_or(start), end])
+}
+
+fn is_digit(letter: char) -> bool {
+    letter.is_ascii_digit()
+}
+
+fn parts(geometry: &Wkt) -> Vec<Vec<Point>> {
+    let line = |line: &LineString| line.coords().iter().map(|at| [at.x, at.y]).collect();
+    match geometry {
+        Wkt::LineString(one) => vec![line(one)],
+        Wkt::MultiLineString(lines) => lines.line_strings().iter().map(line).collect(),
+        Wkt::Polygon(polygon) => polygon.rings().iter().map(line).collect(),
+        Wkt::MultiPolygon(many) => (many.polygons().iter())
+            .flat_map(|polygon| polygon.rings().iter().map(line))
+            .collect(),
+        _ => Vec::new(),
+    }
+}
