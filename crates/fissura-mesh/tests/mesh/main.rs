@@ -8,6 +8,8 @@ mod formats;
 mod locating;
 mod planes;
 mod public;
+mod random;
 mod scripts;
 mod support;
 mod tidying;
+mod traces;

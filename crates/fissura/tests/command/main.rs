@@ -12,3 +12,5 @@ mod physics;
 mod report;
 mod results;
 mod support;
+mod trace_files;
+mod traces;
