@@ -82,6 +82,18 @@ impl Quadrature {
         self
     }
 
+    /// The same for a quad's [corner points](Self::at_corners). Each takes the thickness a third of
+    /// the way out from the centre, so that a uniform flux through a ring is integrated exactly.
+    #[must_use]
+    pub fn thickened_at_corners(mut self, thickness: impl Fn(Vector) -> f64) -> Self {
+        let corners = self.samples.map(|sample| sample.position);
+        for (index, sample) in self.samples.iter_mut().enumerate() {
+            let [own, next, opposite, last] = [0, 1, 2, 3].map(|turn| corners[(index + turn) % 4]);
+            sample.weight *= thickness((4.0 * own + 2.0 * (next + last) + opposite) / 9.0);
+        }
+        self
+    }
+
     /// The points.
     pub fn samples(&self) -> &[Sample] {
         &self.samples[..self.nodes]

@@ -201,9 +201,8 @@ impl Grid {
 
     /// A quad's corners as integration points.
     pub fn corner_quadrature(&self, element: usize) -> Quadrature {
-        let thickness = self.thickness(centre(&self.points, &self.elements[element])[0]);
         Quadrature::at_corners(&self.gather(element, &self.points))
-            .thickened(|_| self.medium(element).width * thickness)
+            .thickened_at_corners(|at| self.medium(element).width * self.thickness(at.x))
     }
 
     /// An edge's Gauss points, each weighted by the area that it stands for.

@@ -3,6 +3,8 @@
 /// For n < 2 the conductivity has a vertical tangent at saturation. Within this α|ψ| of it, which
 /// is a tenth of a millimetre in a clay, it is joined to 1 by a straight line.
 const STRAIGHT: f64 = 1e-4;
+/// Round-off at a water table can leave an α|ψ| so small that dividing by it overflows.
+const NEGLIGIBLE: f64 = 1e-30;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Curves {
@@ -43,6 +45,8 @@ impl Curves {
                 conductivity: 1.0 - share * (1.0 - edge.conductivity),
                 conductivity_slope: (1.0 - edge.conductivity) * self.alpha / STRAIGHT,
             }
+        } else if suction < NEGLIGIBLE {
+            Wetness::SATURATED
         } else {
             self.unsaturated(suction)
         }
@@ -112,6 +116,20 @@ impl Curves {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_slopes_are_finite_at_the_least_suction() {
+        for n in [1.09, 2.0, 6.0] {
+            let wetness = Curves {
+                alpha: 0.5,
+                n,
+                residual: 0.05,
+                l: 0.7,
+            }
+            .at(-1e-310);
+            assert!((wetness.saturation_slope + wetness.conductivity_slope).is_finite());
+        }
+    }
 
     #[test]
     fn the_curves_follow_the_published_formulas_and_their_slopes() {

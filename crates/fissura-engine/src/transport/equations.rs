@@ -194,7 +194,8 @@ impl Equations {
             if species.advection == Advection::Bounded {
                 1e-10
             } else {
-                1e-5
+                // Under the promised 1e-5, since the range includes earlier overshoots.
+                0.99e-5
             },
             1e-11 * species.span(step.start).magnitude(),
         );

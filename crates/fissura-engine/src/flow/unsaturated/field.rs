@@ -19,7 +19,7 @@ impl UnsaturatedFlow {
         filling: &[f64],
     ) -> FlowField {
         let grid = &domain.grid;
-        let flux = self.web.fluxes(domain, &means.flows);
+        let flux = self.web.fluxes(&means.flows);
         // Whatever a node sends out beyond its inflow comes from storage, or from a fixed head.
         let mut gain = vec![0.0; grid.size()];
         for (edge, flow) in self.web.edges.iter().zip(&means.flows) {
@@ -46,7 +46,7 @@ impl UnsaturatedFlow {
                 .map(|((pressure, [_, y]), has)| if *has { pressure + y } else { f64::NAN })
                 .collect(),
             inflow: self.network.inflows(domain, &means.inflows, &drawn, &flux),
-            links: self.web.link_flows(&means.flows).to_vec(),
+            links: means.flows[means.flows.len() - grid.links.len()..].to_vec(),
             runoff: means.runoff.clone(),
             pores: Some(self.pores(domain, [start, end])),
             flux,

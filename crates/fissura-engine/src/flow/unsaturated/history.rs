@@ -72,6 +72,18 @@ impl Past {
         }
     }
 
+    /// Whether the water still moves at least half as fast as in this step, given the rates of
+    /// filling at the end of the next. If not, the formula has carried it past where it would stop.
+    pub fn carries_on(&self, filling: impl Iterator<Item = f64>) -> bool {
+        let lead = |(then, now): (&f64, f64)| then.signum() * (now - then / 2.0);
+        let moving = self
+            .filling
+            .iter()
+            .zip(filling)
+            .filter(|(then, _)| **then != 0.0);
+        moving.map(lead).sum::<f64>() >= 0.0
+    }
+
     /// This step's weight in the mean rate over the next. The rest is the rate at that one's end.
     pub fn weight(&self, next_size: f64) -> f64 {
         let ratio = next_size / self.size;

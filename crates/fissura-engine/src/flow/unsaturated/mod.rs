@@ -1,5 +1,6 @@
 //! Variably saturated flow: ∂θ/∂t = ∇·(K kᵣ ∇h) + sources (Richards 1931).
 
+mod edge;
 mod field;
 mod history;
 mod newton;
@@ -148,7 +149,17 @@ impl UnsaturatedFlow {
         } else {
             MOST_ITERATIONS_UNAIDED
         };
-        let (end, means) = match newton.solve(guess, most, effort) {
+        let mut solved = newton.solve(guess, most, effort);
+        if let (Ok(end), Some(last)) = (&solved, last)
+            && weight > 0.0
+            && self.has_overshot(&newton, end, last, step)
+        {
+            weight = 0.0;
+            solved = self
+                .newton(domain, &drive.supplies, &self.state.water, step.size)
+                .solve(end.pressures.clone(), most, effort);
+        }
+        let (end, means) = match solved {
             Ok(end) => {
                 let means = last.map_or_else(
                     || Means::of(&end),
@@ -181,6 +192,21 @@ impl UnsaturatedFlow {
             self.history.truncate(1);
             self.history.insert(0, taken);
         }
+    }
+
+    /// Whether a second-order step ran on after the flow had stopped. An outlet would never give
+    /// that water back, and under fixed steps no error estimate watches each one.
+    fn has_overshot(&self, newton: &Newton, end: &State, last: &Past, step: &Step) -> bool {
+        let filling = end
+            .water
+            .iter()
+            .zip(newton.from)
+            .map(|(water, from)| (water - from) / newton.length);
+        let has_dried = |outlet: &Outlet| {
+            let before = last.means.inflows[outlet.port];
+            before < 0.0 && end.exchange.inflows[outlet.port] > before / 2.0
+        };
+        !last.carries_on(filling) || (!step.adaptive && self.outlets.iter().any(has_dried))
     }
 
     /// A fixed step as several backward steps, each as long as converges.

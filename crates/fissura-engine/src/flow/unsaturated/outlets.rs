@@ -14,6 +14,9 @@ use crate::input::Law;
 const STIFFNESS: f64 = 1e6;
 /// Evaporation fades out over this share of its limiting pressure head.
 const FADING: f64 = 1e-3;
+/// Coarse soil gives so little water that it sits on the band's far end, to round-off. The slope
+/// reaches past that end, or Newton's method would hop on and off it.
+const FADED_OUT: f64 = 1.0 + 1e-11;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Outlet {
@@ -115,7 +118,7 @@ pub(super) fn exchange(
             if offered < 0.0 && faded > 0.0 {
                 [lost, slope] = [
                     offered * faded.min(1.0),
-                    if faded < 1.0 {
+                    if faded < FADED_OUT {
                         offered / driest / FADING
                     } else {
                         0.0

@@ -2,10 +2,12 @@
 //!
 //! The edges' conductances are those of the finite elements, so saturated flow is unchanged.
 
+use std::collections::HashMap;
+
 use fissura_elements::{Local, Tensor, Vector, conduction};
-use nalgebra::Vector4;
 use rayon::prelude::*;
 
+use super::edge::Edge;
 use crate::assembly::Domain;
 use crate::grid::{Across, Curves, Medium, Part, Wetness};
 
@@ -49,91 +51,22 @@ impl Site {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Edge {
-    pub nodes: [usize; 2],
-    sites: [usize; 2],
-    /// At saturation. Obtuse angles and anisotropy can make it negative.
-    pub conductance: f64,
-    /// How much higher the first node is.
-    drop: f64,
-    /// Whether it is a thin layer, with the mean of the conductivities on its two sides.
-    is_layer: bool,
-    /// Its corners in its element.
-    corners: [u8; 2],
-    /// Where its two off-diagonal entries go.
-    pub positions: [usize; 2],
-}
-
-impl Edge {
-    /// The flow from the first node to the second, and its slopes by their pressure heads.
-    ///
-    /// The mean of the two conductivities is second order, but where gravity outruns capillarity
-    /// it makes wiggles that Newton's method cannot settle. So the flow is the upstream one plus
-    /// a correction toward the mean, which is kept below what the suction alone would drive.
-    pub fn flow(&self, pressures: &[f64], wetness: &[Wetness]) -> [f64; 3] {
-        let mut pressures = self.nodes.map(|node| pressures[node]);
-        let mut wetness = self.sites.map(|site| &wetness[site]);
-        let fall = pressures[0] - pressures[1] + self.drop;
-        let is_forward = self.conductance * fall >= 0.0;
-        if !is_forward {
-            pressures.reverse();
-            wetness.reverse();
-        }
-        let (sign, [from, to]) = (if is_forward { 1.0 } else { -1.0 }, wetness);
-        let (fall, suction_rise) = (sign * fall, pressures[0].min(0.0) - pressures[1].min(0.0));
-
-        let step = (to.conductivity - from.conductivity) / 2.0;
-        let (correction, capillary) = (step * fall, from.conductivity * suction_rise);
-        // With r the ratio of the two, the correction is weighted by (1 + r⁴)^−¼.
-        let largest = correction.abs().max(capillary.abs());
-        let [kept, bound] = if self.is_layer || (largest == 0.0 && from.conductivity_slope == 0.0) {
-            [1.0, 0.0]
-        } else if self.conductance < 0.0 || largest == 0.0 {
-            [0.0; 2]
-        } else {
-            let [capillary, correction] = [capillary / largest, correction / largest];
-            let norm = (capillary.powi(4) + correction.powi(4)).sqrt().sqrt();
-            [
-                capillary.abs() / norm,
-                correction * capillary.signum() / norm,
-            ]
-        };
-        let (by_correction, by_capillary) = (kept.powi(5), bound.powi(5));
-        let by_fall = from.conductivity + by_correction * step;
-        let [by_from, by_to] = pressures.map(|pressure| {
-            by_fall
-                + if pressure < 0.0 {
-                    by_capillary * from.conductivity
-                } else {
-                    0.0
-                }
-        });
-        let [flow, by_from, by_to] = [
-            from.conductivity * fall + kept * correction,
-            by_from
-                + from.conductivity_slope
-                    * (fall - by_correction * fall / 2.0 + by_capillary * suction_rise),
-            by_correction * to.conductivity_slope * fall / 2.0 - by_to,
-        ]
-        .map(|value| value * self.conductance * sign);
-        if is_forward {
-            [flow, by_from, by_to]
-        } else {
-            [flow, by_to, by_from]
-        }
-    }
+/// What one element has of an edge.
+struct Share {
+    edge: usize,
+    /// The fluxes at the element's Gauss points, for a unit flow along the whole edge.
+    fluxes: [Vector; 4],
 }
 
 pub(super) struct Web {
     pub sites: Vec<Site>,
-    /// Those of each element in turn, then one for each link.
+    /// Those of the elements, then one for each link. Like elements have their edges in common.
     pub edges: Vec<Edge>,
-    first_edges: Vec<usize>,
+    /// Those of each element in turn.
+    shares: Vec<Share>,
+    first_shares: Vec<usize>,
     /// The sites at each element's corners.
     pub corners: Vec<[usize; 4]>,
-    /// For each element, the potential whose gradient has given nodal outflows.
-    potentials: Vec<Local>,
 }
 
 impl Web {
@@ -142,11 +75,12 @@ impl Web {
         let mut web = Self {
             sites: Vec::new(),
             edges: Vec::new(),
-            first_edges: vec![0],
+            shares: Vec::new(),
+            first_shares: vec![0],
             corners: Vec::new(),
-            potentials: Vec::new(),
         };
         let mut sites_at = vec![Vec::new(); grid.size()];
+        let mut edges_of = HashMap::new();
         for (index, element) in grid.elements.iter().enumerate() {
             let (nodes, medium, gauss) =
                 (element.nodes(), grid.medium(index), grid.quadrature(index));
@@ -156,29 +90,37 @@ impl Web {
             {
                 *corner = web.site(&mut sites_at[node], node, medium, volume);
             }
+            let potentials = potential(conduction(&gauss, |_| Tensor::identity()), nodes.len());
             // At their corners, rectangles of any shape couple their nodes with the right sign.
-            let rule = if nodes.len() == 4 {
-                grid.corner_quadrature(index)
-            } else {
-                gauss
-            };
-            let local = conduction(&rule, |_| medium.conductivity);
-            for (a, b) in (0..nodes.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
-                if local[(a, b)].abs() > 1e-13 * local[(a, a)].min(local[(b, b)]) {
-                    web.add_edge(
-                        domain,
-                        [corners[a], corners[b]],
-                        -local[(a, b)],
-                        Some([a as u8, b as u8]),
-                    );
+            let at_corners = (nodes.len() == 4).then(|| grid.corner_quadrature(index));
+            let local = conduction(at_corners.as_ref().unwrap_or(&gauss), |_| {
+                medium.conductivity
+            });
+            for (a, b) in (0..nodes.len()).flat_map(|a| (0..nodes.len()).map(move |b| (a, b))) {
+                let (sites, conductance) = ([corners[a], corners[b]], -local[(a, b)]);
+                if nodes[a] >= nodes[b]
+                    || conductance.abs() <= 1e-13 * local[(a, a)].min(local[(b, b)])
+                {
+                    continue;
                 }
+                // Opposite signs stay apart, or their sum could hide the flows of both.
+                let edge = *edges_of
+                    .entry((sites, conductance > 0.0))
+                    .or_insert_with(|| web.add_edge(domain, sites, 0.0, false));
+                web.edges[edge].conductance += conductance;
+                let potential =
+                    (conductance * (potentials.column(a) - potentials.column(b))).into();
+                let mut fluxes = [Vector::zeros(); 4];
+                for sample in gauss.samples() {
+                    fluxes[sample.index] = -sample.gradient_of(&potential);
+                }
+                web.shares.push(Share { edge, fluxes });
             }
-            web.first_edges.push(web.edges.len());
+            web.first_shares.push(web.shares.len());
             web.corners.push(corners);
-            web.potentials.push(potential(
-                conduction(&gauss, |_| Tensor::identity()),
-                nodes.len(),
-            ));
+        }
+        for Share { edge, fluxes } in &mut web.shares {
+            *fluxes = fluxes.map(|flux| flux / web.edges[*edge].conductance);
         }
         for link in &grid.links {
             let (Across::Barrier { line: owner }
@@ -188,7 +130,7 @@ impl Web {
             let sites = link
                 .nodes
                 .map(|node| web.site(&mut sites_at[node], node, grid.medium(owner), 0.0));
-            web.add_edge(domain, sites, link.water_conductance(grid), None);
+            web.add_edge(domain, sites, link.water_conductance(grid), true);
         }
         web
     }
@@ -225,19 +167,19 @@ impl Web {
         domain: &Domain,
         sites: [usize; 2],
         conductance: f64,
-        corners: Option<[u8; 2]>,
-    ) {
+        is_layer: bool,
+    ) -> usize {
         let [a, b] = sites.map(|site| self.sites[site].node);
         self.edges.push(Edge {
             nodes: [a, b],
             sites,
             conductance,
             drop: domain.grid.span([b, a]).y,
-            is_layer: corners.is_none(),
-            corners: corners.unwrap_or_default(),
+            is_layer,
             positions: [(a, b), (b, a)]
                 .map(|(row, column)| domain.pattern.position(row, column).unwrap_or_default()),
         });
+        self.edges.len() - 1
     }
 
     pub fn wetness(&self, pressures: &[f64]) -> Vec<Wetness> {
@@ -248,38 +190,27 @@ impl Web {
         self.sites.par_iter().with_min_len(2048).map(at).collect()
     }
 
-    /// The flows through the links, of those through all edges.
-    pub fn link_flows<'a>(&self, flows: &'a [f64]) -> &'a [f64] {
-        &flows[self.first_edges[self.corners.len()]..]
-    }
-
     /// Fluxes at the Gauss points that take from each node just what its edges do.
-    pub fn fluxes(&self, domain: &Domain, flows: &[f64]) -> Vec<[Vector; 4]> {
-        let in_element = |index: usize| {
-            let mut outflows = Vector4::zeros();
-            for edge in self.first_edges[index]..self.first_edges[index + 1] {
-                let [a, b] = self.edges[edge].corners.map(usize::from);
-                outflows[a] += flows[edge];
-                outflows[b] -= flows[edge];
+    pub fn fluxes(&self, flows: &[f64]) -> Vec<[Vector; 4]> {
+        let in_element = |ends: &[usize]| {
+            let mut sums = [Vector::zeros(); 4];
+            for share in &self.shares[ends[0]..ends[1]] {
+                for (sum, flux) in sums.iter_mut().zip(share.fluxes) {
+                    *sum += flux * flows[share.edge];
+                }
             }
-            let (potential, mut fluxes) = (
-                (self.potentials[index] * outflows).into(),
-                [Vector::zeros(); 4],
-            );
-            for sample in domain.grid.quadrature(index).samples() {
-                fluxes[sample.index] = -sample.gradient_of(&potential);
-            }
-            fluxes
+            sums
         };
-        (0..self.corners.len())
-            .into_par_iter()
-            .with_min_len(1024)
+        self.first_shares
+            .par_windows(2)
+            .with_min_len(4096)
             .map(in_element)
             .collect()
     }
 }
 
-/// The inverse of an element's Laplacian, with its first node's potential held at 0.
+/// The potentials whose gradients have given nodal outflows: the inverse of an element's
+/// Laplacian, with its first node's potential held at 0.
 fn potential(mut laplacian: Local, nodes: usize) -> Local {
     let scale = laplacian.trace();
     for held in [0].into_iter().chain(nodes..4) {
