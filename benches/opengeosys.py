@@ -21,16 +21,17 @@ def solve(mesh: Path, folder: Path, threads: int) -> tuple[Cost, Answer]:
         _write_boundary(source, group, folder / f"{group}.vtu")
 
     _write_bulk(source, {}, folder / "bulk.vtu")
-    flow = _run(flow_project(), folder / "flow.prj", threads)
+    flow = run_project(flow_project(), folder / "flow.prj", threads)
     head = meshio.read(folder / "flow_1.vtu").point_data["head"].ravel()
 
     _write_bulk(source, {"steady_head": head}, folder / "bulk.vtu")
-    transport = _run(transport_project(), folder / "transport.prj", threads)
+    transport = run_project(transport_project(), folder / "transport.prj", threads)
     tracer = meshio.read(folder / f"transport_{STEPS}.vtu").point_data["tracer"].ravel()
     return flow.then(transport), Answer(source.points, head, tracer)
 
 
-def _run(project: str, path: Path, threads: int) -> Cost:
+def run_project(project: str, path: Path, threads: int) -> Cost:
+    """Write a project file and run `ogs` on it."""
     path.write_text(project)
     program = Path(sysconfig.get_path("scripts")) / "ogs"
     environment = {"OGS_ASM_THREADS": str(threads), "OMP_NUM_THREADS": str(threads)}

@@ -13,17 +13,25 @@ from problem import CONCENTRATIONS, END, FRACTURES, HEADS, ROCK, STEPS, Material
 def solve(program: Path, mesh: Path, folder: Path, threads: int) -> tuple[Cost, Answer]:
     """Run `fissura`: from the Gmsh file, through flow and transport, to the written results."""
     (folder / "case.json").write_text(json.dumps(_case(mesh), indent=2))
-    options = ["--out", "results", "--threads", str(threads), "--quiet"]
-    cost = run([program, "run", "case.json", *options], folder / "fissura.log", {})
-
-    results = folder / "results"
-    steps = json.loads((results / "summary.json").read_text())["work"]["steps"]
+    cost = run_case(program, folder / "case.json", threads)
+    steps = json.loads((folder / "results/summary.json").read_text())["work"]["steps"]
     if steps != STEPS:
         raise BenchmarkError(f"fissura took {steps} steps and not {STEPS}")
-    last = ElementTree.parse(results / "fields.pvd").findall(".//DataSet")[-1]
-    fields = meshio.read(results / last.attrib["file"])
+    fields = last_fields(folder)
     data = fields.point_data
     return cost, Answer(fields.points, data["head"].ravel(), data["tracer"].ravel())
+
+
+def run_case(program: Path, case: Path, threads: int) -> Cost:
+    """Run a case into `results` beside it."""
+    options = ["--out", "results", "--threads", str(threads), "--quiet"]
+    return run([program, "run", case.name, *options], case.with_name("fissura.log"), {})
+
+
+def last_fields(folder: Path) -> meshio.Mesh:
+    """The fields at the end of the run in this folder."""
+    last = ElementTree.parse(folder / "results/fields.pvd").findall(".//DataSet")[-1]
+    return meshio.read(folder / "results" / last.attrib["file"])
 
 
 def _case(mesh: Path) -> dict[str, object]:

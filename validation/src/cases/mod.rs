@@ -16,6 +16,7 @@ mod irregular_network;
 mod joint;
 mod langmuir;
 mod lauwerier;
+mod macropores;
 mod manufactured;
 mod ogata_banks;
 mod release;
@@ -23,6 +24,8 @@ mod table_1;
 mod tang;
 mod theis;
 mod time_error;
+mod water_table;
+mod weather;
 
 use crate::report::Findings;
 use crate::support::Outcome;
@@ -56,6 +59,12 @@ pub const FAMILIES: &[(&str, Family)] = &[
     ("Dykhuizen (1990): two regimes of exchange", dykhuizen::run),
     ("Houseworth (2006): an instant release", release::run),
     ("A Langmuir front", langmuir::run),
+    ("Steady flow above a water table", water_table::run),
+    ("Wetting and drying of sand and clay", weather::run),
+    (
+        "Gerke and van Genuchten (1996): dual permeability",
+        macropores::run,
+    ),
     (
         "Order of convergence, on a manufactured solution",
         convergence::run,

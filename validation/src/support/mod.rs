@@ -3,11 +3,15 @@
 mod grid;
 mod network;
 mod results;
+mod soil;
 
 pub use grid::{Cells, Grid};
 pub use network::{network, network_mesh};
 pub use results::{
     History, breakthroughs, field, finish, misclosure, relative_sum, sample, scheme,
+};
+pub use soil::{
+    Soil, cloudburst, column, cracked_soil, depth_of, dual_column, in_time, water_misclosure,
 };
 
 /// A result, or whatever stopped a case.

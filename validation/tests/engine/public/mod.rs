@@ -4,6 +4,7 @@ mod closed_forms;
 mod craflush;
 mod dual_porosity;
 mod flemisch;
+mod richards;
 mod wexler;
 
 use std::path::PathBuf;

@@ -20,6 +20,7 @@ macro_rules! example {
 const EXAMPLES: &[Example] = &[
     example!("blocks": "case.toml"),
     example!("chain": "case.toml"),
+    example!("macropores": "case.toml"),
     example!("network": "case.toml", "network.msh"),
     example!("pumping": "case.toml"),
     example!("random": "case.toml"),
