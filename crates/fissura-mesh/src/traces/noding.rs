@@ -94,9 +94,9 @@ fn split_crossings(graph: &mut Graph) -> Result<bool, Error> {
             if gap > 1e-9 * graph.length(edge) {
                 return;
             }
-            if graph.edges[other].is_rim {
-                point = along(other_segment, other_fraction);
-            }
+            // A level or upright line stays exactly so.
+            let [a, b] = other_segment;
+            point = [0, 1].map(|axis| if a[axis] == b[axis] { a[axis] } else { point[axis] });
             stops[index].push((fraction, points.len()));
             stops[other].push((other_fraction, points.len()));
             points.push(point);
