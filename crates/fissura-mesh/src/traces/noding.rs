@@ -96,7 +96,13 @@ fn split_crossings(graph: &mut Graph) -> Result<bool, Error> {
             }
             // A level or upright line stays exactly so.
             let [a, b] = other_segment;
-            point = [0, 1].map(|axis| if a[axis] == b[axis] { a[axis] } else { point[axis] });
+            point = [0, 1].map(|axis| {
+                if a[axis] == b[axis] {
+                    a[axis]
+                } else {
+                    point[axis]
+                }
+            });
             stops[index].push((fraction, points.len()));
             stops[other].push((other_fraction, points.len()));
             points.push(point);

@@ -15,7 +15,7 @@ use super::graph::Graph;
 use super::segments::{along, crossing};
 use super::triangulate::{Web, position};
 use crate::Point;
-use crate::geometry::{distance, dot, minus, project};
+use crate::geometry::{cross, distance, dot, minus, project};
 
 /// The largest circumradius, over the size. An equilateral triangle has 0.58.
 const LARGEST_RADIUS: f64 = 0.75;
@@ -26,6 +26,8 @@ const GRADED_RADIUS: f64 = 0.2;
 /// The cosines of the widest angle that may face a line, 120°, and of the widest of all, 135°.
 const WIDE_AT_LINE: f64 = -0.5;
 const WIDE: f64 = -std::f64::consts::FRAC_1_SQRT_2;
+/// The least height of a new triangle, over the snap distance. It is always above round-off.
+const FLAT: f64 = 0.01;
 
 pub(super) struct Refiner<'a> {
     rim: &'a Rim,
@@ -149,13 +151,22 @@ impl<'a> Refiner<'a> {
         }
     }
 
-    /// Splits a line at the foot of `point`, unless a piece would be shorter than `least`.
+    /// Splits a line at the foot of `point`, unless a piece would be shorter than `least`, or a
+    /// triangle beside it all but flat.
     fn split(&self, web: &Web, ends: [usize; 2], point: Point, least: f64) -> Option<Repair> {
-        let line =
-            ends.map(|end| position(web.delaunay.vertex(FixedVertexHandle::from_index(end))));
+        let [from, to] = ends.map(FixedVertexHandle::from_index);
+        let edge = web.delaunay.get_edge_from_neighbors(from, to)?;
+        let line = edge.vertices().map(position);
         let point = along(line, project(point, line).0);
-        let least = least.max(0.5 * self.snap);
-        let has_room = line.iter().all(|&end| distance(end, point) >= least);
+        let apexes = [edge, edge.rev()].map(|side| position(side.next().to()));
+        let has_room = line.iter().all(|&end| {
+            let height = |&apex: &Point| {
+                let area = cross(minus(point, end), minus(apex, end)).abs();
+                area / distance(apex, end).max(distance(point, end))
+            };
+            distance(end, point) >= least.max(0.5 * self.snap)
+                && apexes.iter().all(|apex| height(apex) > FLAT * self.snap)
+        });
         has_room.then_some(Repair::Split { ends, point })
     }
 }

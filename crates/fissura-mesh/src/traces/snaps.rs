@@ -29,7 +29,7 @@ pub(super) fn find(graph: &Graph, segments: &Segments, snap: f64, size: f64) -> 
     let bounds = |index: usize| Bounds::around(list[index].0);
     let tree = BoxTree::new(list.len(), graph.bounds(), bounds);
     // Several repairs may each have moved a line by the snap distance.
-    let reach = 4.0 * snap;
+    let reach = (16.0 * snap).min(2.0 * size);
     let mut contacts = BTreeMap::<_, Vec<(Point, f64)>>::new();
     for (&point, star) in graph.points.iter().zip(graph.stars()) {
         let is_here = |source| {

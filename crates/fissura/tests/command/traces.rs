@@ -207,7 +207,11 @@ fn seven_outcrops_mesh_and_close_their_budgets() {
     ] {
         let file = public("outcrops").join(map);
         let scratch = with_mesh(&format!("traces = {file:?}\nsize = {size}"));
-        let transport = ["solute.tracer={}", "boundary.left.inflow_concentration=1", "time={ end = 3e7, step = 1e7 }"];
+        let transport = [
+            "solute.tracer={}",
+            "boundary.left.inflow_concentration=1",
+            "time={ end = 3e7, step = 1e7 }",
+        ];
         let quiet = ["output={ fields = false, report = false }"];
         scratch
             .run(&[&transport[..], &quiet].concat())
