@@ -266,9 +266,9 @@ fn awkward_networks_keep_their_area_and_lie_on_cell_edges() {
                     .min(x + 10.0 - at[0])
                     .min(at[1] - y)
                     .min(y + 9.0 - at[1]);
-                let is_inside = depth > 2.0 * report.snap_distance;
+                let is_inside = depth > report.snap_distance;
                 let is_near = |ends: &Vec<Point>| {
-                    distance_to(at, ends[0], ends[1]) <= 8.0 * report.snap_distance
+                    distance_to(at, ends[0], ends[1]) <= 4.0 * report.snap_distance
                 };
                 assert!(!is_inside || fractures.iter().any(is_near), "lost {at:?}");
             }
