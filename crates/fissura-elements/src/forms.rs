@@ -11,6 +11,7 @@ pub(crate) fn integrate(element: &Quadrature, integrand: impl Fn(&Sample) -> Loc
 }
 
 /// ∫ capacity Nᵢ Nⱼ.
+#[inline]
 pub fn storage(element: &Quadrature, capacity: f64) -> Local {
     integrate(element, |s| s.shape * s.shape.transpose()) * capacity
 }
@@ -30,6 +31,7 @@ pub fn advection(element: &Quadrature, flux: impl Fn(&Sample) -> Vector) -> Loca
 }
 
 /// Mechanical dispersion times porosity, α_T |q| I + (α_L − α_T) q qᵀ / |q| (Bear 1972).
+#[inline]
 pub fn bear_dispersion(flux: Vector, [longitudinal, transverse]: [f64; 2]) -> Tensor {
     let speed = flux.norm();
     if speed == 0.0 {

@@ -132,6 +132,7 @@ fn line(offsets: &Matrix2x4<f64>, xi: f64) -> Sample {
     }
 }
 
+#[inline(always)]
 fn triangle(offsets: &Matrix2x4<f64>, node: usize, reach: f64) -> Sample {
     let mut shape = Vector4::new(1.0, 1.0, 1.0, 0.0) * ((1.0 - reach) / 3.0);
     shape[node] += reach;
@@ -139,6 +140,7 @@ fn triangle(offsets: &Matrix2x4<f64>, node: usize, reach: f64) -> Sample {
     mapped(offsets, shape, &local, 1.0 / 6.0)
 }
 
+#[inline(always)]
 fn quad(offsets: &Matrix2x4<f64>, xi: f64, eta: f64) -> Sample {
     let factors = CORNERS.map(|[x, y]| [(1.0 + x * xi) / 2.0, (1.0 + y * eta) / 2.0]);
     let shape = Vector4::from(factors.map(|[along_xi, along_eta]| along_xi * along_eta));
@@ -148,6 +150,7 @@ fn quad(offsets: &Matrix2x4<f64>, xi: f64, eta: f64) -> Sample {
 }
 
 /// The isoparametric map: gradients in local coordinates become gradients in the plane.
+#[inline(always)]
 fn mapped(
     offsets: &Matrix2x4<f64>,
     shape: Vector4<f64>,
@@ -156,9 +159,15 @@ fn mapped(
 ) -> Sample {
     let jacobian: Tensor = local_gradient * offsets.transpose();
     // A quad's corner may be a straight angle. Its point has no weight, and needs no gradient.
-    let inverse = jacobian.try_inverse().unwrap_or_else(Tensor::zeros);
+    let determinant = jacobian.m11 * jacobian.m22 - jacobian.m12 * jacobian.m21;
+    let scale = if determinant == 0.0 {
+        0.0
+    } else {
+        1.0 / determinant
+    };
+    let inverse = Tensor::new(jacobian.m22, -jacobian.m12, -jacobian.m21, jacobian.m11) * scale;
     Sample {
-        weight: local_weight * jacobian.determinant().abs(),
+        weight: local_weight * determinant.abs(),
         shape,
         gradient: inverse * local_gradient,
         ..Sample::default()

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use crate::error::{Error, Failure};
 use crate::grid::{Grid, Ports};
 use crate::input::{Condition, Input};
-use crate::model::{Form, Moment};
+use crate::model::{Advection, Form, Model, Moment};
 
 /// Local matrices of this many elements are computed at a time, to stay in the cache.
 const BATCH: usize = 4096;
@@ -23,13 +23,23 @@ pub(crate) struct Domain {
     /// See [`Grid::wall_stacks`].
     pub wall_stacks: Vec<Option<u8>>,
     pub pattern: Arc<Pattern>,
+    /// Whether steps are expected to come back to sizes that they have left.
+    pub revisits_steps: bool,
     analysis: OnceLock<Arc<Analysis>>,
 }
 
 impl Domain {
-    pub fn new(mut grid: Grid, conditions: Vec<Condition>) -> Result<Self, Error> {
+    pub fn new(mut grid: Grid, conditions: Vec<Condition>, model: &Model) -> Result<Self, Error> {
         let mut ports = Ports::of_boundaries(&grid, &conditions);
-        let mut wall_stacks = grid.wall_stacks();
+        let is_corrected = matches!(
+            model.numerics.advection,
+            Advection::Auto | Advection::Bounded
+        ) && model.species().next().is_some();
+        let mut wall_stacks = if is_corrected {
+            grid.wall_stacks()
+        } else {
+            vec![None; grid.elements.len()]
+        };
         grid.open_barriers(&mut ports);
         grid.add_macropores(&mut ports, &conditions);
         grid.twins
@@ -45,6 +55,14 @@ impl Domain {
             ports: Ports::new(ports, &grid, &conditions)?,
             pattern: Arc::new(Pattern::from_cliques(grid.size(), cliques)),
             analysis: OnceLock::new(),
+            revisits_steps: model
+                .time
+                .as_ref()
+                .is_some_and(|time| time.step.is_some() || time.outputs.len() > 30)
+                || conditions
+                    .iter()
+                    .flat_map(Condition::inputs)
+                    .any(|input| input.value.varies_in_time()),
             wall_stacks,
             grid,
             conditions,
@@ -138,7 +156,7 @@ impl Domain {
         &self,
         mesh: &Mesh,
         input: &Input,
-        density: impl Fn(usize) -> f64,
+        density: impl Fn(usize) -> f64 + Sync,
     ) -> Result<Vec<f64>, Error> {
         let grid = &self.grid;
         let Form::Field { name, scale } = &input.value.0 else {
@@ -164,6 +182,7 @@ impl Domain {
     }
 
     /// A row's columns with their positions among the values.
+    #[inline]
     pub fn neighbours(&self, row: usize) -> impl Iterator<Item = (usize, usize)> {
         let columns = self.pattern.columns();
         self.pattern

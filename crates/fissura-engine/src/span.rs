@@ -16,6 +16,11 @@ impl Span {
         values.into_iter().fold(Self::EMPTY, Self::with)
     }
 
+    pub fn of_slice(values: &[f64]) -> Self {
+        let [low, high] = fissura_time::extremes(values);
+        Self { low, high }
+    }
+
     #[must_use]
     pub fn with(self, value: f64) -> Self {
         self.join(Self {

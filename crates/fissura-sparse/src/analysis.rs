@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex};
 /// The order of elimination and the shape of the factors, for every matrix on one pattern.
 #[derive(Debug)]
 pub struct Analysis {
+    pub(crate) spare: crate::pages::Spare,
     pub(crate) pattern: Arc<Pattern>,
     pub(crate) tree: AssemblyTree,
     pub(crate) root: Task,
@@ -39,6 +40,7 @@ impl Analysis {
             slots[row as usize] = slot;
         }
         Self {
+            spare: Default::default(),
             pattern,
             tree,
             root,

@@ -1,6 +1,7 @@
 //! The checked factorisation: scale, factor, test, and fall back where the test fails.
 
 use crate::multifrontal::Factors;
+use crate::pages::Buffer;
 use crate::pivoting::PivotingLu;
 use crate::{Analysis, Matrix, sweeps, trial};
 use std::sync::Arc;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 const TOLERANCE: f64 = 1e-13;
 /// The most steps of iterative refinement that a solve may need.
 const MOST_REFINEMENTS: usize = 3;
+const EXPONENT_BITS: u64 = 0x7FF << 52;
 
 /// The matrix is singular to working precision, or has an entry that is not finite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -82,13 +84,29 @@ impl Lu {
         })
     }
 
-    /// Overwrites b with the solution of A x = b.
+    /// Overwrites b with the solution of A x = b. Values below 10⁻¹⁵⁰ of the largest become 0.
     ///
     /// # Panics
     /// If the length of b is not the matrix's size.
     pub fn solve(&self, b: &mut [f64]) {
         assert_eq!(b.len(), self.scales.len(), "one value for each row");
-        b.iter_mut().zip(&self.scales).for_each(|(b, s)| *b *= s);
+        // A power of two brings the right side to about 1, and changes no digit.
+        let largest = b
+            .iter()
+            .zip(&self.scales)
+            .map(|(b, s)| (b * s).to_bits() & EXPONENT_BITS)
+            .max();
+        let size =
+            f64::from_bits(largest.unwrap_or(0)).clamp(f64::MIN_POSITIVE, 2.0_f64.powi(1000));
+        let inverse = size.recip();
+        b.iter_mut()
+            .zip(&self.scales)
+            .for_each(|(b, s)| *b = *b * s * inverse);
+        self.solve_scaled(b);
+        b.iter_mut().for_each(|x| *x *= size);
+    }
+
+    fn solve_scaled(&self, b: &mut [f64]) {
         let Some((matrix, steps)) = &self.refinement else {
             return self.method.solve(&self.analysis, b);
         };
@@ -99,6 +117,16 @@ impl Lu {
                 self.method.refine(&self.analysis, matrix, right_side, b);
             }
         });
+    }
+}
+
+impl Drop for Lu {
+    fn drop(&mut self) {
+        if let Method::Supernodal(factors) = &mut self.method {
+            self.analysis
+                .spare
+                .keep(std::mem::replace(&mut factors.values, Buffer::zeros(0)));
+        }
     }
 }
 
@@ -154,7 +182,6 @@ impl Method {
 /// Scales each row by a power of two, which is exact, so that its magnitudes sum to between 1 and
 /// 2. Pivots from different rows can then be compared. Returns the scales.
 fn scale_rows(matrix: &mut Matrix) -> Result<Vec<f64>, Singular> {
-    const EXPONENT_BITS: u64 = 0x7FF << 52;
     let pattern = matrix.pattern().clone();
     let mut scales = Vec::with_capacity(pattern.size());
     for row in 0..pattern.size() {

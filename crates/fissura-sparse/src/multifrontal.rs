@@ -18,7 +18,7 @@ pub(crate) struct Factors {
 impl Factors {
     /// Fails where a supernode has no usable pivot, which need not mean a singular matrix.
     pub fn new(analysis: &Analysis, matrix: &Matrix) -> Result<Self, Singular> {
-        let mut values = Buffer::zeros(analysis.root.total_entries);
+        let mut values = analysis.spare.take(analysis.root.total_entries);
         let exchanges = factor(analysis, matrix, &analysis.root, &mut values)?.exchanges;
         Ok(Self { values, exchanges })
     }
@@ -108,7 +108,8 @@ impl<'a> Progress<'a> {
     fn push(&mut self, front: &Front, node: &'a Supernode) {
         self.waiting.push(node);
         for column in front.values[front.pivots * front.size..].chunks_exact(front.size) {
-            self.updates.extend_from_slice(&column[front.pivots..]);
+            self.updates
+                .extend(column[front.pivots..].iter().copied().map(strips::flushed));
         }
     }
 

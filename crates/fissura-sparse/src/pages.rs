@@ -2,12 +2,14 @@
 
 use memmap2::MmapMut;
 use std::ops::{Deref, DerefMut};
+use std::sync::Mutex;
 
 /// From this size on, a buffer asks for huge pages.
 const LARGE_BYTES: usize = 4 << 20;
 
 /// A slice of numbers, at first all zero. A large one lies in huge pages where the system offers
 /// them, which spares the factorisation most page faults and each solve most address look-ups.
+#[derive(Debug)]
 pub(crate) enum Buffer {
     Heap(Vec<f64>),
     Mapped(MmapMut),
@@ -25,6 +27,24 @@ impl Buffer {
             return Self::Mapped(map);
         }
         Self::Heap(vec![0.0; length])
+    }
+}
+
+/// The buffer of factors that were dropped. The next ones overwrite it, which spares the system
+/// clearing as many fresh pages.
+#[derive(Debug, Default)]
+pub(crate) struct Spare(Mutex<Option<Buffer>>);
+
+impl Spare {
+    pub fn take(&self, length: usize) -> Buffer {
+        let kept = self.0.lock().ok().and_then(|mut kept| kept.take());
+        kept.unwrap_or_else(|| Buffer::zeros(length))
+    }
+
+    pub fn keep(&self, buffer: Buffer) {
+        if let Ok(mut kept) = self.0.lock() {
+            *kept = Some(buffer);
+        }
     }
 }
 

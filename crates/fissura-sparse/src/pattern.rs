@@ -100,7 +100,10 @@ impl Pattern {
     #[inline]
     pub fn position(&self, row: usize, column: usize) -> Option<usize> {
         let column = u32::try_from(column).ok()?;
-        let offset = self.neighbours(row).binary_search(&column).ok()?;
+        let neighbours = self.neighbours(row);
+        // Rows are short, and counting has no branch to mispredict.
+        let offset = neighbours.iter().filter(|&&other| other < column).count();
+        neighbours.get(offset).filter(|&&found| found == column)?;
         Some(self.starts[row] as usize + offset)
     }
 

@@ -9,6 +9,13 @@ use std::ops::Range;
 
 const STRIP: usize = 8;
 
+/// Rows and right sides are scaled to about 1, so anything smaller than this is nothing. Dropping
+/// it keeps products of two values out of the subnormal range, where many processors crawl.
+#[inline(always)]
+pub(crate) fn flushed(value: f64) -> f64 {
+    if value.abs() < 1e-150 { 0.0 } else { value }
+}
+
 /// Calls a function with the height of a strip as a constant, so that its loops unroll.
 macro_rules! with_height {
     ($height:expr, $function:ident $arguments:tt) => {
@@ -99,7 +106,8 @@ fn pack_block<const H: usize>(
 ) {
     let (block, _) = reserve(out, H * columns.len()).as_chunks_mut::<H>();
     for (packed, column) in block.iter_mut().zip(columns) {
-        packed.copy_from_slice(&front.values[column * front.size + top..][..H]);
+        let values = &front.values[column * front.size + top..][..H];
+        *packed = std::array::from_fn(|row| flushed(values[row]));
     }
 }
 
@@ -137,7 +145,7 @@ fn forward_pivots<const H: usize>(stream: &mut &[f64], known: &[f64], rest: &mut
             sums[row] -= read(&mut triangle, 1)[0] * sums[step];
         }
     }
-    rest.copy_from_slice(&sums);
+    rest.copy_from_slice(&sums.map(flushed));
 }
 
 #[inline(always)]
@@ -183,5 +191,5 @@ fn backward_pivots<const H: usize>(
             sums[row] -= column[row] * sums[step];
         }
     }
-    own.copy_from_slice(&sums);
+    own.copy_from_slice(&sums.map(flushed));
 }

@@ -1,6 +1,7 @@
 //! The trial problem by which factors are judged. The matrix has rows of norm near 1.
 
 use crate::Matrix;
+use rayon::prelude::*;
 
 /// A trial solution this large earns the matrix a closer look.
 const SUSPECT_SIZE: f64 = 1e11;
@@ -22,10 +23,13 @@ pub(crate) fn inaccurate_row(
     b: &[f64],
     tolerance: f64,
 ) -> Option<usize> {
-    (0..b.len()).find(|&row| {
-        let terms = matrix.row(row).map(|(column, value)| value * x[column]);
-        !cancels(terms, -b[row], tolerance)
-    })
+    (0..b.len())
+        .into_par_iter()
+        .with_min_len(8192)
+        .find_first(|&row| {
+            let terms = matrix.row(row).map(|(column, value)| value * x[column]);
+            !cancels(terms, -b[row], tolerance)
+        })
 }
 
 /// A row that the matrix leaves undetermined, given the trial solution `x`.

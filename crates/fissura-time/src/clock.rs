@@ -91,6 +91,49 @@ impl Clock {
         self.forced_steps
     }
 
+    /// The time since the last jump of an input.
+    pub fn since_jump(&self) -> f64 {
+        self.time - self.last_jump
+    }
+
+    /// The size of the next step, unless it must land.
+    pub fn size(&self) -> f64 {
+        self.size
+    }
+
+    /// The next time to land on; infinite if there is none.
+    pub fn next_stop(&self) -> f64 {
+        self.stops.last().map_or(f64::INFINITY, |stop| stop.time)
+    }
+
+    /// The next time at which an input jumps; infinite if there is none.
+    pub fn next_jump(&self) -> f64 {
+        self.stops
+            .iter()
+            .rev()
+            .find(|stop| stop.jump)
+            .map_or(f64::INFINITY, |stop| stop.time)
+    }
+
+    /// Moves to a time that was reached without steps, no later than the next stop.
+    pub fn leap(&mut self, end: f64) -> Step {
+        let step = Step {
+            start: self.time,
+            end,
+            size: end - self.time,
+            since_jump: self.since_jump(),
+            adaptive: false,
+        };
+        if let Sizing::Adaptive { longest } = self.sizing {
+            while self.size < longest && 2.0 * self.size <= step.size {
+                self.size *= 2.0;
+            }
+        }
+        self.arrive(end);
+        self.anchor = (end, 0.0);
+        step
+    }
+
     /// Adds times to land on. Those not ahead are dropped.
     pub fn add_stops(&mut self, stops: impl IntoIterator<Item = Stop>) {
         let now = self.time;
@@ -194,7 +237,12 @@ impl Clock {
                 self.landings.truncate(16);
             }
         }
-        while let Some(stop) = self.stops.pop_if(|stop| stop.time <= step.end) {
+        self.arrive(step.end);
+    }
+
+    fn arrive(&mut self, time: f64) {
+        self.time = time;
+        while let Some(stop) = self.stops.pop_if(|stop| stop.time <= time) {
             self.anchor = (self.time, 0.0);
             if stop.jump {
                 self.jump();

@@ -2,12 +2,18 @@
 //!
 //! Every scheme here is a combination of backward Euler solves, so a [`System`] supplies only
 //! that one operation, and whatever it conserves, every scheme conserves. The [`Clock`] says
-//! which step to take next. This crate knows no mesh and no matrix.
+//! which step to take next. A linear system can instead be solved with no steps, by a
+//! [`Projection`]. This crate knows no mesh and no sparse matrix.
 
 mod clock;
+mod exponential;
+mod projection;
 mod scheme;
 mod stepper;
+mod vectors;
 
 pub use clock::{Clock, Sizing, Step, Stop};
+pub use projection::{Coefficients, Goal, Linear, Projection};
 pub use scheme::{Method, Scheme};
 pub use stepper::{Stage, Stepper, System};
+pub use vectors::{dot, extremes};

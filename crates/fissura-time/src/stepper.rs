@@ -1,6 +1,7 @@
 //! Takes one step of any scheme.
 
 use crate::scheme::Estimate;
+use crate::vectors::combine;
 use crate::{Scheme, Step};
 
 /// One backward Euler solve within a step.
@@ -58,45 +59,55 @@ impl Stepper {
         if self.increments.len() < scheme.rows.len() {
             self.increments.resize(scheme.rows.len(), Vec::new());
         }
-        start.clone_into(&mut self.end);
-        start.clone_into(&mut self.mean);
-        self.error.clear();
-        if scheme.estimate != Estimate::None {
-            self.error.resize(start.len(), 0.0);
-        }
-        let mut length = step.size;
-        for (index, row) in scheme.rows.iter().enumerate() {
+        let rows = scheme.rows;
+        for (index, row) in rows.iter().enumerate() {
             let (earlier, later) = self.increments.split_at_mut(index);
-            let increment = &mut later[0];
-            increment.resize(start.len(), 0.0);
-            start.clone_into(&mut self.from);
-            for (weight, earlier) in row.from.iter().zip(earlier) {
-                add(&mut self.from, *weight, earlier);
-                add(&mut self.mean, row.share * weight, earlier);
+            later[0].resize(start.len(), 0.0);
+            if index > 0 {
+                combine(&mut self.from, Some(start), row.from, earlier);
             }
-            length = row.length * step.size;
             let stage = Stage {
                 time: step.start + row.time * (step.end - step.start),
-                length,
+                length: row.length * step.size,
                 share: row.share,
             };
-            system.backward(&self.from, stage, increment)?;
-            add(&mut self.mean, row.share, increment);
-            add(&mut self.end, row.share / row.length, increment);
-            add(&mut self.error, row.error, increment);
+            system.backward(
+                if index > 0 { &self.from } else { start },
+                stage,
+                &mut later[0],
+            )?;
         }
-        let last = &self.increments[scheme.rows.len() - 1];
-        self.slope.clear();
-        self.slope.extend(last.iter().map(|change| change / length));
+
+        let weights = |of: &dyn Fn(usize) -> f64| (0..rows.len()).map(of).collect::<Vec<f64>>();
+        let in_mean = |stage: usize| {
+            rows[stage].share
+                + rows
+                    .iter()
+                    .filter_map(|row| Some(row.share * row.from.get(stage)?))
+                    .sum::<f64>()
+        };
+        let (last, increments) = (rows.len() - 1, &self.increments);
+        let length = rows[last].length * step.size;
+        combine(
+            &mut self.end,
+            Some(start),
+            &weights(&|stage| rows[stage].share / rows[stage].length),
+            increments,
+        );
+        combine(&mut self.mean, Some(start), &weights(&in_mean), increments);
+        combine(&mut self.slope, None, &[1.0 / length], &increments[last..]);
+        match scheme.estimate {
+            Estimate::None => self.error.clear(),
+            _ => combine(
+                &mut self.error,
+                None,
+                &weights(&|stage| rows[stage].error),
+                increments,
+            ),
+        }
         if scheme.estimate == Estimate::Embedded {
             system.damp(&mut self.error, length)?;
         }
         Ok(())
-    }
-}
-
-fn add(sum: &mut [f64], weight: f64, values: &[f64]) {
-    for (sum, value) in sum.iter_mut().zip(values) {
-        *sum += weight * value;
     }
 }

@@ -3,6 +3,8 @@
 //! A state has the value at each node, then the amounts that sorb nonlinearly, then the values in
 //! the stores of blocks and walls. Every amount is linear in it.
 
+use fissura_time::dot;
+
 use super::banks::banks;
 use super::modes::Mode;
 use super::sorbed::Sorbed;
@@ -92,14 +94,16 @@ impl Contents {
     }
 
     /// The mean value in a node's blocks; NaN if it has none.
-    pub fn block_mean(&self, node: usize, state: &[f64]) -> f64 {
+    pub fn block_mean(&self, node: usize, entry: impl Fn(usize) -> f64) -> f64 {
         let blocks = || {
             self.stores_at(node)
                 .filter(|(bank, _)| bank.part == Part::Blocks)
         };
         let capacity: f64 = blocks().map(|(bank, place)| bank.capacities[place]).sum();
-        let shares = blocks()
-            .map(|(bank, place)| bank.capacities[place] / capacity * bank.mean(place, state));
+        let shares = blocks().map(|(bank, place)| {
+            bank.capacities[place] / capacity
+                * bank.mean_of(&bank.entries(place).map(&entry).collect::<Vec<f64>>())
+        });
         shares.reduce(|a, b| a + b).unwrap_or(f64::NAN)
     }
 
@@ -124,6 +128,14 @@ impl Contents {
         })
     }
 
+    /// The amount that each entry of a linear state holds per value.
+    pub fn weights(&self) -> Vec<f64> {
+        let stores = self
+            .stores()
+            .map(|(bank, place, mode, _)| bank.capacities[place] * mode.share);
+        self.capacity.iter().copied().chain(stores).collect()
+    }
+
     pub fn part_names(&self) -> impl ExactSizeIterator<Item = &'static str> {
         self.parts.iter().map(|(part, _)| part.label())
     }
@@ -131,10 +143,7 @@ impl Contents {
     /// The amount in each part.
     pub fn amounts(&self, state: &[f64]) -> Vec<f64> {
         let amount = |(part, capacity): &(Part, Vec<f64>)| {
-            let linear = capacity
-                .iter()
-                .zip(state)
-                .map(|(capacity, value)| capacity * value);
+            let linear = [dot([capacity, state])].into_iter();
             let sites = self
                 .sorbed
                 .0

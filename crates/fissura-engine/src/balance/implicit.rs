@@ -112,6 +112,30 @@ impl Implicit<'_> {
         uptake
     }
 
+    /// The sum of all free equations of M / length + A, as a weight on each entry of a linear state.
+    pub fn losses(&self, length: f64) -> Vec<f64> {
+        let (balance, contents) = (&*self.balance, self.contents);
+        let mut is_held = vec![false; contents.nodes()];
+        balance.held.iter().for_each(|&node| is_held[node] = true);
+        let mut losses = vec![0.0; contents.nodes()];
+        for row in (0..contents.nodes()).filter(|&row| !is_held[row]) {
+            self.domain
+                .neighbours(row)
+                .for_each(|(column, at)| losses[column] += balance.entry(at, length));
+        }
+        // What a held node's stores gain, they draw from its boundary.
+        let stores = contents.stores().map(|(bank, place, mode, _)| {
+            let inertia = if is_held[bank.nodes[place]] {
+                0.0
+            } else {
+                1.0 / length + contents.decay
+            };
+            bank.capacities[place] * mode.share * inertia
+        });
+        losses.extend(stores);
+        losses
+    }
+
     /// What each node held by the forcing draws from its boundary, beyond what it is fed.
     pub fn reactions(&self, state: &[f64], slope: &[f64], forcing: Forcing) -> Vec<f64> {
         let reaction = |&node: &usize| {

@@ -9,6 +9,8 @@ mod modes;
 pub(crate) mod sorbed;
 mod stores;
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use fissura_sparse::{Lu, Matrix, Singular};
 use rayon::prelude::*;
 
@@ -37,6 +39,12 @@ impl Effort {
     }
 }
 
+/// Factors by step length, the most recently used first. Balances with equal matrices share one.
+#[derive(Clone, Default)]
+pub(crate) struct Shelf(Arc<Mutex<Vec<Factored>>>);
+
+type Factored = (f64, Arc<Lu>);
+
 pub(crate) struct Balance {
     /// M. None where nothing is stored.
     pub storage: Option<Matrix>,
@@ -48,8 +56,7 @@ pub(crate) struct Balance {
     pub is_level_free: bool,
     /// Added to the matrix's diagonal: the part of a Jacobian that changes between iterations.
     tangent: Vec<f64>,
-    /// By step length, the most recently used first.
-    factors: Vec<(f64, Lu)>,
+    factors: Shelf,
 }
 
 impl Balance {
@@ -60,13 +67,27 @@ impl Balance {
             held,
             tangent: Vec::new(),
             is_level_free: false,
-            factors: Vec::new(),
+            factors: Shelf::default(),
         }
     }
 
     pub fn set_tangent(&mut self, tangent: Vec<f64>) {
         self.tangent = tangent;
-        self.factors.clear();
+        self.factors = Shelf::default();
+    }
+
+    /// Keeps its factors on this shelf from now on.
+    pub fn shelve(&mut self, shelf: Shelf) {
+        self.factors = shelf;
+    }
+
+    /// The other's shelf, if its equations are the same.
+    pub fn shelf_if_like(&self, other: &Self) -> Option<Shelf> {
+        let storages = [self, other].map(|balance| balance.storage.as_ref().map(Matrix::values));
+        let is_like = self.held == other.held
+            && storages[0] == storages[1]
+            && self.stiffness.values() == other.stiffness.values();
+        is_like.then(|| other.factors.clone())
     }
 
     /// Solves (M / length + A) δ = residual in place. At a held node, `residual` brings δ itself.
@@ -91,12 +112,14 @@ impl Balance {
                 residual[other] -= self.entry(position, length) * change;
             }
         }
-        for (&node, &change) in self.held.iter().zip(&held) {
-            residual[node] = change;
-        }
+        self.held.iter().for_each(|&node| residual[node] = 0.0);
         self.factors(domain, banks, [length, decay], effort)?
             .solve(residual);
         effort.solves += 1;
+        self.held
+            .iter()
+            .zip(held)
+            .for_each(|(&node, change)| residual[node] = change);
         Ok(())
     }
 
@@ -165,31 +188,45 @@ impl Balance {
         banks: &[Bank],
         [length, decay]: [f64; 2],
         effort: &mut Effort,
-    ) -> Result<&Lu, Singular> {
-        if let Some(found) = self.factors.iter().position(|(known, _)| *known == length) {
-            self.factors[..=found].rotate_right(1);
+    ) -> Result<Arc<Lu>, Singular> {
+        let mut shelf = self
+            .factors
+            .0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        if let Some(found) = shelf.iter().position(|(known, _)| *known == length) {
+            shelf[..=found].rotate_right(1);
         } else {
             let room = CACHE_BYTES / domain.analysis().factor_bytes().max(1);
-            self.factors.truncate(room.clamp(1, MOST_CACHED));
+            shelf.truncate(room.clamp(
+                1,
+                if domain.revisits_steps {
+                    MOST_CACHED
+                } else {
+                    6
+                },
+            ));
             let mut diagonal = self.tangent.clone();
             for bank in banks.iter().filter(|bank| !bank.is_two_regime) {
                 diagonal.resize(domain.grid.size(), 0.0);
                 bank.add_conductances(length, decay, &mut diagonal);
             }
             let factors = Lu::new(domain.analysis(), self.matrix(domain, length, &diagonal))?;
-            self.factors.insert(0, (length, factors));
+            shelf.insert(0, (length, Arc::new(factors)));
             effort.factorizations += 1;
         }
-        Ok(&self.factors[0].1)
+        Ok(shelf[0].1.clone())
     }
 
     /// M / length + A + diagonal, with the rows and columns of held nodes made those of the identity.
     fn matrix(&self, domain: &Domain, length: f64, diagonal: &[f64]) -> Matrix {
         let mut matrix = Matrix::zeros(domain.pattern.clone());
         let values = matrix.values_mut();
-        for (position, value) in values.iter_mut().enumerate() {
-            *value = self.entry(position, length);
-        }
+        values
+            .par_iter_mut()
+            .enumerate()
+            .with_min_len(1 << 16)
+            .for_each(|(position, value)| *value = self.entry(position, length));
         for (node, added) in diagonal.iter().enumerate() {
             values[domain.pattern.diagonal(node)] += added;
         }

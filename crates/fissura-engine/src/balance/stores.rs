@@ -50,7 +50,10 @@ impl Bank {
 
     /// The mean over a node's stores.
     pub fn mean(&self, place: usize, state: &[f64]) -> f64 {
-        let values = &state[self.entries(place)];
+        self.mean_of(&state[self.entries(place)])
+    }
+
+    pub fn mean_of(&self, values: &[f64]) -> f64 {
         // Measured from one store, so that equal values give that value to the last bit.
         values[0]
             + self

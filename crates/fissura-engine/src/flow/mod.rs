@@ -217,6 +217,13 @@ impl Flow {
         Ok(())
     }
 
+    /// Takes a steady flow as it is just after this time, until the next attempt.
+    pub fn hold_from(&mut self, domain: &Domain, time: f64) -> Result<(), Error> {
+        self.during = self.field(domain, Moment::after(time))?;
+        self.after = self.during.clone();
+        Ok(())
+    }
+
     /// Finds the flow during a step.
     pub fn attempt(
         &mut self,

@@ -163,10 +163,13 @@ impl Network {
     /// The flow equations: conductances, with the nodes held that have a fixed head or none.
     pub fn balance(&self, domain: &Domain, storage: Option<Matrix>) -> Balance {
         let grid = &domain.grid;
-        let [mut conductance] = domain.assemble(|index| {
-            let conductivity = grid.medium(index).conductivity;
-            [conduction(&grid.quadrature(index), |_| conductivity)]
-        });
+        let local = |index| {
+            [conduction(&grid.quadrature(index), |_| {
+                grid.medium(index).conductivity
+            })]
+        };
+        let order = || (!self.holds.is_empty()).then(|| domain.analysis());
+        let ([mut conductance], _) = rayon::join(|| domain.assemble(local), order);
         for link in &grid.links {
             domain.add_transfer(
                 &mut conductance,

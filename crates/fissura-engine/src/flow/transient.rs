@@ -82,7 +82,7 @@ impl TransientFlow {
 
     /// The mean head in a node's blocks; NaN if it has none.
     pub fn block_head(&self, node: usize) -> f64 {
-        self.contents.block_mean(node, &self.state) + self.datum
+        self.contents.block_mean(node, |entry| self.state[entry]) + self.datum
     }
 
     /// Tries a step. The result has the mean field over it and the field at its end.

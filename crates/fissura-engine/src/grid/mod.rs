@@ -18,6 +18,8 @@ use std::collections::BTreeMap;
 use fissura_elements::{Quadrature, Vector};
 use fissura_mesh::{Edges, Element, Mesh, Point};
 
+use rayon::prelude::*;
+
 use crate::model::Geometry;
 
 pub(crate) use barriers::{Across, Link};
@@ -174,6 +176,23 @@ impl Grid {
         Edges::new(self.size(), &self.elements)
     }
 
+    /// As [`Grid::edges`], but complete only for the edges that end on one of these nodes.
+    pub fn edges_at(&self, nodes: impl IntoIterator<Item = usize>) -> Edges {
+        let mut is_wanted = vec![false; self.size()];
+        nodes.into_iter().for_each(|node| is_wanted[node] = true);
+        let kept = |element: &Element| {
+            if element.nodes().iter().any(|&node| is_wanted[node]) {
+                *element
+            } else {
+                Element::Point([0])
+            }
+        };
+        Edges::new(
+            self.size(),
+            &self.elements.iter().map(kept).collect::<Vec<_>>(),
+        )
+    }
+
     /// An element's values of a nodal field, padded with zeros.
     pub fn gather<T: Copy + Default>(&self, element: usize, field: &[T]) -> [T; 4] {
         let mut values = [T::default(); 4];
@@ -256,7 +275,7 @@ impl Grid {
     }
 
     /// As [`Grid::lumped`], for each part of the model.
-    pub fn lumped_by_part(&self, density: impl Fn(&Medium) -> f64) -> Vec<(Part, Vec<f64>)> {
+    pub fn lumped_by_part(&self, density: impl Fn(&Medium) -> f64 + Sync) -> Vec<(Part, Vec<f64>)> {
         let of_part = |part| {
             let within = |element| {
                 Some(self.medium(element))
@@ -269,19 +288,26 @@ impl Grid {
     }
 
     /// Each node's share of ∫ density dV.
-    pub fn lumped(&self, density: impl Fn(usize) -> f64) -> Vec<f64> {
+    pub fn lumped(&self, density: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
+        let of_element = |index: usize| match density(index) {
+            0.0 => [0.0; 4],
+            density => self
+                .quadrature(index)
+                .nodal_volumes()
+                .map(|volume| density * volume),
+        };
+        let amounts: Vec<[f64; 4]> = (0..self.elements.len())
+            .into_par_iter()
+            .with_min_len(4096)
+            .map(of_element)
+            .collect();
         let mut shares = vec![0.0; self.size()];
-        for (index, element) in self.elements.iter().enumerate() {
-            let density = density(index);
-            if density != 0.0 {
-                for (&node, volume) in element
-                    .nodes()
-                    .iter()
-                    .zip(self.quadrature(index).nodal_volumes())
-                {
-                    shares[node] += density * volume;
-                }
-            }
+        for (element, amounts) in self.elements.iter().zip(amounts) {
+            element
+                .nodes()
+                .iter()
+                .zip(amounts)
+                .for_each(|(&node, amount)| shares[node] += amount);
         }
         shares
     }

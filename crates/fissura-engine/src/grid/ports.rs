@@ -212,7 +212,12 @@ struct Outline<'a> {
 
 impl<'a> Outline<'a> {
     fn new(grid: &'a Grid) -> Self {
-        let edges = grid.edges();
+        let edges = grid.edges_at(
+            grid.regions
+                .iter()
+                .flat_map(|region| region.edges.iter().flatten().chain(&region.nodes))
+                .copied(),
+        );
         let lines_at = grid.lines_at_nodes();
         let outer_nodes = edges.outer().flat_map(|(edge, _)| edge).collect();
         Self {

@@ -27,8 +27,16 @@ pub(crate) struct Checked {
 
 impl Checked {
     pub fn new(model: &Model) -> Result<Self, Error> {
-        let mut problems = Problems::default();
-        let mut warnings = model.mesh.warnings().to_vec();
+        let (of_mesh, checked) =
+            rayon::join(|| model.mesh.warnings(), || Self::apart_from_mesh(model));
+        checked.map(|checked| Self {
+            warnings: [of_mesh, &checked.warnings].concat(),
+            ..checked
+        })
+    }
+
+    fn apart_from_mesh(model: &Model) -> Result<Self, Error> {
+        let (mut problems, mut warnings) = (Problems::default(), Vec::new());
         settings::check(model, &mut problems);
         let selector = select::Selector::new(&model.mesh);
         let members = placement::materials(model, &selector, &mut problems);
@@ -71,7 +79,7 @@ impl Model {
         let Checked {
             grid, conditions, ..
         } = Checked::new(self)?;
-        crate::assembly::Domain::new(grid, conditions).map(drop)
+        crate::assembly::Domain::new(grid, conditions, self).map(drop)
     }
 }
 

@@ -50,6 +50,9 @@ pub enum Integrator {
     MidDifference,
     /// Backward Euler.
     Backward,
+    /// No steps: a shift-and-invert Krylov projection, for linear transport on steady flow. Where
+    /// it cannot meet the tolerance or the bounds, steps take over.
+    Krylov,
 }
 
 /// Numerical choices.

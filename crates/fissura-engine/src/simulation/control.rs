@@ -1,6 +1,6 @@
 //! Changing boundaries and sources between steps.
 
-use super::Simulation;
+use super::{Leaping, Simulation};
 use crate::error::{Error, Key, Problems};
 use crate::input::conditions;
 use crate::model::{Boundary, Model, Regime, Source};
@@ -83,6 +83,7 @@ impl Simulation {
                 .problem(cause, "Make the flow transient.")
                 .into());
         }
+        self.land();
         let time = self.time();
         let old = std::mem::replace(&mut self.domain.conditions, conditions);
         if let Err(error) = self.flow.restart(&self.domain, time) {
@@ -96,6 +97,22 @@ impl Simulation {
         if let Some(schedule) = &mut self.schedule {
             schedule.land_on_changes(&self.domain.conditions);
             schedule.clock.jump();
+        }
+        self.domain.revisits_steps = true;
+        let is_linear = self
+            .solutes
+            .iter()
+            .all(|solute| solute.species.contents.is_linear());
+        if !matches!(
+            Leaping::new(
+                &model,
+                &self.domain.conditions,
+                is_linear,
+                self.domain.grid.size()
+            ),
+            Ok(Some(_))
+        ) {
+            self.leaping = None;
         }
         self.model = model;
         self.is_settled = false;

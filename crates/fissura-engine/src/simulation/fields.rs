@@ -117,6 +117,10 @@ impl Simulation {
     pub fn field(&self, name: &str) -> Option<&[f64]> {
         let field = self.fields.iter().find(|field| field.name == name)?;
         let gather = || {
+            if let Quantity::Solute(index) | Quantity::BlockSolute(index) = field.quantity {
+                self.solutes[index].whole_state();
+            }
+
             (0..self.points().len())
                 .map(|node| self.nodal(field, node, false))
                 .collect()
@@ -214,9 +218,9 @@ impl Simulation {
             Quantity::BlockSolute(index) => self.solutes[index]
                 .species
                 .contents
-                .block_mean(node, &self.solutes[index].state),
+                .block_mean(node, |entry| self.solutes[index].entry(entry)),
             Quantity::Solute(index) => match &self.solutes[index] {
-                solute if solute.species.contents.capacity[node] > 0.0 => solute.state[node],
+                solute if solute.species.contents.capacity[node] > 0.0 => solute.entry(node),
                 _ => f64::NAN,
             },
         }

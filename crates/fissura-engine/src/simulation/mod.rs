@@ -3,6 +3,7 @@
 mod contacts;
 mod control;
 mod fields;
+mod leaping;
 mod report;
 mod schedule;
 
@@ -20,6 +21,7 @@ use crate::transport::Transport;
 use crate::walls::Walls;
 pub use contacts::Contact;
 pub use fields::Probe;
+use leaping::Leaping;
 pub use report::{Choice, ConditionSummary, MaterialSummary, Work};
 use schedule::Schedule;
 
@@ -53,6 +55,7 @@ pub struct Simulation {
     layers: Option<String>,
     /// None if the steady state is asked for.
     schedule: Option<Schedule>,
+    leaping: Option<Leaping>,
     is_settled: bool,
     warnings: Vec<String>,
     locator: OnceLock<Locator>,
@@ -69,7 +72,7 @@ impl Simulation {
             conditions,
             mut warnings,
         } = Checked::new(model)?;
-        let mut domain = Domain::new(grid.clone(), conditions)?;
+        let mut domain = Domain::new(grid.clone(), conditions, model)?;
         let mut notes = Vec::new();
         let mut flow = Flow::new(model, &domain, &mut notes)?;
         // How thin the layers must be depends on the flow, which is then solved again on them.
@@ -79,7 +82,7 @@ impl Simulation {
             warnings.extend(walls.warnings(model, &grid));
         } else if walls.need_layers() {
             layers = Some(walls.cut(&mut grid, &domain.conditions));
-            domain = Domain::new(grid, domain.conditions)?;
+            domain = Domain::new(grid, domain.conditions, model)?;
             let survey = flow.effort;
             flow = Flow::new(model, &domain, &mut Vec::new())?;
             flow.effort.add(survey);
@@ -87,8 +90,13 @@ impl Simulation {
         warnings.append(&mut notes);
         let solutes = (0..model.species().count())
             .map(|index| Transport::new(model, &domain, &flow.now, index));
+        let solutes: Vec<Transport> = solutes.collect::<Result<_, _>>()?;
+        let is_linear = solutes
+            .iter()
+            .all(|solute| solute.species.contents.is_linear());
         Ok(Self {
-            solutes: solutes.collect::<Result<_, _>>()?,
+            leaping: Leaping::new(model, &domain.conditions, is_linear, domain.grid.size())?,
+            solutes,
             schedule: model
                 .time
                 .as_ref()
@@ -153,7 +161,11 @@ impl Simulation {
             None if self.is_settled => return Ok(Reached::End),
             Some(schedule) if schedule.clock.time() >= limit => return Ok(Reached::End),
             None => self.settle()?,
-            Some(_) => while !self.try_step(limit)? {},
+            Some(_) => {
+                if !self.try_leap(limit)? {
+                    while !self.try_step(limit)? {}
+                }
+            }
         }
         self.forget_fields();
         Ok(if self.is_output_time() {
@@ -218,6 +230,7 @@ impl Simulation {
             if excess > 1.0 && can_shorten {
                 break;
             }
+            Transport::prepare(solutes, index, domain, &flow.during);
             let made = Transport::inheritance(solutes, index);
             excess = excess.max(
                 match solutes[index].attempt(domain, flow, (&step, scheme), &made) {

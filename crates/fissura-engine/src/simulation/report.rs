@@ -8,7 +8,7 @@ use crate::budget::{Budget, TermKind};
 use crate::error::Rounded;
 use crate::model::{Advection, Integrator, Regime};
 use crate::span::Span;
-use crate::transport::Transport;
+use crate::transport::{Obstacle, Transport};
 
 /// A budget that closes worse than this is reported.
 const SOUND_IMBALANCE: f64 = 1e-7;
@@ -174,16 +174,24 @@ impl Simulation {
             Method::MidDifference { .. } => "mid-difference",
             Method::ThirdOrder => "sdirk3",
         };
-        let is_chosen = numerics.integrator == Integrator::Auto;
-        note(
-            "integrator",
-            method,
-            if is_chosen {
-                "it is third order and damps stiff parts"
-            } else {
-                ASKED
-            },
-        );
+        let stretches = self.leaping.as_ref().map_or(0, |leaping| leaping.stretches);
+        let obstacle = match self.leaping.as_ref().and_then(|leaping| leaping.obstacle) {
+            Some(Obstacle::TooSharp) => "a front was too sharp for a Krylov projection",
+            Some(Obstacle::Overshoots) => "a Krylov projection would have overshot",
+            None => "it is third order and damps stiff parts",
+        };
+        match (stretches, schedule.steps, numerics.integrator) {
+            (0, _, Integrator::Auto | Integrator::Krylov) => note("integrator", method, obstacle),
+            (0, ..) => note("integrator", method, ASKED),
+            (_, 0, _) => note("integrator", "krylov", ASKED),
+            (_, steps, _) => note(
+                "integrator",
+                "krylov",
+                &format!(
+                    "it covered {stretches} stretches more cheaply than steps, and {steps} {method} steps did the rest"
+                ),
+            ),
+        }
         if self.model.is_unsaturated() && self.model.regime == Regime::Transient {
             match numerics.integrator {
                 Integrator::Backward => note("flow_integrator", "backward", ASKED),

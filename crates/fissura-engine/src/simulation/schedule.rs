@@ -56,7 +56,7 @@ impl Schedule {
         clock.add_stops(outputs.iter().map(|&time| Stop { time, jump: false }));
         let mut schedule = Self {
             method: match numerics.integrator {
-                Integrator::Auto => Method::ThirdOrder,
+                Integrator::Auto | Integrator::Krylov => Method::ThirdOrder,
                 Integrator::MidDifference => Method::MidDifference {
                     damped_start: numerics.damped_start,
                 },

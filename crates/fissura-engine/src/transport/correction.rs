@@ -24,28 +24,46 @@ use crate::span::Span;
 /// After this many tries every node is limited.
 const MOST_PASSES: i32 = 6;
 
-/// The low-order equations that go with these high-order ones.
-pub(super) fn low_order(domain: &Domain, high: &Balance, capacity: &[f64]) -> Balance {
-    let (entries, mirrored) = (high.stiffness.values(), domain.pattern.transposed());
-    let mut stiffness = high.stiffness.clone();
-    let values = stiffness.values_mut();
-    for node in 0..domain.grid.size() {
-        for (_, at) in domain.neighbours(node).filter(|(other, _)| *other != node) {
-            let diffusion = entries[at].max(entries[mirrored[at] as usize]).max(0.0);
-            values[at] -= diffusion;
-            values[domain.pattern.diagonal(node)] += diffusion;
+/// The low-order equations that go with some high-order ones.
+pub(super) struct LowOrder {
+    pub balance: Balance,
+    /// The column sums of M and of A, which both schemes share.
+    pub sums: [Vec<f64>; 2],
+}
+
+impl LowOrder {
+    pub fn new(domain: &Domain, high: &Balance, capacity: &[f64]) -> Self {
+        let (entries, mirrored) = (high.stiffness.values(), domain.pattern.transposed());
+        let mut stiffness = high.stiffness.clone();
+        let values = stiffness.values_mut();
+        for node in 0..domain.grid.size() {
+            for (_, at) in domain.neighbours(node).filter(|(other, _)| *other != node) {
+                let diffusion = entries[at].max(entries[mirrored[at] as usize]).max(0.0);
+                values[at] -= diffusion;
+                values[domain.pattern.diagonal(node)] += diffusion;
+            }
+        }
+        Self {
+            balance: Balance::new(
+                Some(domain.diagonal(capacity)),
+                stiffness,
+                high.held.clone(),
+            ),
+            sums: [
+                high.storage
+                    .as_ref()
+                    .map(Matrix::column_sums)
+                    .unwrap_or_default(),
+                high.stiffness.column_sums(),
+            ],
         }
     }
-    Balance::new(
-        Some(domain.diagonal(capacity)),
-        stiffness,
-        high.held.clone(),
-    )
 }
 
 /// A high-order step.
 pub(super) struct Target<'a> {
     pub balance: &'a Balance,
+    pub sums: &'a [Vec<f64>; 2],
     pub start: &'a [f64],
     pub end: &'a [f64],
     pub mean: &'a [f64],
@@ -73,8 +91,8 @@ pub(super) fn correct(
     violations: &[f64],
 ) -> Result<Corrected, Error> {
     let domain = low.domain;
-    let carried = carried(domain, target, &low.balance.stiffness);
-    let mut sinks = target.balance.stiffness.column_sums();
+    let unlimited = Fluxes::new(domain, target, &low.balance.stiffness).sums();
+    let mut sinks = target.sums[1].clone();
     sinks
         .iter_mut()
         .zip(target.gained)
@@ -83,12 +101,13 @@ pub(super) fn correct(
     mark_near(bounds, violations, target.end, &mut is_troubled);
     let mut increment = vec![0.0; target.start.len()];
     for pass in 1.. {
-        let mut extra = limited(
+        let mut extra = unlimited.clone();
+        limit(
             low,
             target,
             bounds,
-            &carried,
             &is_troubled[..domain.grid.size()],
+            &mut extra,
         );
         extra.resize(increment.len(), 0.0);
         let leads = add_local_terms(
@@ -196,87 +215,131 @@ fn add_local_terms(
     leads
 }
 
-/// Marks the violators, their neighbours, and the nodes beyond that are close enough to a bound
-/// to be pushed over it.
+/// Marks the violators, and the nodes that are close enough to a bound to be pushed over it.
 fn mark_near(bounds: &Bounds, violations: &[f64], values: &[f64], is_troubled: &mut [bool]) {
-    let domain = bounds.domain;
-    let spread = |sizes: &[f64]| -> Vec<f64> {
-        let largest = |node| {
-            domain
-                .neighbours(node)
-                .map(|(other, _)| sizes[other])
-                .fold(0.0, f64::max)
-        };
-        (0..sizes.len())
-            .into_par_iter()
-            .with_min_len(4096)
-            .map(largest)
-            .collect()
+    let size = bounds.contents.nodes();
+    for (entry, &violation) in violations
+        .iter()
+        .enumerate()
+        .filter(|(_, violation)| **violation > 0.0)
+    {
+        is_troubled[entry] = true;
+        for (other, _) in (entry < size)
+            .then(|| bounds.domain.neighbours(entry))
+            .into_iter()
+            .flatten()
+        {
+            is_troubled[other] |= bounds.range.room(values[other]) < 2.0 * violation;
+        }
+    }
+    // Where nothing has arrived yet, there is nothing to limit.
+    let is_stirred = |node: usize| {
+        bounds
+            .start
+            .is_none_or(|start| (values[node] - start[node]).abs() > 1e-3 * bounds.slack)
     };
-    let near = spread(&violations[..domain.grid.size()]);
-    for (node, is_troubled) in is_troubled.iter_mut().enumerate() {
-        let is_close = near
-            .get(node)
-            .is_some_and(|near| bounds.range.room(values[node]) < (2.0 * near).max(bounds.slack));
-        *is_troubled |= violations[node] > 0.0 || is_close;
+    for (node, is_troubled) in is_troubled[..size].iter_mut().enumerate() {
+        *is_troubled |= bounds.range.room(values[node]) < bounds.slack && is_stirred(node);
     }
 }
 
-/// For each matrix entry (i, j), a rate such that the antidiffusive flux from j to i is that rate
-/// less its mirror image.
-fn carried(domain: &Domain, target: &Target, low: &Matrix) -> Vec<f64> {
-    let storage = target.balance.storage.as_ref().map(Matrix::values);
-    let (high, low) = (target.balance.stiffness.values(), low.values());
-    let rate = |(at, &from): (usize, &u32)| {
-        let from = from as usize;
-        let stored =
-            storage.map_or(0.0, |storage| storage[at]) * (target.end[from] - target.start[from]);
-        low[at] * target.end[from] - high[at] * target.mean[from] - stored / target.size
-    };
-    domain
-        .pattern
-        .columns()
-        .par_iter()
-        .enumerate()
-        .with_min_len(1 << 15)
-        .map(rate)
-        .collect()
+/// The antidiffusive fluxes: what the low-order scheme lacks of the high-order step.
+struct Fluxes<'a> {
+    domain: &'a Domain,
+    target: &'a Target<'a>,
+    /// The entries of M, of A, and of the low-order A.
+    entries: [&'a [f64]; 3],
+    pace: f64,
 }
 
-/// Each node's sum of antidiffusive fluxes, cut so that no troubled node is fed beyond the range
-/// of the starting values around it.
-fn limited(
-    low: &Implicit,
-    target: &Target,
-    bounds: &Bounds,
-    carried: &[f64],
-    is_troubled: &[bool],
-) -> Vec<f64> {
-    let (domain, contents) = (low.domain, low.contents);
-    let mirrored = domain.pattern.transposed();
-    let fluxes = |node: usize| {
-        domain
-            .neighbours(node)
-            .map(|(other, at)| (other, carried[at] - carried[mirrored[at] as usize]))
-    };
-    let nodes = || (0..is_troubled.len()).into_par_iter().with_min_len(4096);
-
-    // The share of its gains, and of its losses, that each node can take.
-    let shares = |node: usize| {
-        if !is_troubled[node] {
-            return [1.0; 2];
+impl<'a> Fluxes<'a> {
+    fn new(domain: &'a Domain, target: &'a Target, low: &'a Matrix) -> Self {
+        let storage = target
+            .balance
+            .storage
+            .as_ref()
+            .map_or(&[][..], Matrix::values);
+        Self {
+            domain,
+            target,
+            entries: [storage, target.balance.stiffness.values(), low.values()],
+            pace: 1.0 / target.size,
         }
-        let [gains, losses] = fluxes(node).fold([0.0; 2], |[gains, losses], (_, flux)| {
-            [gains + flux.max(0.0), losses + flux.min(0.0)]
+    }
+
+    /// The flux from j to i is this rate for the entry (i, j), less that for (j, i).
+    #[inline]
+    fn rate(&self, [storage, high, low]: [f64; 3], from: usize) -> f64 {
+        let Target {
+            start, end, mean, ..
+        } = self.target;
+        low * end[from] - high * mean[from] - storage * self.pace * (end[from] - start[from])
+    }
+
+    /// The flux into a node from each neighbour.
+    fn of(&self, node: usize) -> impl Iterator<Item = (usize, f64)> {
+        let (mirrored, entries) = (self.domain.pattern.transposed(), |at: usize| {
+            self.entries.map(|entries| entries[at])
         });
-        let sites = &contents.sorbed.0[contents.sorbed.of(node)];
-        let amount = |value: f64| {
-            sorbed::total(
-                sites,
-                contents.capacity[node] - target.gained.get(node).unwrap_or(&0.0) / 2.0,
-                value,
+        self.domain.neighbours(node).map(move |(other, at)| {
+            (
+                other,
+                self.rate(entries(at), other) - self.rate(entries(mirrored[at] as usize), node),
             )
+        })
+    }
+
+    /// Each node's sum. A column's rates add up to that of its sums, so one pass over rows does it.
+    fn sums(&self) -> Vec<f64> {
+        let [capacities, sinks] = self.target.sums;
+        let sum = |node: usize| {
+            let row = self.domain.pattern.row(node);
+            let [storage, high, low] = self.entries.map(|entries| &entries[row.clone()]);
+            let entries = self.domain.pattern.columns()[row]
+                .iter()
+                .zip(storage)
+                .zip(high)
+                .zip(low);
+            let gained: f64 = entries
+                .map(|(((&other, &storage), &high), &low)| {
+                    self.rate([storage, high, low], other as usize)
+                })
+                .sum();
+            gained - self.rate([capacities[node], sinks[node], sinks[node]], node)
         };
+        (0..sinks.len())
+            .into_par_iter()
+            .with_min_len(4096)
+            .map(sum)
+            .collect()
+    }
+}
+
+/// Cuts the fluxes so that no troubled node is fed beyond the range of the starting values around it.
+fn limit(low: &Implicit, target: &Target, bounds: &Bounds, is_troubled: &[bool], sums: &mut [f64]) {
+    let (contents, fluxes) = (
+        low.contents,
+        Fluxes::new(low.domain, target, &low.balance.stiffness),
+    );
+    let mut is_limited = is_troubled.to_vec();
+    low.balance
+        .held
+        .iter()
+        .for_each(|&node| is_limited[node] = false);
+    let limited: Vec<usize> = (0..is_limited.len())
+        .filter(|&node| is_limited[node])
+        .collect();
+
+    // The share of its gains, and of its losses, that a node can take.
+    let can_take = |&node: &usize| {
+        let [gains, losses] = fluxes
+            .of(node)
+            .fold([0.0; 2], |[gains, losses], (_, flux)| {
+                [gains + flux.max(0.0), losses + flux.min(0.0)]
+            });
+        let sites = &contents.sorbed.0[contents.sorbed.of(node)];
+        let capacity = contents.capacity[node] - target.gained.get(node).unwrap_or(&0.0) / 2.0;
+        let amount = |value: f64| sorbed::total(sites, capacity, value);
         let around = bounds.around(node, target.start);
         let share = |bound: f64, fluxes: f64| {
             if fluxes == 0.0 {
@@ -288,22 +351,31 @@ fn limited(
         };
         [share(around.high, gains), share(around.low, losses)]
     };
-    let mut shares: Vec<[f64; 2]> = nodes().map(shares).collect();
-    low.balance
-        .held
+    let mut shares = vec![[1.0; 2]; sums.len()];
+    let taken: Vec<[f64; 2]> = limited
+        .par_iter()
+        .with_min_len(1024)
+        .map(can_take)
+        .collect();
+    limited
         .iter()
-        .for_each(|&node| shares[node] = [1.0; 2]);
+        .zip(taken)
+        .for_each(|(&node, taken)| shares[node] = taken);
 
-    let sum = |node: usize| {
+    for &node in &limited {
         let [gains, losses] = shares[node];
-        let cut = |(other, flux): (usize, f64)| {
-            flux * if flux > 0.0 {
-                gains.min(shares[other][1])
-            } else {
-                losses.min(shares[other][0])
+        sums[node] = 0.0;
+        for (other, flux) in fluxes.of(node) {
+            let kept = flux
+                * if flux > 0.0 {
+                    gains.min(shares[other][1])
+                } else {
+                    losses.min(shares[other][0])
+                };
+            sums[node] += kept;
+            if !is_limited[other] {
+                sums[other] += flux - kept;
             }
-        };
-        fluxes(node).map(cut).sum()
-    };
-    nodes().map(sum).collect()
+        }
+    }
 }

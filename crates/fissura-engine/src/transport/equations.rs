@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::correction::{self, Corrected, Target};
+use super::correction::{self, Corrected, LowOrder, Target};
 use super::loads::{Loads, Values};
 use super::trouble::Bounds;
 use super::{Species, operators, wetting};
 use crate::assembly::Domain;
-use crate::balance::{Balance, Effort};
+use crate::balance::{Balance, Effort, Shelf};
 use crate::balance::{Forcing, Implicit};
 use crate::error::Error;
 use crate::flow::FlowField;
@@ -19,7 +19,8 @@ pub(super) struct Equations {
     pub loads: Loads,
     pub balance: Balance,
     /// Made when a step first needs correcting.
-    low_order: Option<Balance>,
+    low_order: Option<LowOrder>,
+    low_shelf: Shelf,
 }
 
 /// A step, or a steady solve, before any correction.
@@ -54,7 +55,22 @@ impl Equations {
             balance: Balance::new(Some(storage), stiffness, held),
             loads,
             low_order: None,
+            low_shelf: Shelf::default(),
         }
+    }
+
+    /// Takes the other's factors for its own, if they would be the same.
+    pub fn share_with(&mut self, other: &Self) -> bool {
+        let shelf = self
+            .balance
+            .shelf_if_like(&other.balance)
+            .filter(|_| Arc::ptr_eq(&self.flow, &other.flow));
+        shelf
+            .map(|shelf| {
+                self.balance.shelve(shelf);
+                self.low_shelf = other.low_shelf.clone();
+            })
+            .is_some()
     }
 
     /// The solver for these equations, and their loads.
@@ -142,12 +158,14 @@ impl Equations {
         if violations.iter().all(|violation| *violation == 0.0) {
             return Ok(None);
         }
-        let balance = self.low_order.get_or_insert_with(|| {
-            correction::low_order(
+        let LowOrder { balance, sums } = self.low_order.get_or_insert_with(|| {
+            let mut low = LowOrder::new(
                 domain,
                 &self.balance,
                 &wetting::capacity(&species.contents, self.flow.pores.as_ref(), -0.5),
-            )
+            );
+            low.balance.shelve(self.low_shelf.clone());
+            low
         });
         let mut low = Implicit {
             domain,
@@ -159,6 +177,7 @@ impl Equations {
         };
         let target = Target {
             balance: &self.balance,
+            sums,
             start: step.start,
             end: step.end,
             mean: step.mean,

@@ -3,6 +3,7 @@
 mod chain;
 mod correction;
 mod equations;
+mod leap;
 mod loads;
 mod operators;
 mod species;
@@ -10,6 +11,8 @@ mod steady;
 mod stepping;
 mod trouble;
 mod wetting;
+
+use std::sync::Arc;
 
 use fissura_time::{Step, Stepper};
 
@@ -22,17 +25,23 @@ use crate::model::{Model, Moment};
 use crate::span::Span;
 pub(crate) use chain::Turnover;
 use equations::Equations;
+use leap::Leap;
+pub(crate) use leap::{Obstacle, Stretch};
 use loads::{Loads, Values};
 pub(crate) use species::Species;
 
 pub(crate) struct Transport {
     pub species: Species,
     /// Laid out as the species' contents say.
-    pub state: Vec<f64>,
+    state: Vec<f64>,
     slope: Vec<f64>,
     /// Assembled at the first step, and again when the flow changes.
     equations: Option<Equations>,
     stepper: Stepper,
+    /// While there is one, `state` is that at its start.
+    leap: Option<Leap>,
+    /// The steps since the last one that was corrected.
+    pub calm_steps: usize,
     trial: Trial,
     /// How far flux correction moved each node in the last step; empty if it did not.
     shifts: Vec<f64>,
@@ -142,6 +151,8 @@ impl Transport {
             slope: vec![0.0; state.len()],
             equations: None,
             stepper: Stepper::default(),
+            leap: None,
+            calm_steps: 0,
             trial: Trial::default(),
             shifts: Vec::new(),
             data: Data {
@@ -180,6 +191,27 @@ impl Transport {
         });
     }
 
+    /// Makes one solute's equations for this flow, unless it has them. It shares the factors of
+    /// any other solute whose equations are the same.
+    pub fn prepare(all: &mut [Self], index: usize, domain: &Domain, flow: &Arc<FlowField>) {
+        let own = &mut all[index];
+        own.equations
+            .take_if(|equations| !Arc::ptr_eq(&equations.flow, flow));
+        if own.equations.is_some() {
+            return;
+        }
+        own.species.wet(domain, flow);
+        let mut equations = Equations::new(domain, flow, &own.species);
+        let is_plain = |solute: &&Self| solute.state.len() == domain.grid.size();
+        if is_plain(&&all[index]) {
+            all.iter()
+                .filter(is_plain)
+                .flat_map(|other| &other.equations)
+                .any(|other| equations.share_with(other));
+        }
+        all[index].equations = Some(equations);
+    }
+
     /// What this solute's parents made of it in the step that they last tried.
     pub fn inheritance(all: &[Self], index: usize) -> Turnover {
         let mut made = Turnover::default();
@@ -206,18 +238,24 @@ impl Transport {
         self.ledger.book(&mean, step.size);
         self.ledger.now = end;
         self.corrected_steps += usize::from(!shifts.is_empty());
+        self.calm_steps = if shifts.is_empty() && step.since_jump > 0.0 {
+            self.calm_steps + 1
+        } else {
+            0
+        };
         self.shifts = shifts;
         self.loading
             .watch(&self.species.contents, &self.state, step.end);
+        self.note_range();
+    }
+
+    fn note_range(&mut self) {
         self.extremes = self.extremes.join(self.species.span(&self.state));
         self.least_scale = self.least_scale.max(self.memory * self.extremes.width());
     }
 
     pub fn budget(&self) -> Budget {
-        let holdings =
-            self.species
-                .contents
-                .holdings(&self.initial_amounts, &self.state, &self.slope);
+        let holdings = self.holdings();
         self.ledger
             .budget(&holdings, !self.species.is_steady)
             .scaled(self.species.unit)

@@ -1,5 +1,7 @@
 //! What does not change about one solute: its capacities, its start and the rows of its budget.
 
+use fissura_time::dot;
+
 use super::loads::{Loads, Values};
 use crate::assembly::Domain;
 use crate::balance::Contents;
@@ -30,6 +32,7 @@ pub(crate) struct Species {
     /// The end of the run; 0 for the steady state.
     pub end: f64,
     pub contents: Contents,
+    has_inert_nodes: bool,
     /// Where water appears by no port, what it is called.
     gain: Option<&'static str>,
 }
@@ -63,6 +66,10 @@ impl Species {
             is_steady: model.time.is_none(),
             excused: (3e3 * model.numerics.tolerance).min(0.3),
             end: model.time.as_ref().map_or(0.0, |time| time.end),
+            has_inert_nodes: grid
+                .media
+                .iter()
+                .any(|medium| medium.capacity(index) == 0.0),
             contents: Contents::new(model, grid, Stored::Species(index), decay),
             gain: match model.regime {
                 _ if model.is_unsaturated() => Some("storage"),
@@ -232,6 +239,9 @@ impl Species {
 
     /// The range of concentrations over the nodes that hold solute.
     pub(super) fn span(&self, state: &[f64]) -> Span {
+        if !self.has_inert_nodes {
+            return Span::of_slice(&state[..self.contents.nodes()]);
+        }
         let live = state
             .iter()
             .zip(&self.contents.capacity)
@@ -267,7 +277,11 @@ impl Species {
         time: f64,
         state: &[f64],
     ) -> Result<(), Error> {
-        state[..self.contents.capacity.len()]
+        let values = &state[..self.contents.nodes()];
+        if dot([values]).is_finite() {
+            return Ok(());
+        }
+        values
             .iter()
             .position(|value| !value.is_finite())
             .map_or(Ok(()), |node| {

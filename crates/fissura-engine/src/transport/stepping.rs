@@ -17,7 +17,7 @@ use crate::model::Moment;
 use crate::span::Span;
 
 impl Transport {
-    /// Tries a step, fed by what the solute's parents made during it.
+    /// Tries a step, fed by what the solute's parents made during it. Its equations must be prepared.
     pub fn attempt(
         &mut self,
         domain: &Domain,
@@ -38,12 +38,9 @@ impl Transport {
         (step, scheme): (&Step, &Scheme),
         made: &Turnover,
     ) -> Result<Accuracy, Error> {
-        let species = &self.species;
-        self.equations
-            .take_if(|equations| !Arc::ptr_eq(&equations.flow, &flow.during));
-        let equations = self
-            .equations
-            .get_or_insert_with(|| Equations::new(domain, &flow.during, species));
+        let (species, Some(equations)) = (&self.species, &mut self.equations) else {
+            return Ok(Accuracy::default());
+        };
         if step.start == 0.0 {
             self.least_scale = equations.foresee(domain, species, self.extremes);
         }
@@ -159,7 +156,15 @@ impl Transport {
             held: last.held.clone(),
             ..mean.within(&samples)
         };
-        let scale = species.scale([&start, &stepper.end]).max(self.least_scale);
+        let is_judged = step.adaptive || species.is_corrected();
+        let scale = |states| {
+            if is_judged {
+                species.scale(states).max(self.least_scale)
+            } else {
+                0.0
+            }
+        };
+        let (scale, starting_scale) = (scale([&start, &stepper.end]), scale([&start, &start]));
         let uncorrected = Uncorrected {
             start: &start,
             end: &stepper.end,
@@ -170,7 +175,7 @@ impl Transport {
             made: &made.mean,
             range: self.data.after_step(species, &start, &made.mean, step.size),
             // A Galerkin step that runs wild must not widen its own allowance.
-            scale: scale.min(5.0 * species.scale([&start, &start]).max(self.least_scale)),
+            scale: scale.min(5.0 * starting_scale),
         };
         let mut shifts = Vec::new();
         if let Some(corrected) =

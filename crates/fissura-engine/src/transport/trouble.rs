@@ -33,7 +33,13 @@ impl Bounds<'_> {
             match self.contents.capacity[node] {
                 0.0 => 0.0,
                 _ if beyond > self.slack => beyond,
-                _ if with_wiggles => self.wiggle(node, values),
+                _ if with_wiggles
+                    && self.start.is_none_or(|start| {
+                        (values[node] - start[node]).abs() > self.local_slack
+                    }) =>
+                {
+                    self.wiggle(node, values)
+                }
                 _ => 0.0,
             }
         };

@@ -40,11 +40,9 @@ pub(super) fn refine(grid: &mut Grid, conditions: &[Condition], plan: &mut Plan)
     }
 }
 
-/// The distance along fractures from the nearest inlet, as far as it matters.
-fn distances(grid: &Grid, conditions: &[Condition]) -> Vec<f64> {
-    let lines = grid.lines_at_nodes();
-    let mut distances = vec![f64::INFINITY; grid.size()];
-    let mut front = VecDeque::new();
+/// The nodes at which solute or heat enters.
+pub(super) fn inlet_nodes(grid: &Grid, conditions: &[Condition]) -> Vec<usize> {
+    let mut nodes = Vec::new();
     let is_inlet = |condition: &Condition| {
         condition
             .solutes
@@ -70,20 +68,52 @@ fn distances(grid: &Grid, conditions: &[Condition]) -> Vec<f64> {
             .find(is_under)
             .into_iter()
             .flat_map(|line| grid.ends(line));
-        // An inlet all along a fracture makes no front in it.
-        let across = region
-            .edges
-            .iter()
-            .filter(|edge| !edge.iter().all(|node| lines.contains_key(node)));
-        front.extend(
-            across
+        nodes.extend(
+            region
+                .edges
+                .iter()
                 .flatten()
                 .chain(&region.nodes)
                 .copied()
-                .chain(under)
-                .map(|node| (node, 0.0, 0.0)),
+                .chain(under),
         );
+        if !region.cells.is_empty() {
+            let is_in = |cell: &usize| {
+                grid.fillings[*cell]
+                    .origin
+                    .is_some_and(|origin| region.cells.binary_search(&origin).is_ok())
+            };
+            nodes.extend(
+                (0..grid.lines().start)
+                    .filter(is_in)
+                    .flat_map(|cell| grid.elements[cell].nodes()),
+            );
+        }
     }
+    nodes
+}
+
+/// The distance along fractures from the nearest inlet, as far as it matters.
+fn distances(grid: &Grid, conditions: &[Condition]) -> Vec<f64> {
+    let lines = grid.lines_at_nodes();
+    let mut distances = vec![f64::INFINITY; grid.size()];
+    // An inlet all along a fracture makes no front in it.
+    let mut is_inlet = vec![false; grid.size()];
+    inlet_nodes(grid, conditions)
+        .into_iter()
+        .for_each(|node| is_inlet[node] = true);
+    let is_mouth = |node: &usize| {
+        is_inlet[*node]
+            && lines[node]
+                .iter()
+                .any(|&line| grid.ends(line).iter().any(|&end| !is_inlet[end]))
+    };
+    let mut front: VecDeque<_> = lines
+        .keys()
+        .copied()
+        .filter(is_mouth)
+        .map(|node| (node, 0.0, 0.0))
+        .collect();
     while let Some((node, distance, elements)) = front.pop_front() {
         if distance < distances[node] && elements <= 4.0 * ELEMENTS_BEHIND {
             distances[node] = distance;
@@ -93,11 +123,13 @@ fn distances(grid: &Grid, conditions: &[Condition]) -> Vec<f64> {
                 .flatten()
                 .map(|&line| grid.ends(line))
             {
-                front.push_back((
-                    a + b - node,
-                    distance + grid.span([a, b]).norm(),
-                    elements + 1.0,
-                ));
+                if !is_inlet[a + b - node] {
+                    front.push_back((
+                        a + b - node,
+                        distance + grid.span([a, b]).norm(),
+                        elements + 1.0,
+                    ));
+                }
             }
         }
     }

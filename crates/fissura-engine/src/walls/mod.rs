@@ -6,6 +6,7 @@
 mod backwaters;
 mod inlets;
 mod plan;
+mod travel;
 
 use fissura_elements::Vector;
 
@@ -14,13 +15,17 @@ use crate::error::{Place, Rounded};
 use crate::flow::Flow;
 use crate::grid::{Grid, Medium};
 use crate::input::{Condition, Input};
-use crate::model::{Model, Regime};
+use crate::model::{Model, Regime, Value};
 use plan::Plan;
 
 /// The first layer's thickness over the depth √(Dt/R) at the shortest time that matters.
 const SHARE_OF_DEPTH: f64 = 0.3;
 /// A layer that stores this share of what the fracture does is thin enough at any time.
 const NEGLIGIBLE_STORAGE: f64 = 0.004;
+/// A front is taken to be spread over at least this share of its way, as one over this.
+const SPREAD_OVER: f64 = 6.0;
+/// A fracture that responds this many times more slowly than the run lasts gets no layers.
+const UNREACHED: f64 = 100.0;
 const MOST_CUTS: f64 = 20.0;
 
 /// The rock cell on one side of one fracture element.
@@ -49,9 +54,27 @@ impl Walls {
         }
         let is_flow_constant = flow.is_constant(domain);
         let (edges, times) = (
-            grid.edges(),
+            grid.edges_at(grid.lines().flat_map(|line| grid.ends(line))),
             Times::of(model, &domain.conditions, is_flow_constant),
         );
+        let flux = |line: usize| flow.now.mean_flux(domain, line).norm();
+        let residence = |line: usize| {
+            let (medium, length) = (grid.medium(line), grid.span(grid.ends(line)).norm());
+            let spreading = (0..medium.solutes.len())
+                .map(|index| medium.dispersion(index, Vector::x() * flux(line))[(0, 0)]);
+            length / ((flux(line) + spreading.fold(0.0, f64::max) / length) * medium.width)
+        };
+        let travelled = travel::residences(grid, &domain.conditions, residence);
+        let is_uniform = |initial: &Option<Value>| {
+            initial
+                .as_ref()
+                .is_none_or(|value| value.as_number().is_some())
+        };
+        let starts_uniform = model
+            .solutes
+            .iter()
+            .all(|solute| is_uniform(&solute.initial))
+            && model.heat.iter().all(|heat| is_uniform(&heat.initial));
         for line in grid.lines() {
             let ends = grid.ends(line);
             for &cell in edges.cells(ends[0], ends[1]) {
@@ -60,7 +83,12 @@ impl Walls {
                     rock: grid.medium(cell),
                     normal: grid.inward(cell, ends),
                     length: grid.span(ends).norm(),
-                    speed: is_flow_constant.then(|| flow.now.mean_flux(domain, line).norm()),
+                    residence: is_flow_constant.then(|| residence(line)),
+                    travelled: if starts_uniform {
+                        travelled[ends[0]].min(travelled[ends[1]])
+                    } else {
+                        0.0
+                    },
                     rock_flux: flow.now.mean_flux(domain, cell),
                 };
                 let solutes =
@@ -152,9 +180,10 @@ impl Wall {
 struct Times {
     /// Nothing sooner is resolved, however fast the fracture.
     soonest: f64,
-    /// This is resolved, however slow the fracture.
+    /// This is resolved at an inlet, however slow the fracture.
     latest: f64,
     first_output: f64,
+    end: f64,
 }
 
 impl Times {
@@ -188,6 +217,7 @@ impl Times {
             soonest,
             latest,
             first_output,
+            end: time.end,
         })
     }
 }
@@ -198,8 +228,10 @@ struct Pair<'a> {
     rock: &'a Medium,
     normal: Vector,
     length: f64,
-    /// The Darcy flux along the fracture, if it stays as it is.
-    speed: Option<f64>,
+    /// Its length over the discharge that carries a change along it, if the flow stays as it is.
+    residence: Option<f64>,
+    /// The least sum of that from an inlet to here.
+    travelled: f64,
     rock_flux: Vector,
 }
 
@@ -223,13 +255,24 @@ impl Pair<'_> {
         let spreading = self
             .normal
             .dot(&(self.rock.dispersion(index, self.rock_flux) * self.normal));
-        // The time in which a change passes two elements: with the water, or held back by the wall.
-        let response = self.speed.map_or(0.0, |speed| {
-            let along = self.fracture.dispersion(index, Vector::x() * speed)[(0, 0)];
-            let residence =
-                2.0 * self.length / ((speed + along / self.length) * self.fracture.width);
+        // The time in which a change passes two elements, or a share of its way here: with the
+        // water, or held back by the wall.
+        let response = self.residence.map_or(0.0, |own| {
+            let behind = if self.travelled.is_finite() {
+                self.travelled / SPREAD_OVER
+            } else {
+                0.0
+            };
+            let residence = (2.0 * own).max(behind);
             (residence * held).max(residence * residence * spreading * rock)
         });
+        let is_at_inlet = self.travelled == 0.0;
+        if !is_at_inlet
+            && spreading > 0.0
+            && times.is_some_and(|times| response > UNREACHED * times.end)
+        {
+            return [f64::INFINITY; 2];
+        }
         let lifetime = 1.0
             / model
                 .solutes
@@ -237,7 +280,11 @@ impl Pair<'_> {
                 .map_or(0.0, |solute| solute.decay_rate());
         let [needed, tolerable] = match times {
             Some(times) => {
-                let time = response.max(times.soonest).min(times.latest);
+                let time = response.max(times.soonest).min(if is_at_inlet {
+                    times.latest
+                } else {
+                    times.end / 4.0
+                });
                 [time, time.max(times.first_output / 100.0)]
             }
             // A steady boundary layer is as old as the water that passes beside it.

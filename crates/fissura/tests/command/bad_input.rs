@@ -128,7 +128,7 @@ fn each_kind_of_mistake_names_its_cause() {
 #[test]
 fn what_is_not_built_is_refused() {
     let scratch = Scratch::with_case(COLUMN);
-    for change in ["numerics.integrator=krylov", "fit.parameters={}"] {
+    for change in ["fit.parameters={}"] {
         scratch.run(&[change]).expect(2, &["not available yet"]);
     }
     for arguments in [

@@ -367,7 +367,7 @@ fn time() -> Form<Time> {
 #[rustfmt::skip]
 fn numerics() -> Form<Numerics> {
     let advection = choice(&[("auto", Advection::Auto), ("galerkin", Advection::Galerkin), ("upstream", Advection::Upstream), ("bounded", Advection::Bounded)]);
-    let integrator = choice(&[("auto", Integrator::Auto), ("mid-difference", Integrator::MidDifference), ("backward", Integrator::Backward)]);
+    let integrator = choice(&[("auto", Integrator::Auto), ("mid-difference", Integrator::MidDifference), ("backward", Integrator::Backward), ("krylov", Integrator::Krylov)]);
     Table::new(blank)
         .key("advection", advection, Numerics::advection, "The weighting in space. Default `\"auto\"`.")
         .key("integrator", integrator, Numerics::integrator, "The scheme in time. Default `\"auto\"`.")
