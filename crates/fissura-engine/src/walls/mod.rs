@@ -64,6 +64,14 @@ impl Walls {
                 .map(|index| medium.dispersion(index, Vector::x() * flux(line))[(0, 0)]);
             length / ((flux(line) + spreading.fold(0.0, f64::max) / length) * medium.width)
         };
+        // A stagnant branch begins where the water passes, and there it must be as fine.
+        let lines_at = grid.lines_at_nodes();
+        let quickest = |ends: [usize; 2]| {
+            ends.iter()
+                .flat_map(|end| &lines_at[end])
+                .map(|&line| residence(line))
+                .fold(f64::INFINITY, f64::min)
+        };
         let travelled = travel::residences(grid, &domain.conditions, residence);
         let is_uniform = |initial: &Option<Value>| {
             initial
@@ -83,7 +91,7 @@ impl Walls {
                     rock: grid.medium(cell),
                     normal: grid.inward(cell, ends),
                     length: grid.span(ends).norm(),
-                    residence: is_flow_constant.then(|| residence(line)),
+                    residence: is_flow_constant.then(|| quickest(ends)),
                     travelled: if starts_uniform {
                         travelled[ends[0]].min(travelled[ends[1]])
                     } else {
