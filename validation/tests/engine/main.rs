@@ -11,6 +11,7 @@ mod flow;
 mod flow_pitfalls;
 mod fronts;
 mod invariance;
+mod krylov;
 mod plumes;
 mod probes;
 mod public;
