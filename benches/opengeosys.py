@@ -14,7 +14,9 @@ from problem import CONCENTRATIONS, HEADS, STEPS
 Cells = list[tuple[str, NDArray[np.int64]]]
 
 
-def solve(mesh: Path, folder: Path, threads: int) -> tuple[Cost, Answer]:
+def solve(
+    mesh: Path, folder: Path, threads: int, steps: int = STEPS, corrected: bool = False
+) -> tuple[Cost, Answer]:
     """Run `ogs` twice. Converting the mesh to its format is not counted in the cost."""
     source = meshio.read(mesh, file_format="gmsh")
     for group in HEADS | CONCENTRATIONS:
@@ -25,8 +27,8 @@ def solve(mesh: Path, folder: Path, threads: int) -> tuple[Cost, Answer]:
     head = meshio.read(folder / "flow_1.vtu").point_data["head"].ravel()
 
     _write_bulk(source, {"steady_head": head}, folder / "bulk.vtu")
-    transport = run_project(transport_project(), folder / "transport.prj", threads)
-    tracer = meshio.read(folder / f"transport_{STEPS}.vtu").point_data["tracer"].ravel()
+    transport = run_project(transport_project(steps, corrected), folder / "transport.prj", threads)
+    tracer = meshio.read(folder / f"transport_{steps}.vtu").point_data["tracer"].ravel()
     return flow.then(transport), Answer(source.points, head, tracer)
 
 

@@ -9,7 +9,7 @@ permeability a hydraulic conductivity.
 from collections.abc import Mapping
 
 from markup import leaves, properties, tag
-from problem import CONCENTRATIONS, END, FRACTURES, HEADS, ROCK, STEPS, Material
+from problem import CONCENTRATIONS, END, FRACTURES, HEADS, ROCK, Material
 
 MATERIALS = (ROCK, FRACTURES)
 
@@ -27,18 +27,20 @@ def flow_project() -> str:
     )
 
 
-def transport_project() -> str:
-    """Backward-Euler Galerkin steps in the head that the bulk mesh carries."""
+def transport_project(steps: int, corrected: bool) -> str:
+    """Backward-Euler Galerkin steps, with flux correction or none, in the head that the bulk mesh carries."""
     process = leaves(
         type="ComponentTransport",
         linear="true",
         linear_solver_compute_only_upon_timestep_change="true",
     ) + tag("process_variables", leaves(concentration="tracer", pressure="head"))
+    if corrected:
+        process += tag("numerical_stabilization", leaves(type="FluxCorrectedTransport"))
     steady = leaves(name="steady_head", type="MeshNode", field_name="steady_head")
     inlets = {group: f"tracer_{group}" for group in CONCENTRATIONS}
     return _project(
         process,
-        _time_loop("transport", "tracer", end=END, steps=STEPS, reltol=1e-8),
+        _time_loop("transport", "tracer", end=END, steps=steps, reltol=1e-8),
         meshes=list(CONCENTRATIONS),
         parameters=tag("parameter", steady) + _constants("tracer", CONCENTRATIONS),
         variables=_variable("head", "steady_head", {"bulk": "steady_head"})

@@ -10,13 +10,20 @@ from measure import Answer, BenchmarkError, Cost, run
 from problem import CONCENTRATIONS, END, FRACTURES, HEADS, ROCK, STEPS, Material
 
 
-def solve(program: Path, mesh: Path, folder: Path, threads: int) -> tuple[Cost, Answer]:
+def solve(
+    program: Path,
+    mesh: Path,
+    folder: Path,
+    threads: int,
+    steps: int | None = STEPS,
+    numerics: dict[str, object] | None = None,
+) -> tuple[Cost, Answer]:
     """Run `fissura`: from the Gmsh file, through flow and transport, to the written results."""
-    (folder / "case.json").write_text(json.dumps(_case(mesh), indent=2))
+    (folder / "case.json").write_text(json.dumps(_case(mesh, steps, numerics or {}), indent=2))
     cost = run_case(program, folder / "case.json", threads)
-    steps = json.loads((folder / "results/summary.json").read_text())["work"]["steps"]
-    if steps != STEPS:
-        raise BenchmarkError(f"fissura took {steps} steps and not {STEPS}")
+    taken = json.loads((folder / "results/summary.json").read_text())["work"]["steps"]
+    if taken != (steps or 0):
+        raise BenchmarkError(f"fissura took {taken} steps and not {steps or 0}")
     fields = last_fields(folder)
     data = fields.point_data
     return cost, Answer(fields.points, data["head"].ravel(), data["tracer"].ravel())
@@ -34,7 +41,7 @@ def last_fields(folder: Path) -> meshio.Mesh:
     return meshio.read(folder / "results" / last.attrib["file"])
 
 
-def _case(mesh: Path) -> dict[str, object]:
+def _case(mesh: Path, steps: int | None, numerics: dict[str, object]) -> dict[str, object]:
     rock = _material(ROCK) | {
         "dispersivity": [ROCK.longitudinal_dispersivity, ROCK.transverse_dispersivity]
     }
@@ -52,8 +59,9 @@ def _case(mesh: Path) -> dict[str, object]:
         "fracture": {FRACTURES.name: fractures},
         "boundary": boundaries,
         "solute": {"tracer": {}},
-        "time": {"end": END, "step": END / STEPS},
-        "numerics": {"advection": "galerkin", "integrator": "backward", "damped_start": False},
+        "time": {"end": END} | ({"step": END / steps} if steps else {}),
+        "numerics": {"advection": "galerkin", "integrator": "backward", "damped_start": False}
+        | numerics,
         "output": {"report": False},
     }
 

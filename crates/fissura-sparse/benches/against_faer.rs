@@ -1,5 +1,5 @@
 //! Times this crate beside faer's `sp_lu` on the same matrices:
-//! `cargo bench -p fissura-sparse -- [NODES_ALONG_A_SIDE]`.
+//! `cargo bench --bench against_faer -- [NODES_ALONG_A_SIDE]`.
 
 #[path = "../tests/sparse/problems.rs"]
 mod problems;
@@ -40,6 +40,10 @@ fn compare(name: &str, mesh: &Mesh) -> Result<(), Box<dyn Error>> {
     let (pattern, analysis) = mesh.analyse();
     let matrix = transport(&pattern, &mut Random(1));
     let b = Random(2).vector(size);
+    if let Some(file) = matrix_file() {
+        let numbers = triplets(&matrix).into_iter().flat_map(|entry| [entry.row as f64, entry.col as f64, entry.val]);
+        std::fs::write(file, numbers.flat_map(f64::to_ne_bytes).collect::<Vec<u8>>())?;
+    }
 
     let (_, analyse) = best_of(runs, || Analysis::new(pattern.clone(), &mesh.points));
     let (lu, factor) = best_of(runs, || Lu::new(&analysis, matrix.clone()));
@@ -76,11 +80,17 @@ fn compare(name: &str, mesh: &Mesh) -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
+/// `--write=FILE` runs the quads alone, and saves their rows, columns and values for another solver.
+fn matrix_file() -> Option<String> {
+    std::env::args().find_map(|argument| Some(argument.strip_prefix("--write=")?.to_owned()))
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let side = std::env::args().find_map(|argument| argument.parse().ok());
     let side = side.unwrap_or(321).max(2);
     let lattice = Mesh::lattice(side, side);
     compare("quads", &lattice)?;
+if matrix_file().is_some() { return Ok(()); }
     compare("triangles", &lattice.triangulated(&mut Random(3)))?;
     compare("wall layers", &Mesh::layered(side))
 }
