@@ -28,7 +28,7 @@ def flow_project() -> str:
 
 
 def transport_project(steps: int, corrected: bool) -> str:
-    """Backward-Euler Galerkin steps, with flux correction or none, in the head that the bulk mesh carries."""
+    """Backward-Euler Galerkin steps, corrected or not, in the head that the bulk mesh carries."""
     process = leaves(
         type="ComponentTransport",
         linear="true",

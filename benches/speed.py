@@ -88,7 +88,7 @@ def _steps(bench: Bench, name: str, plot: Path | None) -> None:
     _show("100 steps, one thread", bench.ours(mesh, threads=1)[0], theirs)
     _show("krylov", projected, theirs, f"error {error:.1e}")
     if name == "lattice":
-        script = [sys.executable, Path(__file__).with_name("scipy_lattice.py").resolve(), "320"]
+        script = [sys.executable, str(ROOT / "benches/scipy_lattice.py"), "320"]
         scipy = run(script, bench.folder / "scipy.log", {})
         mean = float((bench.folder / "scipy.log").read_text().split()[-1])
         gap = max(gap, abs(mean - answer.concentration.mean()))
