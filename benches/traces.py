@@ -45,9 +45,8 @@ def script(cleaned: Path, size: float) -> str:
 
 
 def measure(name: str, command: list[str | Path], mesh: Path) -> bool:
-    """Print the cost of the fastest of three runs, and tell whether it is within the limits."""
-    costs = [run(command, mesh.with_suffix(".log"), {}) for _ in range(3)]
-    cost = min(costs, key=lambda cost: cost.wall_seconds)
+    """Print the cost of a run, and tell whether it is within the limits."""
+    cost = run(command, mesh.with_suffix(".log"), {})
     info = json.loads(subprocess.check_output([PROGRAM, "mesh", "info", mesh, "--json"]))
     print(
         f"{name}: {info['nodes']} nodes, {cost.wall_seconds:.2f} s wall, "
