@@ -7,7 +7,7 @@ use fissura_mesh::{Element, Mesh, Point};
 use fissura_sparse::{Analysis, Matrix, Pattern};
 use rayon::prelude::*;
 
-use crate::error::{Error, Failure};
+use crate::error::{Error, Failure, Key, Rounded};
 use crate::grid::{Grid, Ports};
 use crate::input::{Condition, Input};
 use crate::model::{Advection, Form, Model, Moment};
@@ -30,6 +30,7 @@ pub(crate) struct Domain {
 
 impl Domain {
     pub fn new(mut grid: Grid, conditions: Vec<Condition>, model: &Model) -> Result<Self, Error> {
+        check_memory(model, grid.size())?;
         let mut ports = Ports::of_boundaries(&grid, &conditions);
         let is_corrected = matches!(
             model.numerics.advection,
@@ -203,4 +204,20 @@ impl Domain {
         let (place, cause) = (self.grid.points[node], cause.into());
         Failure { time, place, cause }.into()
     }
+}
+
+/// The factors, the matrices and the grid take at least this much, whatever the mesh.
+pub(crate) fn check_memory(model: &Model, unknowns: usize) -> Result<(), Error> {
+    let (unknowns, species) = (unknowns as f64, model.species().count() as f64);
+    let needed = unknowns * (25.0 * unknowns.log2() + 500.0 + 200.0 * species);
+    let Some(memory) = model.memory.filter(|memory| needed > *memory) else {
+        return Ok(());
+    };
+    let [needed, memory] = [needed, memory].map(|bytes| Rounded(bytes / 1e9));
+    let cause = format!(
+        "its {unknowns} unknowns need at least {needed:.2} GB of memory, and there are {memory:.2} GB"
+    );
+    let remedy =
+        "Use larger cells. Where rock is impermeable, `walls` on a mesh of lines need far less.";
+    Err(Key::top("mesh").problem(cause, remedy).into())
 }

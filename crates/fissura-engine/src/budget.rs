@@ -1,5 +1,7 @@
 //! The balance of water or of one solute, as data.
 
+use crate::archive::Archive;
+
 /// Everything that has entered, left or stayed. Its terms sum to zero.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -124,6 +126,13 @@ impl Ledger {
             now: Rates::zeros(names.len()),
             totals: Rates::zeros(names.len()),
             names,
+        }
+    }
+
+    pub fn archive(&mut self, archive: &mut Archive) {
+        for rates in [&mut self.now, &mut self.totals] {
+            archive.values(&mut rates.net);
+            archive.number(&mut rates.inflow);
         }
     }
 

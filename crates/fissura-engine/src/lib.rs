@@ -10,6 +10,7 @@
 //! - Rock and fracture obey one balance law, the fracture weighted by its aperture:
 //!   ∂(θRc)/∂t + ∇·(qc − θD∇c) + λθRc = sources.
 
+mod archive;
 mod assembly;
 mod balance;
 mod budget;

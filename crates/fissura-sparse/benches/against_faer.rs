@@ -41,8 +41,13 @@ fn compare(name: &str, mesh: &Mesh) -> Result<(), Box<dyn Error>> {
     let matrix = transport(&pattern, &mut Random(1));
     let b = Random(2).vector(size);
     if let Some(file) = matrix_file() {
-        let numbers = triplets(&matrix).into_iter().flat_map(|entry| [entry.row as f64, entry.col as f64, entry.val]);
-        std::fs::write(file, numbers.flat_map(f64::to_ne_bytes).collect::<Vec<u8>>())?;
+        let numbers = triplets(&matrix)
+            .into_iter()
+            .flat_map(|entry| [entry.row as f64, entry.col as f64, entry.val]);
+        std::fs::write(
+            file,
+            numbers.flat_map(f64::to_ne_bytes).collect::<Vec<u8>>(),
+        )?;
     }
 
     let (_, analyse) = best_of(runs, || Analysis::new(pattern.clone(), &mesh.points));
@@ -90,7 +95,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let side = side.unwrap_or(321).max(2);
     let lattice = Mesh::lattice(side, side);
     compare("quads", &lattice)?;
-if matrix_file().is_some() { return Ok(()); }
+    if matrix_file().is_some() {
+        return Ok(());
+    }
     compare("triangles", &lattice.triangulated(&mut Random(3)))?;
     compare("wall layers", &Mesh::layered(side))
 }

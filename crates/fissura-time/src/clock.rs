@@ -134,6 +134,52 @@ impl Clock {
         step
     }
 
+    /// What it has learnt and where it is, for [`Clock::recall`].
+    pub fn memory(&self) -> Vec<f64> {
+        let own = [
+            self.time,
+            self.size,
+            self.last_jump,
+            self.opening_size,
+            self.anchor.0,
+            self.anchor.1,
+            self.forced_steps as f64,
+        ];
+        own.into_iter()
+            .chain(self.landings.iter().copied())
+            .collect()
+    }
+
+    /// Goes on from the memory of a clock that had the same stops. False if it is no such memory.
+    pub fn recall(&mut self, memory: &[f64]) -> bool {
+        let &[
+            time,
+            size,
+            last_jump,
+            opening_size,
+            anchor,
+            steps,
+            forced_steps,
+            ref landings @ ..,
+        ] = memory
+        else {
+            return false;
+        };
+        if !memory
+            .iter()
+            .all(|value| (0.0..f64::INFINITY).contains(value))
+            || size.min(opening_size) == 0.0
+        {
+            return false;
+        }
+        (self.time, self.size, self.last_jump, self.opening_size) =
+            (time, size, last_jump, opening_size);
+        (self.anchor, self.forced_steps, self.landings) =
+            ((anchor, steps), forced_steps as usize, landings.to_vec());
+        self.stops.retain(|stop| stop.time > time);
+        true
+    }
+
     /// Adds times to land on. Those not ahead are dropped.
     pub fn add_stops(&mut self, stops: impl IntoIterator<Item = Stop>) {
         let now = self.time;

@@ -34,6 +34,7 @@
 mod case;
 mod error;
 mod expression;
+mod memory;
 mod network;
 mod results;
 mod run;
@@ -45,7 +46,7 @@ mod units;
 pub use case::{Case, Override, key_reference, schema};
 pub use error::{Diagnostic, Error};
 pub use network::{Cluster, Conductivity, Network, NetworkLine};
-pub use run::run;
+pub use run::{resume, run};
 pub use solutions::{Argument, Solution, SolutionError};
 pub use units::Units;
 

@@ -8,7 +8,9 @@ use fissura_engine::{Reached, Simulation};
 
 use crate::case::Case;
 use crate::error::Error;
-use crate::results::{Folder, Recorder, Report, Seconds, summarise, write_report, write_summary};
+use crate::results::{
+    Checkpoint, Folder, Recorder, Report, Seconds, summarise, write_report, write_summary,
+};
 
 /// Solves a case, writes its results into `folder`, and returns the finished simulation.
 ///
@@ -23,12 +25,44 @@ pub fn run(
     folder: impl AsRef<Path>,
     observe: impl FnMut(&Simulation) -> ControlFlow<()>,
 ) -> Result<Simulation, Error> {
+    solve(case, folder.as_ref(), false, observe)
+}
+
+/// As [`run`], but goes on from the folder's checkpoint, to the results of an unbroken run. With
+/// no checkpoint it starts from the beginning.
+///
+/// # Errors
+/// As for [`run`]. A checkpoint of another case, or a damaged one, is an [`Error::Input`].
+pub fn resume(
+    case: &Case,
+    folder: impl AsRef<Path>,
+    observe: impl FnMut(&Simulation) -> ControlFlow<()>,
+) -> Result<Simulation, Error> {
+    solve(case, folder.as_ref(), true, observe)
+}
+
+fn solve(
+    case: &Case,
+    folder: &Path,
+    resumes: bool,
+    observe: impl FnMut(&Simulation) -> ControlFlow<()>,
+) -> Result<Simulation, Error> {
     let mut seconds = Seconds {
         read: case.reading_time,
         ..Seconds::default()
     };
-    let mut folder = Folder::inspect(folder.as_ref(), &Recorder::files(case))?;
-    let prepare = || Ok((case.conductivity()?, case.simulation()?));
+    let mut folder = Folder::inspect(folder, &Recorder::files(case))?;
+    let from = if resumes {
+        Checkpoint::read(&folder, case.fingerprint())?
+    } else {
+        None
+    };
+    let prepare = || {
+        Ok((
+            case.conductivity()?,
+            case.simulation_from(from.as_ref().map(|from| &from.state[..]))?,
+        ))
+    };
     let (conductivity, mut simulation) = match timed(&mut seconds.setup, prepare) {
         Ok(prepared) => prepared,
         Err(error @ Error::Input(_)) => return Err(error),
@@ -43,18 +77,27 @@ pub fn run(
             return Err(error);
         }
     };
-    folder.clear()?;
     let mut report = timed(&mut seconds.write, || {
         case.writes_report.then(|| Report::new(case, &simulation))
     });
-    let mut outcome = march(
-        case,
-        &mut simulation,
-        &mut folder,
-        report.as_mut(),
-        &mut seconds,
-        observe,
-    );
+    let recorder = timed(&mut seconds.write, || {
+        Recorder::new(
+            case,
+            &simulation,
+            &mut folder,
+            report.as_mut(),
+            from.as_ref(),
+        )
+    });
+    let mut outcome = recorder.and_then(|recorder| {
+        march(
+            &mut simulation,
+            recorder,
+            from.is_none(),
+            &mut seconds,
+            observe,
+        )
+    });
     let summary = |outcome: &Result<(), Error>, seconds: &Seconds| {
         summarise(
             case,
@@ -74,17 +117,13 @@ pub fn run(
 }
 
 fn march(
-    case: &Case,
     simulation: &mut Simulation,
-    folder: &mut Folder,
-    report: Option<&mut Report>,
+    mut recorder: Recorder,
+    is_fresh: bool,
     seconds: &mut Seconds,
     mut observe: impl FnMut(&Simulation) -> ControlFlow<()>,
 ) -> Result<(), Error> {
-    let mut recorder = timed(&mut seconds.write, || {
-        Recorder::new(case, simulation, folder, report)
-    })?;
-    if simulation.end().is_some() {
+    if is_fresh && simulation.end().is_some() {
         timed(&mut seconds.write, || {
             recorder.record(simulation, simulation.is_output_time())
         })?;
@@ -98,12 +137,22 @@ fn march(
         match timed(&mut seconds.solve, || simulation.step()) {
             Ok(Reached::End) => break Ok(()),
             Ok(reached) => timed(&mut seconds.write, || {
-                recorder.record(simulation, matches!(reached, Reached::Output))
+                let is_output = reached == Reached::Output;
+                recorder.record(simulation, is_output)?;
+                let is_due = recorder.is_checkpoint_due(is_output)
+                    && Some(simulation.time()) != simulation.end();
+                if is_due {
+                    recorder.checkpoint(simulation)
+                } else {
+                    Ok(())
+                }
             })?,
             Err(failure) => break Err(Error::Solve(failure)),
         }
     };
-    outcome.and(recorder.flush())
+    outcome.and(timed(&mut seconds.write, || {
+        recorder.checkpoint(simulation)
+    }))
 }
 
 fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {

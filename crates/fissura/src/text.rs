@@ -6,6 +6,8 @@ use std::path::Path;
 use crate::error::{Diagnostic, Fault};
 use crate::units::split_number;
 
+const MOST_BYTES: u64 = 1 << 30;
+
 /// A file's text, with `\n` for every line end. Bytes that are not text are refused.
 pub(crate) fn read(path: &Path) -> Result<String, Diagnostic> {
     let text = decode(path, |bytes| String::from_utf8_lossy(bytes).into_owned())?;
@@ -33,6 +35,18 @@ pub(crate) fn read_legacy(path: &Path) -> Result<String, Diagnostic> {
 
 /// `narrow` decodes a file that is not UTF-16.
 fn decode(path: &Path, narrow: fn(&[u8]) -> String) -> Result<String, Diagnostic> {
+    if let Some(length) = fs::metadata(path)
+        .ok()
+        .map(|file| file.len())
+        .filter(|length| *length > MOST_BYTES)
+    {
+        let cause = format!("it has {length} bytes, and a text file may have {MOST_BYTES}");
+        return Err(Diagnostic::new(
+            path,
+            cause,
+            "check that this is the file that you meant",
+        ));
+    }
     let bytes = fs::read(path).map_err(|error| {
         Diagnostic::new(
             path,

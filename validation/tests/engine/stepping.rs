@@ -162,3 +162,18 @@ fn chosen_steps_meet_the_tolerance() -> Outcome<()> {
     assert_small(largest(ratios), 3.0);
     Ok(())
 }
+
+#[test]
+fn a_model_past_a_limit_is_refused_before_it_is_solved() -> Outcome<()> {
+    let model = column(700, Column::inlet())?;
+    let outputs: Vec<f64> = (0..=100_000).map(f64::from).collect();
+    let refusal = |model: Model| Simulation::new(&model).unwrap_err().to_string();
+    assert!(refusal(model.clone().memory(4e5)).contains("1402 unknowns need at least"));
+    assert!(
+        refusal(model.clone().time(Time::until(2e5).outputs(outputs)))
+            .contains("the limit is 100000")
+    );
+    assert!(refusal(model.clone().time(Time::until(3.0).step(1e-9))).contains("3e9 steps"));
+    Simulation::new(&model.memory(4e7))?;
+    Ok(())
+}

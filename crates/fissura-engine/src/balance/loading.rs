@@ -1,6 +1,7 @@
 //! Watches for loading that turns back, which Dykhuizen's term does not describe.
 
 use super::Contents;
+use crate::archive::Archive;
 use crate::assembly::Domain;
 use crate::error::{Place, Rounded};
 
@@ -32,6 +33,14 @@ impl Loading {
             }
             *peak = if load.abs() > peak.abs() { load } else { *peak };
         }
+    }
+
+    pub fn archive(&mut self, contents: &Contents, archive: &mut Archive) {
+        archive.list(&mut self.peaks, contents.banks.len() * contents.nodes());
+        let (mut time, mut node) = self.reversal.unwrap_or((f64::NAN, 0));
+        archive.number(&mut time);
+        archive.count(&mut node, contents.nodes() - 1);
+        self.reversal = (!time.is_nan()).then_some((time, node));
     }
 
     pub fn warning(&self, domain: &Domain, field: &str) -> Option<String> {

@@ -14,6 +14,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use fissura_sparse::{Lu, Matrix, Singular};
 use rayon::prelude::*;
 
+use crate::archive::Archive;
 use crate::assembly::Domain;
 use crate::span::Span;
 pub(crate) use contents::Contents;
@@ -33,6 +34,11 @@ pub(crate) struct Effort {
 }
 
 impl Effort {
+    pub fn archive(&mut self, archive: &mut Archive) {
+        archive.tally(&mut self.factorizations);
+        archive.tally(&mut self.solves);
+    }
+
     pub fn add(&mut self, other: Self) {
         self.factorizations += other.factorizations;
         self.solves += other.solves;

@@ -12,6 +12,7 @@ use std::sync::Arc;
 use fissura_elements::Vector;
 use fissura_time::{Scheme, Step};
 
+use crate::archive::Archive;
 use crate::assembly::Domain;
 use crate::balance::Effort;
 use crate::budget::{Budget, Ledger, Rates, TermKind};
@@ -288,6 +289,34 @@ impl Flow {
         };
         self.ledger.book(&mean, step.size);
         self.runoff.book(&runoff, step.size);
+    }
+
+    pub fn archive(
+        &mut self,
+        domain: &Domain,
+        time: f64,
+        archive: &mut Archive,
+    ) -> Result<(), Error> {
+        match &mut self.solver {
+            Solver::Transient(solver) => solver.archive(archive),
+            Solver::Unsaturated(solver) if !solver.is_steady => solver.archive(domain, archive),
+            _ => {}
+        }
+        if archive.is_restoring() && time > 0.0 {
+            // As at the end of the last step: before any jump at this time.
+            self.now = self.field(
+                domain,
+                Moment {
+                    time,
+                    piece: time.next_down(),
+                },
+            )?;
+        }
+        archive.number(&mut self.largest_turnover);
+        self.ledger.archive(archive);
+        self.runoff.archive(archive);
+        self.effort.archive(archive);
+        Ok(())
     }
 
     /// The mean head in a node's blocks; NaN if it has none.

@@ -8,6 +8,7 @@ use fissura_time::{Scheme, Stage, Step, Stepper, System};
 use super::head::Heads;
 use super::network::{Network, shortfalls};
 use super::{Accuracy, Drive, FlowField};
+use crate::archive::Archive;
 use crate::assembly::Domain;
 use crate::balance::{Balance, Contents, Effort, Forcing, Implicit, Loading};
 use crate::budget::Holding;
@@ -208,6 +209,14 @@ impl TransientFlow {
         self.extremes = self.extremes.join(Span::of(self.state.iter().copied()));
         self.least_scale = self.least_scale.max(1e-2 * self.extremes.width());
         self.loading.watch(&self.contents, &self.state, step.end);
+    }
+
+    pub fn archive(&mut self, archive: &mut Archive) {
+        archive.values(&mut self.state);
+        archive.values(&mut self.slope);
+        archive.number(&mut self.least_scale);
+        archive.span(&mut self.extremes);
+        self.loading.archive(&self.contents, archive);
     }
 
     /// The water that each part has taken into storage since the start.

@@ -6,6 +6,7 @@ use crate::error::{Key, Problems, Rounded};
 use crate::model::{Heat, Model, Regime, Time};
 
 const MOST_FIXED_STEPS: f64 = 1e8;
+const MOST_OUTPUTS: usize = 100_000;
 /// Results use these for columns of their own.
 const RESERVED_NAMES: [&str; 8] = [
     "head",
@@ -225,6 +226,17 @@ fn check_time(time: &Time, problems: &mut Problems) {
         let cause = format!("{} is outside the run", Rounded(*late));
         let remedy = format!("Give times from 0 to the end, {}.", Rounded(time.end));
         problems.add(&key("outputs"), cause, remedy);
+    }
+    if time.outputs.len() > MOST_OUTPUTS {
+        let cause = format!(
+            "there are {} of them, and the limit is {MOST_OUTPUTS}",
+            time.outputs.len()
+        );
+        problems.add(
+            &key("outputs"),
+            cause,
+            "List fewer. Probes and boundaries are written at every step.",
+        );
     }
     if let Some(step) = time.step
         && Range::Positive.check(step, &key("step"), None, problems)

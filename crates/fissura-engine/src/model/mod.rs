@@ -90,6 +90,7 @@ pub struct Model {
     pub(crate) initial_head: Option<Value>,
     pub(crate) initial_pressure_head: Option<Value>,
     pub(crate) heat: Option<Heat>,
+    pub(crate) memory: Option<f64>,
     pub(crate) time: Option<Time>,
     pub(crate) numerics: Numerics,
     pub(crate) metres: f64,
@@ -122,6 +123,7 @@ impl Model {
             initial_head: None,
             initial_pressure_head: None,
             heat: None,
+            memory: None,
             time: None,
             numerics: Numerics::default(),
             metres: 1.0,
@@ -153,6 +155,8 @@ impl Model {
         geometry: Geometry,
         /// Solves for temperature too.
         heat: Option<Heat>,
+        /// The bytes that a run may use. One that plainly needs more is refused before it starts.
+        memory: Option<f64>,
         /// The span of the run. Without one the steady state is solved.
         time: Option<Time>,
         /// Numerical choices.

@@ -1,6 +1,7 @@
 //! Decides where time is crossed by Krylov projections and not by steps.
 
 use super::Simulation;
+use crate::archive::Archive;
 use crate::error::{Error, Key};
 use crate::input::Condition;
 use crate::model::{Advection, Form, Integrator, Model, Regime};
@@ -82,6 +83,32 @@ impl Leaping {
             stretches: 0,
             obstacle: None,
         }))
+    }
+
+    pub fn is_under_way(&self) -> bool {
+        self.until.is_some()
+    }
+
+    /// The same values are listed whether or not there is one, as that may differ between versions.
+    pub fn archive(own: Option<&mut Self>, archive: &mut Archive) {
+        const OBSTACLES: [Option<Obstacle>; 3] =
+            [None, Some(Obstacle::TooSharp), Some(Obstacle::Overshoots)];
+        let mut none = Self {
+            is_forced: false,
+            until: None,
+            not_before: 0.0,
+            stretches: 0,
+            obstacle: None,
+        };
+        let own = own.unwrap_or(&mut none);
+        let mut obstacle = OBSTACLES
+            .iter()
+            .position(|obstacle| *obstacle == own.obstacle)
+            .unwrap_or(0);
+        archive.number(&mut own.not_before);
+        archive.tally(&mut own.stretches);
+        archive.count(&mut obstacle, OBSTACLES.len() - 1);
+        own.obstacle = OBSTACLES[obstacle];
     }
 }
 

@@ -1,5 +1,6 @@
 //! A model being solved: the caller steps it and reads it.
 
+mod checkpoint;
 mod contacts;
 mod control;
 mod fields;

@@ -2,6 +2,7 @@
 
 use fissura_time::{Clock, Method, Scheme, Sizing, Step, Stop};
 
+use crate::archive::Archive;
 use crate::input::{Condition, Input};
 use crate::model::{Form, Integrator, Numerics, Time};
 
@@ -79,6 +80,16 @@ impl Schedule {
                 .flat_map(Condition::inputs)
                 .flat_map(Input::stops),
         );
+    }
+
+    pub fn archive(&mut self, archive: &mut Archive) {
+        let mut memory = self.clock.memory();
+        archive.list(&mut memory, 64);
+        if archive.is_restoring() && !self.clock.recall(&memory) {
+            archive.refuse();
+        }
+        archive.tally(&mut self.steps);
+        archive.tally(&mut self.rejected_steps);
     }
 
     pub fn is_output_time(&self) -> bool {

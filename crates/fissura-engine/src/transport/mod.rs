@@ -16,6 +16,7 @@ use std::sync::Arc;
 
 use fissura_time::{Step, Stepper};
 
+use crate::archive::Archive;
 use crate::assembly::Domain;
 use crate::balance::{Effort, Loading};
 use crate::budget::{Budget, Ledger, Rates};
@@ -252,6 +253,26 @@ impl Transport {
     fn note_range(&mut self) {
         self.extremes = self.extremes.join(self.species.span(&self.state));
         self.least_scale = self.least_scale.max(self.memory * self.extremes.width());
+    }
+
+    pub fn archive(&mut self, domain: &Domain, flow: &FlowField, archive: &mut Archive) {
+        archive.values(&mut self.state);
+        archive.values(&mut self.slope);
+        archive.list(&mut self.shifts, domain.grid.size());
+        [
+            &mut self.data.given,
+            &mut self.data.open,
+            &mut self.extremes,
+        ]
+        .into_iter()
+        .for_each(|span| archive.span(span));
+        archive.number(&mut self.least_scale);
+        archive.tally(&mut self.calm_steps);
+        archive.tally(&mut self.corrected_steps);
+        self.ledger.archive(archive);
+        self.effort.archive(archive);
+        self.loading.archive(&self.species.contents, archive);
+        self.species.wet(domain, flow);
     }
 
     pub fn budget(&self) -> Budget {

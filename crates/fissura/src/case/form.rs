@@ -163,7 +163,10 @@ pub(super) fn text(shape: &str) -> Form<String> {
 /// A file that exists.
 pub(super) fn file() -> Form<PathBuf> {
     text("a file name").then(|name, reader| match reader.resolve(&name) {
-        path if path.is_file() => Ok(path),
+        path if path.is_file() => {
+            reader.files.push(path.clone());
+            Ok(path)
+        }
         path => Err(Fault::new(
             format!("there is no file {}", path.display()),
             "give its path from the folder of the case file",

@@ -1,6 +1,7 @@
 //! Case files: text → tree with lines → keys in the case's units → model.
 
 mod document;
+mod fingerprint;
 mod form;
 mod keys;
 mod observation;
@@ -48,6 +49,7 @@ pub struct Case {
     wants_conductivity: bool,
     pub(crate) reading_time: Duration,
     warnings: Vec<String>,
+    fingerprint: String,
 }
 
 impl Case {
@@ -84,6 +86,7 @@ impl Case {
             units,
             diagnostics,
             mut unread,
+            files,
             ..
         } = reader;
         mistakes.extend(diagnostics);
@@ -113,6 +116,7 @@ impl Case {
         warnings.extend(meshed.iter().flat_map(|meshed| meshed.warnings()));
         let case = Self {
             file: file.to_owned(),
+            fingerprint: fingerprint::of(&root, &files),
             root,
             units,
             meshed,
@@ -172,7 +176,19 @@ impl Case {
     /// # Errors
     /// [`Error::Input`] with every mistake, or [`Error::Solve`].
     pub fn simulation(&self) -> Result<Simulation, Error> {
-        match Simulation::new(&self.model) {
+        self.simulation_from(None)
+    }
+
+    /// What tells this case, with the files that it names, from any other.
+    pub(crate) fn fingerprint(&self) -> &str {
+        &self.fingerprint
+    }
+
+    pub(crate) fn simulation_from(&self, checkpoint: Option<&[u8]>) -> Result<Simulation, Error> {
+        match checkpoint.map_or_else(
+            || Simulation::new(&self.model),
+            |state| Simulation::resume(&self.model, state),
+        ) {
             Ok(simulation) => {
                 let miss =
                     |probe: &ProbePoint| Some(probe.outside(simulation.probe(probe.at).err()?));
@@ -320,6 +336,9 @@ fn build(mesh: Arc<Mesh>, draft: Draft, units: Units) -> Model {
         .into_iter()
         .fold(model, Model::initial_pressure_head);
     model = draft.heat.into_iter().fold(model, Model::heat);
+    model = crate::memory::available()
+        .into_iter()
+        .fold(model, Model::memory);
     model = draft.rocks.into_iter().fold(model, Model::rock);
     model = draft.fractures.into_iter().fold(model, Model::fracture);
     model = draft.solutes.into_iter().fold(model, Model::solute);

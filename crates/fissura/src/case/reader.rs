@@ -18,6 +18,8 @@ pub(super) struct Reader<'a> {
     pub diagnostics: Vec<Diagnostic>,
     /// Keys that were given but could not be read, which must not be reported as missing too.
     pub unread: Vec<Vec<String>>,
+    /// The files that the case names.
+    pub files: Vec<PathBuf>,
 }
 
 impl<'a> Reader<'a> {
@@ -31,6 +33,7 @@ impl<'a> Reader<'a> {
             key: Vec::new(),
             diagnostics: Vec::new(),
             unread: Vec::new(),
+            files: Vec::new(),
         }
     }
 

@@ -5,14 +5,17 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
-use super::summary;
+use super::{checkpoint, summary, vtu};
 use crate::error::{Diagnostic, Error};
 
 const LIST: &str = ".fissura-files";
+/// A file has this name until it is whole.
+pub(super) const DRAFT: &str = ".fissura-draft";
 
 pub(crate) struct Folder {
     path: PathBuf,
     earlier: BTreeSet<String>,
+    listed: BTreeSet<String>,
 }
 
 impl Folder {
@@ -32,6 +35,8 @@ impl Folder {
             .collect();
         let unlisted = files
             .iter()
+            .map(String::as_str)
+            .chain([DRAFT])
             .filter(|name| !earlier.contains(*name))
             .map(|name| path.join(name));
         let foreign: Vec<_> = unlisted
@@ -48,23 +53,44 @@ impl Folder {
             Ok(Self {
                 path: path.to_owned(),
                 earlier,
+                listed: BTreeSet::new(),
             })
         } else {
             Err(Error::Input(foreign))
         }
     }
 
+    pub fn path_of(&self, name: &str) -> PathBuf {
+        self.path.join(name)
+    }
+
+    /// The length of a file that an earlier run wrote.
+    pub fn length_of(&self, name: &str) -> Option<u64> {
+        let metadata = self
+            .earlier
+            .get(name)
+            .and_then(|name| self.path.join(name).symlink_metadata().ok())?;
+        metadata.is_file().then_some(metadata.len())
+    }
+
     /// Makes the folder, and removes an earlier run's files from it.
     pub fn clear(&mut self) -> Result<(), Error> {
+        self.clear_but(&[])
+    }
+
+    /// As [`Folder::clear`], but these files stay.
+    pub fn clear_but(&mut self, kept: &[String]) -> Result<(), Error> {
         fs::create_dir_all(&self.path).map_err(Error::writing(&self.path))?;
         let earlier = std::mem::take(&mut self.earlier);
-        // The summary goes first, so that it never vouches for a folder that is half cleared.
-        let names = earlier
-            .get(summary::NAME)
+        // These go first, so that they never vouch for a folder that is half cleared.
+        let first = [summary::NAME, checkpoint::NAME, vtu::COLLECTION]
             .into_iter()
-            .chain(&earlier)
-            .map(String::as_str);
-        for name in names.chain([LIST]) {
+            .filter(|name| earlier.contains(*name));
+        let kept: BTreeSet<&str> = kept.iter().map(String::as_str).collect();
+        let names = first
+            .chain(earlier.iter().map(String::as_str))
+            .filter(|name| !kept.contains(name));
+        for name in names.chain(kept.is_empty().then_some(LIST)) {
             let file = self.path.join(name);
             match fs::remove_file(&file) {
                 Err(error) if error.kind() != io::ErrorKind::NotFound => {
@@ -80,25 +106,31 @@ impl Folder {
         Ok(())
     }
 
-    /// Starts a new file. It is listed first, so that even a killed run leaves none unlisted.
-    pub fn create(&mut self, name: &str) -> Result<(PathBuf, File), Error> {
-        self.list(name)?;
-        let path = self.path.join(name);
+    /// Writes a file that appears whole or not at all. It is listed first, so that even a killed
+    /// run leaves none unlisted.
+    pub fn replace(
+        &mut self,
+        name: &str,
+        write: impl FnOnce(File) -> io::Result<()>,
+    ) -> Result<(), Error> {
+        [DRAFT, name]
+            .into_iter()
+            .try_for_each(|name| self.list(name))?;
+        let (draft, path) = (self.path.join(DRAFT), self.path.join(name));
         let parent = path.parent().map_or(Ok(()), fs::create_dir_all);
         let file = parent
-            .and_then(|()| File::create_new(&path))
+            .and_then(|()| File::create_new(&draft))
             .map_err(Error::writing(&path))?;
-        Ok((path, file))
+        let written = write(file).and_then(|()| fs::rename(&draft, &path));
+        written
+            .inspect_err(|_| drop(fs::remove_file(&draft)))
+            .map_err(Error::writing(&path))
     }
 
-    /// Gives a finished file its final name.
-    pub fn rename(&mut self, from: &Path, name: &str) -> Result<(), Error> {
-        self.list(name)?;
-        let path = self.path.join(name);
-        fs::rename(from, &path).map_err(Error::writing(&path))
-    }
-
-    fn list(&self, name: &str) -> Result<(), Error> {
+    fn list(&mut self, name: &str) -> Result<(), Error> {
+        if !self.listed.insert(name.to_owned()) {
+            return Ok(());
+        }
         let path = self.path.join(LIST);
         let list = File::options().create(true).append(true).open(&path);
         list.and_then(|mut list| list.write_all(format!("{name}\n").as_bytes()))

@@ -1,6 +1,7 @@
 //! The files that a run writes.
 
 mod balance;
+mod checkpoint;
 mod folder;
 mod network;
 mod report;
@@ -21,6 +22,7 @@ use balance::Balances;
 use table::Table;
 use vtu::Fields;
 
+pub(crate) use checkpoint::Checkpoint;
 pub(crate) use folder::Folder;
 pub(crate) use report::{Report, write_report};
 pub(crate) use summary::{Seconds, summarise, write_summary};
@@ -31,6 +33,8 @@ const BUDGET: &str = "budget.csv";
 
 /// The longest that a finished row waits in memory.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(200);
+/// The least time between checkpoints, away from the output times.
+const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(5);
 
 /// Writes the state of a simulation, step by step.
 pub(crate) struct Recorder<'a> {
@@ -44,6 +48,8 @@ pub(crate) struct Recorder<'a> {
     fields: Option<Fields>,
     report: Option<&'a mut Report>,
     flushed: Instant,
+    /// The soonest that an output may be followed by a checkpoint.
+    next_checkpoint: Instant,
 }
 
 struct ProfileFile {
@@ -55,7 +61,7 @@ impl<'a> Recorder<'a> {
     /// Every file that a run of the case may write.
     pub fn files(case: &Case) -> Vec<String> {
         let mut files = Vec::from(
-            [summary::NAME, summary::DRAFT, PROBES, BOUNDARIES, BUDGET].map(str::to_owned),
+            [summary::NAME, checkpoint::NAME, PROBES, BOUNDARIES, BUDGET].map(str::to_owned),
         );
         files.extend(case.profiles.iter().map(profile_file));
         files.extend(case.writes_report.then(|| report::NAME.to_owned()));
@@ -73,8 +79,32 @@ impl<'a> Recorder<'a> {
         case: &'a Case,
         simulation: &Simulation,
         folder: &'a mut Folder,
-        report: Option<&'a mut Report>,
+        mut report: Option<&'a mut Report>,
+        from: Option<&Checkpoint>,
     ) -> Result<Self, Error> {
+        let kept = from.into_iter().flat_map(|from| {
+            let tables = from.tables.iter().map(|(name, _)| name.clone());
+            tables
+                .chain((0..from.fields.len()).map(vtu::piece_file))
+                .chain([checkpoint::NAME.to_owned()])
+        });
+        folder.clear_but(&kept.collect::<Vec<_>>())?;
+        let fingerprint = case.fingerprint().to_owned();
+        match (from, &mut report) {
+            (None, _) => Checkpoint {
+                case: fingerprint,
+                ..Checkpoint::default()
+            }
+            .write(folder)?,
+            (Some(from), Some(report)) => report.recall(&from.report),
+            (Some(_), None) => {}
+        }
+        let written = case
+            .writes_fields
+            .then(|| Fields(from.map(|from| from.fields.clone()).unwrap_or_default()));
+        written
+            .iter()
+            .try_for_each(|fields| fields.write_collection(folder))?;
         if let Some(meshed) = &case.meshed {
             traces::write(folder, meshed)?;
         }
@@ -92,7 +122,7 @@ impl<'a> Recorder<'a> {
                     .stations()
                     .map(|(distance, at)| (distance, at, simulation.probe(at).ok()))
                     .collect(),
-                table: Table::create(folder, &profile_file(profile), columns)?,
+                table: Table::open(folder, &profile_file(profile), columns, from)?,
             });
         }
         Ok(Self {
@@ -102,22 +132,22 @@ impl<'a> Recorder<'a> {
                 .iter()
                 .map(|probe| simulation.probe(probe.at).ok())
                 .collect(),
-            probes: Table::create(folder, PROBES, probe_columns)?,
-            boundaries: Table::create(
+            probes: Table::open(folder, PROBES, probe_columns, from)?,
+            boundaries: Table::open(
                 folder,
                 BOUNDARIES,
                 balances.exchanges().map(|(column, _)| column.join(".")),
+                from,
             )?,
-            budget: Table::create(
+            budget: Table::open(
                 folder,
                 BUDGET,
                 balances.terms().map(|(column, _)| column.join(".")),
+                from,
             )?,
             profiles,
-            fields: case
-                .writes_fields
-                .then(|| Fields::create(folder))
-                .transpose()?,
+            fields: written,
+            next_checkpoint: Instant::now(),
             report,
             folder,
             flushed: Instant::now(),
@@ -161,13 +191,54 @@ impl<'a> Recorder<'a> {
         Ok(())
     }
 
+    /// Whether it is time for a checkpoint. They take at most a twentieth of a run.
+    pub fn is_checkpoint_due(&self, is_output: bool) -> bool {
+        Instant::now()
+            >= self.next_checkpoint
+                + if is_output {
+                    Duration::ZERO
+                } else {
+                    CHECKPOINT_INTERVAL
+                }
+    }
+
+    /// Writes out every row, and then a checkpoint if the simulation can give one.
+    pub fn checkpoint(&mut self, simulation: &mut Simulation) -> Result<(), Error> {
+        let started = Instant::now();
+        self.flush()?;
+        let Some(state) = simulation.checkpoint() else {
+            return Ok(());
+        };
+        let checkpoint = Checkpoint {
+            case: self.case.fingerprint().to_owned(),
+            tables: self.tables().map(|table| table.progress()).collect(),
+            fields: self
+                .fields
+                .as_ref()
+                .map(|fields| fields.0.clone())
+                .unwrap_or_default(),
+            report: self
+                .report
+                .as_ref()
+                .map(|report| report.memory())
+                .unwrap_or_default(),
+            state,
+        };
+        checkpoint.write(self.folder)?;
+        self.next_checkpoint = Instant::now() + 20 * started.elapsed();
+        Ok(())
+    }
+
     pub fn flush(&mut self) -> Result<(), Error> {
         self.flushed = Instant::now();
+        self.tables().try_for_each(Table::flush)
+    }
+
+    fn tables(&mut self) -> impl Iterator<Item = &mut Table> {
         let profiles = self.profiles.iter_mut().map(|profile| &mut profile.table);
         [&mut self.probes, &mut self.boundaries, &mut self.budget]
             .into_iter()
             .chain(profiles)
-            .try_for_each(Table::flush)
     }
 }
 

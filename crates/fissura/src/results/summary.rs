@@ -12,7 +12,6 @@ use crate::error::Error;
 use crate::network::{Conductivity, Network};
 
 pub(super) const NAME: &str = "summary.json";
-pub(super) const DRAFT: &str = "summary.json.part";
 
 /// The wall time of each phase.
 #[derive(Default)]
@@ -84,11 +83,9 @@ pub(crate) fn summarise(
 }
 
 pub(crate) fn write_summary(folder: &mut Folder, summary: &Json) -> Result<(), Error> {
-    let (path, mut file) = folder.create(DRAFT)?;
-    file.write_all(format!("{summary:#}\n").as_bytes())
-        .map_err(Error::writing(&path))?;
-    drop(file);
-    folder.rename(&path, NAME)
+    folder.replace(NAME, |mut file| {
+        file.write_all(format!("{summary:#}\n").as_bytes())
+    })
 }
 
 fn describe(summary: &mut Json, case: &Case, simulation: &Simulation) {

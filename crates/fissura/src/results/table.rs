@@ -1,56 +1,92 @@
-//! CSV files whose first column is time.
+//! CSV files whose first column is time. Only whole rows ever reach the disk.
 
-use std::fmt::Write;
 use std::fs::File;
+use std::io::Write;
 use std::path::PathBuf;
 
 use super::Folder;
+use super::checkpoint::Checkpoint;
 use crate::error::Error;
 
+/// Rows are written out when they take this many bytes.
+const BATCH: usize = 1 << 16;
+
 pub(super) struct Table {
+    name: String,
     path: PathBuf,
-    writer: csv::Writer<File>,
-    cell: String,
+    file: File,
+    /// The bytes on the disk, and the rows that wait.
+    length: u64,
+    waiting: Vec<u8>,
 }
 
 impl Table {
-    /// `columns` are those after `time`.
-    pub fn create(
+    /// Starts a table, or goes on with it from a checkpoint. `columns` are those after `time`.
+    pub fn open(
         folder: &mut Folder,
         name: &str,
         columns: impl Iterator<Item = impl AsRef<str>>,
+        from: Option<&Checkpoint>,
     ) -> Result<Self, Error> {
-        let (path, file) = folder.create(name)?;
-        let mut writer = csv::Writer::from_writer(file);
-        let header = ["time".to_owned()]
-            .into_iter()
-            .chain(columns.map(|column| as_text(column.as_ref())));
-        writer
-            .write_record(header)
-            .map_err(|error| Error::writing(&path)(error.into()))?;
+        let kept = from.and_then(|from| from.tables.iter().find(|(kept, _)| kept == name));
+        let (path, mut waiting) = (folder.path_of(name), Vec::new());
+        if kept.is_none() {
+            let header = ["time".to_owned()]
+                .into_iter()
+                .chain(columns.map(|column| as_text(column.as_ref())));
+            let mut writer = csv::Writer::from_writer(&mut waiting);
+            writer
+                .write_record(header)
+                .map_err(|error| Error::writing(&path)(error.into()))?;
+            drop(writer);
+            folder.replace(name, |mut file| file.write_all(&waiting))?;
+        }
+        let length = kept.map_or(waiting.len() as u64, |(_, length)| *length);
+        let file = File::options()
+            .append(true)
+            .open(&path)
+            .and_then(|file| file.set_len(length).map(|()| file));
         Ok(Self {
+            name: name.to_owned(),
+            file: file.map_err(Error::writing(&path))?,
             path,
-            writer,
-            cell: String::new(),
+            length,
+            waiting: Vec::new(),
         })
     }
 
     /// Writes the shortest digits that read back exactly. NaN, for no value, is an empty cell.
     pub fn row(&mut self, time: f64, values: impl Iterator<Item = f64>) -> Result<(), Error> {
-        let written = [time].into_iter().chain(values).try_for_each(|value| {
-            self.cell.clear();
+        // Writing to memory cannot fail. Adding zero drops the sign of −0.
+        let _ = write!(self.waiting, "{:?}", time + 0.0);
+        for value in values {
+            self.waiting.push(b',');
             if !value.is_nan() {
-                // Adding zero drops the sign of −0. Writing to a string cannot fail.
-                let _ = write!(self.cell, "{:?}", value + 0.0);
+                let _ = write!(self.waiting, "{:?}", value + 0.0);
             }
-            self.writer.write_field(&self.cell)
-        });
-        let ended = written.and_then(|()| self.writer.write_record(None::<&[u8]>));
-        ended.map_err(|error| Error::writing(&self.path)(error.into()))
+        }
+        self.waiting.push(b'\n');
+        if self.waiting.len() > BATCH {
+            self.flush()
+        } else {
+            Ok(())
+        }
     }
 
     pub fn flush(&mut self) -> Result<(), Error> {
-        self.writer.flush().map_err(Error::writing(&self.path))
+        let rows = std::mem::take(&mut self.waiting);
+        let written = self.file.write_all(&rows);
+        match written {
+            Ok(()) => self.length += rows.len() as u64,
+            // A full disk must not leave half a row.
+            Err(_) => drop(self.file.set_len(self.length)),
+        }
+        written.map_err(Error::writing(&self.path))
+    }
+
+    /// Its name and how much of it is on the disk.
+    pub fn progress(&self) -> (String, u64) {
+        (self.name.clone(), self.length)
     }
 }
 

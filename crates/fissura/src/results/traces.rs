@@ -52,11 +52,12 @@ fn write_rows<const N: usize>(
     header: &str,
     mut rows: impl Iterator<Item = [String; N]>,
 ) -> Result<(), Error> {
-    let (path, file) = folder.create(name)?;
-    let mut writer = csv::Writer::from_writer(file);
-    let written = (writer.write_record(header.split(',')))
-        .and_then(|()| rows.try_for_each(|row| writer.write_record(row)));
-    (written.map_err(Into::into).and_then(|()| writer.flush())).map_err(Error::writing(&path))
+    folder.replace(name, |file| {
+        let mut writer = csv::Writer::from_writer(file);
+        let written = (writer.write_record(header.split(',')))
+            .and_then(|()| rows.try_for_each(|row| writer.write_record(row)));
+        written.map_err(Into::into).and_then(|()| writer.flush())
+    })
 }
 
 fn id(trace: &Trace) -> Option<String> {

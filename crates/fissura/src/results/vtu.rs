@@ -3,8 +3,7 @@
 //! Arrays are inline base64, each a 64-bit byte count and then little-endian values.
 
 use std::fs::File;
-use std::io::{Seek, SeekFrom, Write};
-use std::path::PathBuf;
+use std::io::Write;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use fissura_engine::Simulation;
@@ -15,48 +14,37 @@ use crate::error::Error;
 use crate::network::Network;
 
 pub(super) const COLLECTION: &str = "fields.pvd";
-const FOOTER: &str = "</Collection>\n</VTKFile>\n";
 
 pub(super) fn piece_file(index: usize) -> String {
     format!("fields/{index:04}.vtu")
 }
 
-pub(super) struct Fields {
-    path: PathBuf,
-    collection: File,
-    pieces: usize,
-}
+/// The times of the files that are written.
+pub(super) struct Fields(pub Vec<f64>);
 
 impl Fields {
-    pub fn create(folder: &mut Folder) -> Result<Self, Error> {
-        let (path, mut collection) = folder.create(COLLECTION)?;
-        let text = format!("{}<Collection>\n{FOOTER}", header("Collection"));
-        collection
-            .write_all(text.as_bytes())
-            .map_err(Error::writing(&path))?;
-        Ok(Self {
-            path,
-            collection,
-            pieces: 0,
-        })
-    }
-
     /// Writes the present state, and then lists it, so that the collection is always valid.
     pub fn add(&mut self, folder: &mut Folder, simulation: &Simulation) -> Result<(), Error> {
-        let name = piece_file(self.pieces);
-        let (path, file) = folder.create(&name)?;
-        Piece::new(file)
-            .write(simulation)
-            .map_err(Error::writing(&path))?;
-        self.pieces += 1;
-        let entry = format!(
-            "<DataSet timestep=\"{:?}\" file=\"{name}\"/>\n{FOOTER}",
-            simulation.time()
+        folder.replace(&piece_file(self.0.len()), |file| {
+            Piece::new(file).write(simulation)
+        })?;
+        self.0.push(simulation.time());
+        self.write_collection(folder)
+    }
+
+    pub fn write_collection(&self, folder: &mut Folder) -> Result<(), Error> {
+        let entry = |(index, time)| {
+            format!(
+                "<DataSet timestep=\"{time:?}\" file=\"{}\"/>\n",
+                piece_file(index)
+            )
+        };
+        let entries: String = self.0.iter().enumerate().map(entry).collect();
+        let text = format!(
+            "{}<Collection>\n{entries}</Collection>\n</VTKFile>\n",
+            header("Collection")
         );
-        let rewound = self.collection.seek(SeekFrom::End(-(FOOTER.len() as i64)));
-        rewound
-            .and_then(|_| self.collection.write_all(entry.as_bytes()))
-            .map_err(Error::writing(&self.path))
+        folder.replace(COLLECTION, |mut file| file.write_all(text.as_bytes()))
     }
 }
 

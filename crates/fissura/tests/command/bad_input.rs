@@ -131,10 +131,7 @@ fn what_is_not_built_is_refused() {
     for change in ["fit.parameters={}"] {
         scratch.run(&[change]).expect(2, &["not available yet"]);
     }
-    for arguments in [
-        &["run", "case.toml", "--resume"][..],
-        &["fit", "case.toml", "--out", "x"],
-    ] {
+    for arguments in [&["fit", "case.toml", "--out", "x"]] {
         scratch.fissura(arguments).expect(2, &["not available yet"]);
     }
     scratch

@@ -11,6 +11,7 @@ mod network;
 mod physics;
 mod report;
 mod results;
+mod resuming;
 mod soil;
 mod support;
 mod trace_files;

@@ -13,6 +13,7 @@ use fissura_time::Step;
 use super::network::Network;
 use super::transient::initial_heads;
 use super::{Accuracy, Drive, FlowField};
+use crate::archive::Archive;
 use crate::assembly::Domain;
 use crate::balance::Effort;
 use crate::error::Error;
@@ -183,6 +184,41 @@ impl UnsaturatedFlow {
         };
         self.trial = Some((end, taken));
         Ok((fields, accuracy))
+    }
+
+    pub fn archive(&mut self, domain: &Domain, archive: &mut Archive) {
+        archive.values(&mut self.state.pressures);
+        archive.number(&mut self.largest_change);
+        archive.span(&mut self.heads);
+        let mut steps = self.history.len();
+        archive.count(&mut steps, 2);
+        self.history.resize_with(steps, || {
+            Past::between(&self.state, &self.state, 1.0, Means::of(&self.state))
+        });
+        for Past {
+            size,
+            filling,
+            rising,
+            means,
+        } in &mut self.history
+        {
+            archive.number(size);
+            [
+                filling,
+                rising,
+                &mut means.flows,
+                &mut means.inflows,
+                &mut means.runoff,
+            ]
+            .into_iter()
+            .for_each(|values| archive.values(values));
+        }
+        if archive.is_restoring() {
+            let supplies = vec![0.0; domain.ports.0.len()];
+            self.state = self
+                .newton(domain, &supplies, &[], f64::INFINITY)
+                .state(self.state.pressures.clone());
+        }
     }
 
     pub fn commit(&mut self, domain: &Domain) {

@@ -48,7 +48,8 @@ enum Command {
         /// Print errors only; warnings are still in summary.json
         #[arg(long, short)]
         quiet: bool,
-        #[arg(long, hide = true)]
+        /// Go on from the checkpoint in the output folder
+        #[arg(long)]
         resume: bool,
     },
     /// Check a case, and print its groups, sizes, Peclet numbers and warnings
@@ -171,15 +172,18 @@ fn execute(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
         })?;
     }
     match command {
-        Command::Run { resume: true, .. } => Err(Failure::planned("--resume")),
         Command::Analytic(request) => analytic::answer(&request),
         Command::Fit(_) => Err(Failure::planned("fissura fit")),
         Command::Run {
-            case, out, quiet, ..
+            case,
+            out,
+            quiet,
+            resume,
         } => run::run(
             &case,
             &out.unwrap_or_else(|| case.file.with_extension("out")),
             quiet,
+            resume,
         ),
         Command::Check(case) => check::check(&case.load()?),
         Command::Example { name: None, .. } => example::list(),

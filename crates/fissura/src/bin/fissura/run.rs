@@ -14,7 +14,12 @@ use crate::{CaseArguments, FAILED, Failure, INTERRUPTED};
 
 const TICKS: u64 = 10_000;
 
-pub fn run(arguments: &CaseArguments, out: &Path, quiet: bool) -> Result<(), Failure> {
+pub fn run(
+    arguments: &CaseArguments,
+    out: &Path,
+    quiet: bool,
+    resume: bool,
+) -> Result<(), Failure> {
     let stop = stop_flag()
         .map_err(|error| Failure::new(FAILED, format!("cannot watch for interrupts: {error}")))?;
     let case = arguments.load();
@@ -45,7 +50,7 @@ pub fn run(arguments: &CaseArguments, out: &Path, quiet: bool) -> Result<(), Fai
         }
     };
     let mut is_start = true;
-    let simulation = fissura::run(&case, out, |simulation| {
+    let observe = |simulation: &Simulation| {
         // What is known at the start may be a reason to stop a long run.
         if std::mem::take(&mut is_start) {
             warn(simulation);
@@ -63,7 +68,12 @@ pub fn run(arguments: &CaseArguments, out: &Path, quiet: bool) -> Result<(), Fai
         } else {
             ControlFlow::Continue(())
         }
-    })?;
+    };
+    let simulation = if resume {
+        fissura::resume(&case, out, observe)
+    } else {
+        fissura::run(&case, out, observe)
+    }?;
     bar.finish_and_clear();
     warn(&simulation);
     if !quiet {

@@ -1,6 +1,7 @@
 //! Curves over time, and profiles.
 
 use fissura_engine::{Probe, Simulation, TermKind};
+use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
 use super::trace::Trace;
@@ -93,6 +94,26 @@ impl Curves {
         exchanges(balances, |_, value| values.push(value));
         for (index, _, trace) in &mut self.in_time {
             trace.push([time, values.get(*index).copied().unwrap_or(f64::NAN)]);
+        }
+    }
+
+    pub fn memory(&self) -> Json {
+        json!([
+            self.in_time
+                .iter()
+                .map(|(.., trace)| trace)
+                .collect::<Vec<_>>(),
+            self.snapshots
+        ])
+    }
+
+    pub fn recall(&mut self, memory: &Json) {
+        if let Ok((traces, snapshots)) = <(Vec<Trace>, _)>::deserialize(memory) {
+            self.in_time
+                .iter_mut()
+                .zip(traces)
+                .for_each(|((.., own), trace)| *own = trace);
+            self.snapshots = snapshots;
         }
     }
 

@@ -22,7 +22,7 @@ pub(super) struct Map {
     extent: [f64; 4],
     rock: Sketch<3>,
     fractures: Sketch<2>,
-    frames: Thinned<Json>,
+    pub frames: Thinned<Json>,
 }
 
 impl Map {

@@ -13,6 +13,7 @@ use std::io::Write;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use fissura_engine::Simulation;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use super::Folder;
@@ -52,6 +53,19 @@ impl Report {
             map: Map::new(simulation, case.most_outputs()),
             curves: Curves::new(case, simulation),
         }
+    }
+
+    /// What it has gathered, for a checkpoint.
+    pub(super) fn memory(&self) -> Json {
+        json!([self.map.frames, self.curves.memory()])
+    }
+
+    /// Takes up what an earlier part of the run gathered, as far as it can be read.
+    pub(super) fn recall(&mut self, memory: &Json) {
+        if let Ok(frames) = Thinned::deserialize(&memory[0]) {
+            self.map.frames = frames;
+        }
+        self.curves.recall(&memory[1]);
     }
 
     /// `probes` is a row of `probes.csv`, less its time.
@@ -114,12 +128,11 @@ pub(crate) fn write_report(
     }
     // With no `<` in it, nothing that a user wrote can end the element that holds it.
     let data = page.to_string().replace('<', "\\u003c");
-    let (path, mut file) = folder.create(NAME)?;
+
     let text = format!(
         "{PAGE}<script id=\"data\" type=\"application/json\">{data}</script>\n<script>\n{SCRIPT}</script>\n"
     );
-    file.write_all(text.as_bytes())
-        .map_err(Error::writing(&path))
+    folder.replace(NAME, |mut file| file.write_all(text.as_bytes()))
 }
 
 fn budgets(balances: &Balances, notes: &mut Vec<String>) -> Json {
@@ -154,7 +167,8 @@ fn pack<const N: usize>(values: impl Iterator<Item = [u8; N]>) -> String {
 }
 
 /// Evenly spaced items of a sequence whose length is not known, and its last.
-struct Thinned<T> {
+#[derive(Deserialize, Serialize)]
+pub(super) struct Thinned<T> {
     items: Vec<T>,
     most: usize,
     stride: usize,

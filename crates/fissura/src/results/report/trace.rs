@@ -1,9 +1,14 @@
 //! A curve of bounded size that loses no peak.
 
+use serde::{Deserialize, Deserializer, Serialize};
+
 /// The lowest and highest point of each run of `stride` points, and the two ends.
+#[derive(Deserialize, Serialize)]
 pub(super) struct Trace {
+    #[serde(deserialize_with = "with_gaps")]
     runs: Vec<[[f64; 2]; 2]>,
-    ends: Option<[[f64; 2]; 2]>,
+    #[serde(deserialize_with = "with_gaps")]
+    ends: Vec<[[f64; 2]; 2]>,
     most_runs: usize,
     stride: usize,
     seen: usize,
@@ -13,7 +18,7 @@ impl Trace {
     pub fn new(most_points: usize) -> Self {
         Self {
             runs: Vec::new(),
-            ends: None,
+            ends: Vec::new(),
             most_runs: 2 * (most_points / 4).max(1),
             stride: 1,
             seen: 0,
@@ -21,7 +26,8 @@ impl Trace {
     }
 
     pub fn push(&mut self, point: [f64; 2]) {
-        self.ends.get_or_insert([point; 2])[1] = point;
+        self.ends.resize(1, [point; 2]);
+        self.ends[0][1] = point;
         // Runs of one point take half the room of longer ones.
         let room = if self.stride == 1 {
             2 * self.most_runs
@@ -60,6 +66,15 @@ impl Trace {
         points.dedup_by_key(|point| point[0]);
         points
     }
+}
+
+/// JSON writes NaN, for no value, as `null`.
+fn with_gaps<'a, D: Deserializer<'a>>(source: D) -> Result<Vec<[[f64; 2]; 2]>, D::Error> {
+    let pairs = Vec::<[[Option<f64>; 2]; 2]>::deserialize(source)?;
+    Ok(pairs
+        .iter()
+        .map(|pair| pair.map(|point| point.map(|value| value.unwrap_or(f64::NAN))))
+        .collect())
 }
 
 fn merge([low, high]: [[f64; 2]; 2], [other_low, other_high]: [[f64; 2]; 2]) -> [[f64; 2]; 2] {

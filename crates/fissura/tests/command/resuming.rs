@@ -1,0 +1,152 @@
+//! A run that is stopped or killed, and then resumed, gives the files of the unbroken run.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use fissura::{Case, Error};
+
+use crate::support::*;
+
+const KINDS: [&str; 4] = ["saturated", "transient", "blocks", "unsaturated"];
+
+fn fixture(kind: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/format-1")
+        .join(kind)
+}
+
+fn with_case(kind: &str) -> Scratch {
+    Scratch::with_case(&std::fs::read_to_string(fixture(kind).with_extension("toml")).unwrap())
+}
+
+/// Every table and field, by its name within the folder.
+fn results(scratch: &Scratch, folder: &str) -> BTreeMap<String, Vec<u8>> {
+    let files = scratch.snapshot(folder).into_iter().map(|(path, bytes)| {
+        (
+            path.file_name().unwrap().to_string_lossy().into_owned(),
+            bytes,
+        )
+    });
+    files
+        .filter(|(name, _)| {
+            [".csv", ".vtu", ".pvd"]
+                .iter()
+                .any(|ending| name.ends_with(ending))
+        })
+        .collect()
+}
+
+/// Runs until this many outputs are written.
+fn stop_after(scratch: &Scratch, outputs: usize) {
+    let (case, mut seen) = (Case::load(scratch.path("case.toml")).unwrap(), 0);
+    let stopped = fissura::run(&case, scratch.path("case.out"), |simulation| {
+        seen += usize::from(simulation.is_output_time());
+        if seen < outputs {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    });
+    assert!(matches!(stopped, Err(Error::Interrupted { .. })));
+}
+
+fn unbroken(scratch: &Scratch) -> (BTreeMap<String, Vec<u8>>, Duration) {
+    let started = Instant::now();
+    scratch
+        .fissura(&["run", "case.toml", "--out", "whole"])
+        .expect(0, &[]);
+    (results(scratch, "whole"), started.elapsed())
+}
+
+#[test]
+fn a_run_stopped_at_output_12_of_25_resumes_to_the_same_bytes() {
+    for kind in KINDS {
+        let scratch = with_case(kind);
+        stop_after(&scratch, 12);
+        assert_eq!(scratch.summary()["status"], "interrupted");
+        // A mark in a finished file shows that it is not simply made again.
+        let first = scratch.read("case.out/fields/0000.vtu");
+        scratch.write("case.out/fields/0000.vtu", "kept");
+        scratch
+            .fissura(&["run", "case.toml", "--resume"])
+            .expect(0, &[]);
+        assert_eq!(scratch.read("case.out/fields/0000.vtu"), "kept");
+        scratch.write("case.out/fields/0000.vtu", first);
+        assert_eq!(scratch.summary()["status"], "complete");
+        assert_eq!(
+            scratch
+                .read("case.out/fields.pvd")
+                .matches("<DataSet")
+                .count(),
+            25
+        );
+        assert!(
+            results(&scratch, "case.out") == unbroken(&scratch).0,
+            "{kind}"
+        );
+    }
+}
+
+#[test]
+fn a_run_killed_at_any_moment_resumes_to_the_same_bytes() {
+    for kind in KINDS {
+        let scratch = with_case(kind);
+        let (expected, duration) = unbroken(&scratch);
+        for share in [0.13, 0.41, 0.29] {
+            let mut child = scratch
+                .command(&["run", "case.toml", "--resume", "--quiet"])
+                .spawn()
+                .unwrap();
+            std::thread::sleep(duration.mul_f64(share));
+            child.kill().unwrap();
+            child.wait().unwrap();
+            let whole = |(name, bytes): (&String, &Vec<u8>)| {
+                if name.ends_with(".csv") {
+                    bytes.ends_with(b"\n")
+                } else {
+                    bytes.ends_with(b"</VTKFile>\n")
+                }
+            };
+            assert!(
+                !scratch.path("case.out").exists()
+                    || results(&scratch, "case.out").iter().all(whole)
+            );
+        }
+        scratch
+            .fissura(&["run", "case.toml", "--resume"])
+            .expect(0, &[]);
+        assert!(results(&scratch, "case.out") == expected, "{kind}");
+    }
+}
+
+#[test]
+fn a_changed_case_or_a_damaged_checkpoint_is_refused_and_nothing_is_lost() {
+    let scratch = with_case("saturated");
+    stop_after(&scratch, 3);
+    let before = scratch.snapshot("case.out");
+    scratch
+        .fissura(&[
+            "run",
+            "case.toml",
+            "--resume",
+            "--set",
+            "rock.domain.porosity=0.31",
+        ])
+        .expect(2, &["has changed", "--resume"]);
+    assert!(scratch.snapshot("case.out") == before);
+
+    let mut bytes = std::fs::read(scratch.path("case.out/checkpoint.bin")).unwrap();
+    let middle = bytes.len() / 2;
+    bytes[middle] ^= 1;
+    scratch.write("case.out/checkpoint.bin", &bytes);
+    scratch
+        .fissura(&["run", "case.toml", "--resume"])
+        .expect(2, &["damaged"]);
+    bytes["fissura checkpoint ".len()] = b'7';
+    scratch.write("case.out/checkpoint.bin", &bytes);
+    scratch
+        .fissura(&["run", "case.toml", "--resume"])
+        .expect(2, &["later version"]);
+}
