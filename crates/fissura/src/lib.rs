@@ -32,6 +32,8 @@
 //! ```
 
 mod case;
+#[cfg(feature = "cli")]
+mod command;
 mod error;
 mod expression;
 mod memory;
@@ -43,7 +45,9 @@ mod text;
 mod traces;
 mod units;
 
-pub use case::{Case, Override, key_reference, schema};
+pub use case::{Case, CaseText, Override, key_reference, schema};
+#[cfg(feature = "cli")]
+pub use command::command;
 pub use error::{Diagnostic, Error};
 pub use network::{Cluster, Conductivity, Network, NetworkLine};
 pub use run::{resume, run};

@@ -141,6 +141,15 @@ impl Simulation {
 
     /// Steps to exactly this time. For the steady state that is 0.
     pub fn advance_to(&mut self, time: f64) -> Result<(), Error> {
+        self.advance_while(time, || true)
+    }
+
+    /// As [`Simulation::advance_to`], but stops short if `goes_on` says so before a step.
+    pub fn advance_while(
+        &mut self,
+        time: f64,
+        mut goes_on: impl FnMut() -> bool,
+    ) -> Result<(), Error> {
         let (now, end) = (self.time(), self.end().unwrap_or(0.0));
         // A caller's own arithmetic may miss the end by a round-off.
         if !(now * (1.0 - 1e-12)..=end * (1.0 + 1e-12)).contains(&time) {
@@ -153,7 +162,7 @@ impl Simulation {
                 .problem(format!("{} is out of reach", Rounded(time)), remedy)
                 .into());
         }
-        while self.step_until(time.min(end))? != Reached::End {}
+        while goes_on() && self.step_until(time.min(end))? != Reached::End {}
         Ok(())
     }
 

@@ -4,6 +4,7 @@ mod document;
 mod fingerprint;
 mod form;
 mod keys;
+mod memory;
 mod observation;
 mod overrides;
 mod planned;
@@ -23,13 +24,13 @@ use fissura_mesh::{Locator, Mesh};
 use crate::error::{Diagnostic, Error, Fault};
 use crate::network::Conductivity;
 use crate::results::name_clashes;
-use crate::text;
 use crate::traces::Meshed;
 use crate::units::Units;
 use document::Node;
 use keys::Draft;
 use reader::{Reader, diagnose};
 
+pub use memory::CaseText;
 pub(crate) use observation::{ProbePoint, Profile};
 pub use overrides::Override;
 pub use reference::{key_reference, schema};
@@ -67,8 +68,12 @@ impl Case {
     /// # Errors
     /// As for [`Case::load`].
     pub fn load_with(file: impl AsRef<Path>, overrides: &[Override]) -> Result<Self, Error> {
-        let (file, started) = (file.as_ref(), Instant::now());
-        let mut root = Node::parse(&text::read(file)?, file)?;
+        CaseText::read(file)?.load(overrides)
+    }
+
+    fn from_text(source: &CaseText, overrides: &[Override]) -> Result<Self, Error> {
+        let (file, started) = (source.file.as_path(), Instant::now());
+        let mut root = Node::parse(&source.text, file)?;
         let mut warnings: Vec<_> = overrides
             .iter()
             .filter_map(|change| change.warning(&root))
@@ -81,7 +86,11 @@ impl Case {
             .collect();
 
         let mut reader = Reader::new(file, &root);
-        let draft = keys::case().read(&root, &mut reader);
+        let mut draft = keys::case().read(&root, &mut reader);
+        if let Some(Draft { mesh, .. }) = &mut draft {
+            let completed = source.supplied.complete(mesh.mesh.take());
+            mesh.mesh = reader.within("mesh", |reader| reader.accept(&root, completed)?);
+        }
         let Reader {
             units,
             diagnostics,

@@ -323,7 +323,7 @@ fn heat() -> Form<Heat> {
 }
 
 #[rustfmt::skip]
-fn boundary() -> Form<Vec<Boundary>> {
+pub(super) fn boundary() -> Form<Vec<Boundary>> {
     placed(Boundary::new, Boundary::selection)
         .key("head", timed(LENGTH), Boundary::head, "Fixed hydraulic head.")
         .key("pressure_head", timed(LENGTH), Boundary::pressure_head, "Fixed pressure head: the head less y.")
@@ -343,7 +343,7 @@ fn boundary() -> Form<Vec<Boundary>> {
 }
 
 #[rustfmt::skip]
-fn source() -> Form<Vec<Source>> {
+pub(super) fn source() -> Form<Vec<Source>> {
     placed(Source::new, Source::selection)
         .key("at", point(), Source::at, "Its position, in place of a group.")
         .key("rate", timed(DISCHARGE), Source::rate, "Water added, to a planar model's unit thickness or to the full circle. Pumping is negative.")

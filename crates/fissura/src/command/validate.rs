@@ -3,10 +3,10 @@
 use std::fs;
 use std::path::Path;
 
-use fissura::Error;
+use crate::Error;
 
-use crate::console::{note, print};
-use crate::{FAILED, Failure};
+use super::console::{note, print};
+use super::{FAILED, Failure};
 
 pub fn validate(out: Option<&Path>) -> Result<(), Failure> {
     let report = fissura_validation::run();

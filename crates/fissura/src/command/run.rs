@@ -5,12 +5,12 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use fissura::Simulation;
+use crate::Simulation;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::console::{note, short};
-use crate::{CaseArguments, FAILED, Failure, INTERRUPTED};
+use super::console::{note, short};
+use super::{CaseArguments, FAILED, Failure, INTERRUPTED};
 
 const TICKS: u64 = 10_000;
 
@@ -70,9 +70,9 @@ pub fn run(
         }
     };
     let simulation = if resume {
-        fissura::resume(&case, out, observe)
+        crate::resume(&case, out, observe)
     } else {
-        fissura::run(&case, out, observe)
+        crate::run(&case, out, observe)
     }?;
     bar.finish_and_clear();
     warn(&simulation);

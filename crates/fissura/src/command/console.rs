@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::{FAILED, Failure};
+use super::{FAILED, Failure};
 
 /// A result, on standard output. A reader that has gone away, such as `head`, is no failure.
 pub fn print(text: &str) -> Result<(), Failure> {

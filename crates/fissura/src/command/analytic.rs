@@ -1,10 +1,10 @@
 //! `fissura analytic`: a closed form as CSV.
 
+use crate::{Argument, Solution, SolutionError};
 use clap::Args;
-use fissura::{Argument, Solution, SolutionError};
 
-use crate::console::print;
-use crate::{BAD_INPUT, FAILED, Failure};
+use super::console::print;
+use super::{BAD_INPUT, FAILED, Failure};
 
 const USAGE: &str = "\
 Evaluate a closed-form solution, and print CSV

@@ -1,8 +1,8 @@
 //! The analysis of the fracture network, in words.
 
-use fissura::{Conductivity, Network};
+use crate::{Conductivity, Network};
 
-use crate::console::{columns, short};
+use super::console::{columns, short};
 
 const MOST_CLUSTERS: usize = 10;
 

@@ -1,6 +1,6 @@
 //! A mesh as a Gmsh 2.2 text file, in which an element is repeated for each of its groups.
 
-use fissura::{Element, Mesh};
+use crate::{Element, Mesh};
 
 pub fn text(mesh: &Mesh) -> String {
     let groups = mesh.groups();

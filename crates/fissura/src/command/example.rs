@@ -3,17 +3,17 @@
 use std::fs;
 use std::path::Path;
 
-use fissura::{Diagnostic, Error};
+use crate::{Diagnostic, Error};
 
-use crate::console::{columns, note, print};
-use crate::{BAD_INPUT, Failure};
+use super::console::{columns, note, print};
+use super::{BAD_INPUT, Failure};
 
 /// A name, and the names and contents of its files. The case is first, and opens with a comment.
 type Example = (&'static str, &'static [(&'static str, &'static [u8])]);
 
 macro_rules! example {
     ($name:literal: $($file:literal),+) => {
-        ($name, &[$(($file, include_bytes!(concat!("../../../examples/cases/", $name, "/", $file)))),+])
+        ($name, &[$(($file, include_bytes!(concat!("../../examples/cases/", $name, "/", $file)))),+])
     };
 }
 

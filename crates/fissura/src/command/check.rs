@@ -1,9 +1,9 @@
 //! `fissura check`.
 
-use fissura::{Case, Network};
+use crate::{Case, Network};
 
-use crate::console::{columns, note, print, short};
-use crate::{Failure, mesh, network};
+use super::console::{columns, note, print, short};
+use super::{Failure, mesh, network};
 
 pub fn check(case: &Case) -> Result<(), Failure> {
     let simulation = case.simulation()?;

@@ -3,16 +3,16 @@
 use std::fs;
 use std::path::Path;
 
-use fissura::mesh::Info;
-use fissura::mesh::traces::{Fate, Report};
-use fissura::{Case, Error};
+use crate::mesh::Info;
+use crate::mesh::traces::{Fate, Report};
+use crate::{Case, Error};
 use serde_json::json;
 
-use crate::console::{columns, note, print, short};
-use crate::{BAD_INPUT, Failure};
+use super::console::{columns, note, print, short};
+use super::{BAD_INPUT, Failure};
 
 pub fn info(file: &Path, as_json: bool) -> Result<(), Failure> {
-    let mesh = fissura::mesh::read(file).map_err(|error| Failure::new(BAD_INPUT, error))?;
+    let mesh = crate::mesh::read(file).map_err(|error| Failure::new(BAD_INPUT, error))?;
     let info = mesh.info();
     for warning in mesh.warnings() {
         note(&format!("warning: {warning}"));
@@ -121,7 +121,7 @@ pub fn build(case: &Case, out: &Path) -> Result<(), Failure> {
             ),
         ));
     }
-    fs::write(out, crate::msh::text(case.model().mesh())).map_err(Error::writing(out))?;
+    fs::write(out, super::msh::text(case.model().mesh())).map_err(Error::writing(out))?;
     if let Some(report) = case.trace_report() {
         note(describe_traces(report).trim_end());
     }

@@ -10,12 +10,12 @@ mod network;
 mod run;
 mod validate;
 
+use std::ffi::OsString;
 use std::num::NonZeroU16;
 use std::path::PathBuf;
-use std::process::ExitCode;
 
+use crate::{Case, Error, Override};
 use clap::{Args, Parser, Subcommand};
-use fissura::{Case, Error, Override};
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
@@ -24,6 +24,7 @@ const INTERRUPTED: u8 = 130;
 /// Groundwater flow and solute transport in fractured rock
 #[derive(Parser)]
 #[command(
+    name = "fissura",
     version,
     after_help = "Start with `fissura example`.\n\
     Exit status: 0 done; 1 the solve or the writing failed; 2 the input is wrong; 130 interrupted."
@@ -154,14 +155,25 @@ impl From<Error> for Failure {
     }
 }
 
-fn main() -> ExitCode {
-    let Err(failure) = execute(Arguments::parse()) else {
-        return ExitCode::SUCCESS;
+/// Runs the `fissura` command, and returns its exit status. The first argument is its own name.
+///
+/// It takes over the process's interrupt signals and rayon's global pool, so call it once.
+pub fn command(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let arguments = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments,
+        Err(usage) => {
+            // There is nowhere left to report a failure of this.
+            let _ = usage.print();
+            return if usage.use_stderr() { BAD_INPUT } else { 0 };
+        }
+    };
+    let Err(failure) = execute(arguments) else {
+        return 0;
     };
     for message in &failure.messages {
         console::note(&format!("error: {message}"));
     }
-    ExitCode::from(failure.status)
+    failure.status
 }
 
 fn execute(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
@@ -194,6 +206,6 @@ fn execute(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
         Command::Mesh(MeshCommand::Info { file, json }) => mesh::info(&file, json),
         Command::Mesh(MeshCommand::Build { case, out }) => mesh::build(&case.load()?, &out),
         Command::Validate { out } => validate::validate(out.as_deref()),
-        Command::Schema => console::print(&fissura::schema()),
+        Command::Schema => console::print(&crate::schema()),
     }
 }

@@ -1,0 +1,122 @@
+//! A simulation that a Python loop steps.
+
+use fissura::{Case, Reached};
+use pyo3::prelude::*;
+
+use crate::case::{CaseText, parse_override};
+use crate::threads::Threads;
+use crate::{arrays, errors};
+
+/// A term's kind, name, rate and total.
+type Term = (&'static str, String, f64, f64);
+
+/// The engine's simulation, with the case that gives changes their units.
+#[pyclass(module = "fissura._native")]
+pub struct Simulation {
+    case: Case,
+    engine: fissura::Simulation,
+    threads: Threads,
+}
+
+#[pymethods]
+impl Simulation {
+    #[new]
+    fn new(py: Python<'_>, text: &CaseText, threads: usize) -> PyResult<Self> {
+        let mut threads = Threads::new(threads);
+        let (engine, case) = threads.run(py, |_| {
+            let case = text.load()?;
+            Ok((case.simulation().map_err(errors::of_case)?, case))
+        })?;
+        Ok(Self {
+            case,
+            engine,
+            threads,
+        })
+    }
+
+    fn time(&self) -> f64 {
+        self.engine.time()
+    }
+
+    fn end(&self) -> Option<f64> {
+        self.engine.end()
+    }
+
+    fn step(&mut self, py: Python<'_>) -> PyResult<bool> {
+        let reached = self
+            .threads
+            .run(py, |_| self.engine.step().map_err(errors::of_engine));
+        Ok(reached? != Reached::End)
+    }
+
+    fn advance_to(&mut self, py: Python<'_>, time: f64) -> PyResult<()> {
+        self.threads.run(py, |goes_on| {
+            self.engine
+                .advance_while(time, goes_on)
+                .map_err(errors::of_engine)
+        })
+    }
+
+    fn change(&mut self, py: Python<'_>, change: &str) -> PyResult<()> {
+        let change = parse_override(change)?;
+        self.threads.run(py, |_| {
+            self.case
+                .change(&mut self.engine, &change)
+                .map_err(errors::of_case)
+        })
+    }
+
+    fn points(&self) -> Vec<u8> {
+        arrays::pack_floats(self.engine.points().as_flattened())
+    }
+
+    fn elements(&self) -> Vec<u8> {
+        arrays::pack_elements(self.engine.elements())
+    }
+
+    fn field_names(&self) -> Vec<&str> {
+        self.engine.field_names()
+    }
+
+    /// Each field, and the Darcy flux.
+    fn state(&mut self, py: Python<'_>) -> PyResult<(Vec<Vec<u8>>, Vec<u8>)> {
+        let engine = &self.engine;
+        self.threads.run(py, |_| {
+            let field = |name| arrays::pack_floats(engine.field(name).unwrap_or_default());
+            let fields = engine.field_names().into_iter().map(field).collect();
+            Ok((
+                fields,
+                arrays::pack_floats(engine.darcy_flux().as_flattened()),
+            ))
+        })
+    }
+
+    fn sample(&mut self, py: Python<'_>, field: &str, points: &[u8]) -> PyResult<Vec<u8>> {
+        let (engine, points) = (&self.engine, arrays::floats(points));
+        let values: Vec<_> = self.threads.run(py, |_| {
+            let sample = |&[x, y]: &[f64; 2]| {
+                let outside = |_| errors::input(format!("({x}, {y}) lies outside the mesh"));
+                let probe = engine.probe([x, y]).map_err(outside)?;
+                Ok(engine.sample(&probe, field).unwrap_or(f64::NAN))
+            };
+            points.as_chunks().0.iter().map(sample).collect()
+        })?;
+        Ok(arrays::pack_floats(&values))
+    }
+
+    fn budget(&mut self, py: Python<'_>, balance: &str) -> PyResult<Option<Vec<Term>>> {
+        let budget = self.threads.run(py, |_| {
+            Ok(match balance {
+                "water" => Some(self.engine.water_budget()),
+                solute => self.engine.solute_budget(solute),
+            })
+        })?;
+        let row = |term: fissura::Term| (term.kind.label(), term.name, term.rate, term.total);
+        Ok(budget.map(|budget| budget.terms.into_iter().map(row).collect()))
+    }
+
+    fn warnings(&mut self, py: Python<'_>) -> PyResult<Vec<String>> {
+        self.threads
+            .run(py, |_| Ok(self.case.warnings(&self.engine)))
+    }
+}
