@@ -68,7 +68,7 @@ class Result:
     @classmethod
     def read(cls, folder: PathLike) -> Self:
         """The results that a run, or the command, wrote into this folder."""
-        names = listed(Path(folder))
+        names = [name for name in listed(Path(folder)) if name != "checkpoint.bin"]
         if "summary.json" not in names:
             raise mistake(f"{folder} holds no finished run", "give the output folder of one")
         return cls({name: Path(folder, name).read_bytes() for name in names})

@@ -115,6 +115,7 @@ def test_a_local_worker_may_die(column: dict) -> None:
     )
 
 
+@pytest.mark.filterwarnings("ignore::fissura.FissuraWarning")  # The meshes are coarse, for speed.
 def test_networks_on_dask_equal_serial_runs_though_a_worker_is_killed() -> None:
     Path("inlet.csv").write_text("0,1\n")
     joints = {"orientation": 10, "spread": 25, "intensity": 0.5, "length": 9, "aperture": 6e-5}

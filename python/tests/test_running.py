@@ -56,6 +56,19 @@ def test_files_are_left_only_if_asked_for(column: dict, monkeypatch: pytest.Monk
     assert Path("kept/report.html").is_file()
 
 
+def test_a_run_is_resumed_only_with_the_same_arrays(column: dict) -> None:
+    porosity = np.linspace(0.2, 0.3, 100)
+    column["mesh"] = fissura.mesh_of(column)
+    column["rock"]["domain"]["porosity"] = porosity
+    steps = fissura.run(column, out="out").summary["work"]["steps"]
+    assert fissura.run(column, out="out", resume=True).summary["work"]["steps"] == steps
+    with pytest.raises(fissura.InputError, match="checkpoint"):
+        fissura.run(column, {"rock.domain.porosity": porosity[::-1]}, out="out", resume=True)
+    column["mesh"].points[:, 1] *= 2
+    with pytest.raises(fissura.InputError, match="checkpoint"):
+        fissura.run(column, out="out", resume=True)
+
+
 def test_odd_names_survive(column: dict) -> None:
     column["probe"] = {'=a, "b" $é': {"at": [5, 0.5]}}
     result = pickle.loads(pickle.dumps(fissura.run(column)))

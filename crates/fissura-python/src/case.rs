@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use fissura::{Case, Mesh, Override};
+use fissura::{Case, Mesh, Override, Simulation};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
@@ -77,9 +77,14 @@ impl CaseText {
         ))
     }
 
-    fn run(&self, py: Python<'_>, folder: PathBuf, threads: usize) -> PyResult<()> {
+    fn run(&self, py: Python<'_>, folder: PathBuf, threads: usize, resume: bool) -> PyResult<()> {
         Threads::new(threads).run(py, |goes_on| {
-            let outcome = fissura::run(&self.load()?, folder, |_| flow(goes_on()));
+            let solve = if resume {
+                fissura::resume
+            } else {
+                fissura::run
+            };
+            let outcome = solve(&self.load()?, folder, |_: &Simulation| flow(goes_on()));
             outcome.map(drop).map_err(errors::of_case)
         })
     }

@@ -8,8 +8,9 @@ use std::path::PathBuf;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::document::{Item, Node};
+use super::memory::Supplied;
 
-pub(super) fn of(root: &Node, files: &[PathBuf]) -> String {
+pub(super) fn of(root: &Node, files: &[PathBuf], supplied: &Supplied) -> String {
     let mut hash = Xxh3::new();
     add(root, &mut hash);
     let mut files = files.to_vec();
@@ -19,7 +20,33 @@ pub(super) fn of(root: &Node, files: &[PathBuf]) -> String {
         // A file that cannot be read has been reported by the key that names it.
         let _ = File::open(file).and_then(|mut file| std::io::copy(&mut file, &mut hash));
     }
+    add_supplied(supplied, &mut hash);
     format!("{:032x}", hash.digest128())
+}
+
+fn add_supplied(Supplied { mesh, fields }: &Supplied, hash: &mut Xxh3) {
+    fn add_list(name: &str, words: impl Iterator<Item = u64>, hash: &mut Xxh3) {
+        hash.update(name.as_bytes());
+        words.for_each(|word| hash.update(&word.to_le_bytes()));
+        hash.update(b";");
+    }
+    let bits = |value: &f64| value.to_bits();
+    let wide = |index: &usize| *index as u64;
+    if let Some(mesh) = mesh {
+        add_list("", mesh.points().as_flattened().iter().map(bits), hash);
+        for element in mesh.elements() {
+            add_list("", element.nodes().iter().map(wide), hash);
+        }
+        for group in mesh.groups() {
+            add_list(&group.label(), group.elements().iter().map(wide), hash);
+        }
+        for name in mesh.field_names() {
+            add_list(name, mesh.field(name).into_iter().flatten().map(bits), hash);
+        }
+    }
+    for (name, values) in fields {
+        add_list(name, values.iter().map(bits), hash);
+    }
 }
 
 fn add(node: &Node, hash: &mut Xxh3) {

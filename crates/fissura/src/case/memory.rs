@@ -38,8 +38,8 @@ pub struct CaseText {
 /// What a case takes from memory.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Supplied {
-    mesh: Option<Arc<Mesh>>,
-    fields: Vec<(String, Arc<[f64]>)>,
+    pub mesh: Option<Arc<Mesh>>,
+    pub fields: Vec<(String, Arc<[f64]>)>,
 }
 
 impl CaseText {

@@ -125,7 +125,7 @@ impl Case {
         warnings.extend(meshed.iter().flat_map(|meshed| meshed.warnings()));
         let case = Self {
             file: file.to_owned(),
-            fingerprint: fingerprint::of(&root, &files),
+            fingerprint: fingerprint::of(&root, &files, &source.supplied),
             root,
             units,
             meshed,
