@@ -160,12 +160,7 @@ fn time_scales(model: &Model) -> [f64; 2] {
             [f64::INFINITY; 2]
         };
     };
-    let first_output = time
-        .outputs
-        .iter()
-        .copied()
-        .filter(|&at| at > 0.0)
-        .fold(time.end, f64::min);
+    let first_output = time.first_output();
     let shortest = match time.step {
         Some(step) => step.min(first_output) / 10.0,
         None => (1e-8 * time.end).min(first_output / 100.0),

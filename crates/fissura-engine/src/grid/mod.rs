@@ -10,6 +10,7 @@ mod layers;
 mod macropores;
 mod matrix;
 mod medium;
+mod outline;
 mod ports;
 mod retention;
 

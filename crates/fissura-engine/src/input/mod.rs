@@ -1,6 +1,7 @@
 //! Turns a [`Model`] into checked numbers on a grid, or into the list of all that is wrong with it.
 
 mod carried;
+mod condition;
 mod conditions;
 mod media;
 mod placement;
@@ -10,7 +11,8 @@ mod settings;
 mod soil;
 mod unmeshed;
 
-pub(crate) use conditions::{Condition, Input, Law, SoluteCondition, conditions};
+pub(crate) use condition::{Condition, Input, Law, SoluteCondition};
+pub(crate) use conditions::conditions;
 
 pub(crate) use settings::parents_first;
 

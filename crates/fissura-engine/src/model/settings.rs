@@ -111,6 +111,15 @@ impl Time {
         }
     }
 
+    /// The first output time after the start, or else the end.
+    pub(crate) fn first_output(&self) -> f64 {
+        self.outputs
+            .iter()
+            .copied()
+            .filter(|&at| at > 0.0)
+            .fold(self.end, f64::min)
+    }
+
     setters! {
         /// Times that the steps land on, and that are reported as outputs.
         outputs: Vec<f64>,

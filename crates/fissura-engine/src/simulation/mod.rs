@@ -29,6 +29,7 @@ use schedule::Schedule;
 /// A solve that fails is tried again as if its step had been this much too inaccurate.
 const FAILED_EXCESS: f64 = 30.0;
 const MOST_RETRIES: i32 = 8;
+const MANY_UNKNOWNS: usize = 300_000;
 /// The error estimate sees a response that is up to about this much quicker than the step.
 const MOST_HASTE: f64 = 100.0;
 
@@ -82,7 +83,15 @@ impl Simulation {
         if !model.numerics.wall_layers {
             warnings.extend(walls.warnings(model, &grid));
         } else if walls.need_layers() {
+            let before = grid.size();
             layers = Some(walls.cut(&mut grid, &domain.conditions));
+            if grid.size() > MANY_UNKNOWNS.max(10 * before) {
+                warnings.push(format!(
+                    "Wall layers raise the unknowns from {before} to {}, so this run will be slow. If \
+                     the rock is nearly impermeable, `walls` on a mesh of lines alone is far quicker.",
+                    grid.size()
+                ));
+            }
             domain = Domain::new(grid, domain.conditions, model)?;
             let survey = flow.effort;
             flow = Flow::new(model, &domain, &mut Vec::new())?;

@@ -1,5 +1,6 @@
 //! The transport of one solute, or of heat, through a run.
 
+mod accuracy;
 mod chain;
 mod correction;
 mod equations;

@@ -198,12 +198,7 @@ impl Times {
     /// Where the flow is known, each fracture's own response sets the time, so the limit can be sooner.
     fn of(model: &Model, conditions: &[Condition], is_flow_constant: bool) -> Option<Self> {
         let time = model.time.as_ref()?;
-        let first_output = time
-            .outputs
-            .iter()
-            .copied()
-            .filter(|&at| at > 0.0)
-            .fold(time.end, f64::min);
+        let first_output = time.first_output();
         let mut changes: Vec<f64> = conditions
             .iter()
             .flat_map(Condition::inputs)

@@ -1,0 +1,61 @@
+//! What flow hands to transport.
+
+use fissura_elements::Vector;
+
+use crate::assembly::Domain;
+use crate::grid::Part;
+
+/// The flow at one time. It balances at every node, so a uniform concentration stays uniform.
+#[derive(Debug, Default)]
+pub(crate) struct FlowField {
+    /// NaN where there is none. Empty for prescribed flow.
+    pub head: Vec<f64>,
+    /// The Darcy flux at each element's Gauss points.
+    pub flux: Vec<[Vector; 4]>,
+    /// The water that passes each link, from its first node to its second.
+    pub links: Vec<f64>,
+    /// The water that enters by each port.
+    pub inflow: Vec<f64>,
+    /// The water that appears at each node by no port. Empty if there is none.
+    pub gain: Vec<f64>,
+    /// The rain that each port could not take. Empty if there is none.
+    pub runoff: Vec<f64>,
+    /// None where every pore is full.
+    pub pores: Option<Pores>,
+}
+
+/// The water in the pores, at an instant or as the mean over a step.
+#[derive(Debug)]
+pub(crate) struct Pores {
+    /// At each node, in each part of the model.
+    pub water: Vec<(Part, Vec<f64>)>,
+    /// What each node's pores gain during the step.
+    pub gained: Vec<f64>,
+    /// Each element's mean and least water content.
+    pub contents: Vec<[f64; 2]>,
+}
+
+impl FlowField {
+    pub fn mean_flux(&self, domain: &Domain, element: usize) -> Vector {
+        let count = domain.grid.elements[element].nodes().len();
+        self.flux[element][..count].iter().sum::<Vector>() / count as f64
+    }
+
+    /// An element's mean and least water content.
+    pub fn content(&self, domain: &Domain, element: usize) -> [f64; 2] {
+        self.pores
+            .as_ref()
+            .map_or([domain.grid.medium(element).porosity; 2], |pores| {
+                pores.contents[element]
+            })
+    }
+
+    /// The cell Peclet number, |q| l / θD along the flow.
+    pub fn peclet(&self, domain: &Domain, element: usize, solute: usize) -> f64 {
+        let (grid, flux) = (&domain.grid, self.mean_flux(domain, element));
+        flux.try_normalize(0.0).map_or(0.0, |along| {
+            let spreading = along.dot(&(grid.medium(element).dispersion(solute, flux) * along));
+            flux.norm() * grid.quadrature(element).length_along(along) / spreading
+        })
+    }
+}

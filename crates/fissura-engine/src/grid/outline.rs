@@ -1,0 +1,190 @@
+//! Finds the ports of a boundary or a source.
+
+use std::collections::{BTreeMap, HashSet};
+
+use fissura_elements::Vector;
+use fissura_mesh::{Edges, Element, Locator};
+
+use super::{Grid, Opening, Port, Region};
+
+/// What is needed to tell where fractures end on a boundary.
+pub(super) struct Outline<'a> {
+    grid: &'a Grid,
+    edges: Edges,
+    outer_nodes: HashSet<usize>,
+    lines_at: BTreeMap<usize, Vec<usize>>,
+}
+
+impl<'a> Outline<'a> {
+    pub fn new(grid: &'a Grid) -> Self {
+        let edges = grid.edges_at(
+            grid.regions
+                .iter()
+                .flat_map(|region| region.edges.iter().flatten().chain(&region.nodes))
+                .copied(),
+        );
+        let lines_at = grid.lines_at_nodes();
+        let outer_nodes = edges.outer().flat_map(|(edge, _)| edge).collect();
+        Self {
+            grid,
+            edges,
+            outer_nodes,
+            lines_at,
+        }
+    }
+
+    pub fn boundary_ports(&self, region: &Region, condition: usize) -> Vec<Port> {
+        let grid = self.grid;
+        let port = |node, opening, measure, is_point, inward| Port {
+            node,
+            condition,
+            opening,
+            measure,
+            is_point,
+            inward,
+        };
+        let mut ports = Vec::new();
+        let mut nodes: Vec<(usize, bool)> = region.nodes.iter().map(|&node| (node, true)).collect();
+        for &[a, b] in &region.edges {
+            let cells = self.edges.cells(a, b);
+            // Of an inner edge's two cells, the one that lets water through speaks for it.
+            let Some(&cell) = cells
+                .iter()
+                .max_by_key(|&&cell| self.grid.medium(cell).conducts())
+            else {
+                continue;
+            };
+            let areas = grid.edge_quadrature([a, b]).nodal_volumes();
+            let inward = if cells.len() == 1 {
+                grid.inward(cell, [a, b])
+            } else {
+                Vector::zeros()
+            };
+            for (node, other, area) in [(a, b, areas[0]), (b, a, areas[1])] {
+                ports.push(port(
+                    node,
+                    Opening::Edge { cell, other },
+                    area,
+                    false,
+                    inward,
+                ));
+                nodes.push((node, false));
+            }
+        }
+        nodes.sort_by_key(|&(node, is_point)| (node, !is_point));
+        nodes.dedup_by_key(|(node, _)| *node);
+        let own_edges: HashSet<[usize; 2]> = region
+            .edges
+            .iter()
+            .flat_map(|&[a, b]| [[a, b], [b, a]])
+            .collect();
+        for (node, is_point) in nodes {
+            let before = ports.len();
+            for line in self.lines_ending_at(node, &own_edges) {
+                let area = grid.medium(line).width * grid.thickness(grid.points[node][0]);
+                let inward = grid.elements[line]
+                    .nodes()
+                    .iter()
+                    .map(|&end| grid.span([node, end]))
+                    .sum::<Vector>();
+                ports.push(port(
+                    node,
+                    Opening::FractureEnd { line },
+                    area,
+                    is_point,
+                    inward.normalize(),
+                ));
+            }
+            if is_point && ports.len() == before {
+                ports.push(port(node, Opening::Node, 0.0, true, Vector::zeros()));
+            }
+        }
+        ports
+    }
+
+    /// A fracture that crosses an inner boundary, or runs along one, does not end on it.
+    fn lines_ending_at(&self, node: usize, own_edges: &HashSet<[usize; 2]>) -> Vec<usize> {
+        let lines = self.lines_at.get(&node).map_or(&[][..], Vec::as_slice);
+        let is_bare_network = self.grid.lines().start == 0;
+        let ends = |line: &&usize| match self.grid.elements[**line] {
+            Element::Line([a, b]) if !own_edges.contains(&[a, b]) => {
+                let meets_outline =
+                    self.outer_nodes.contains(&node) && self.edges.cells(a, b).len() == 2;
+                lines.len() == 1 || meets_outline || is_bare_network
+            }
+            _ => false,
+        };
+        lines.iter().filter(ends).copied().collect()
+    }
+}
+
+/// Shares that sum to one, or the distance by which a point misses the grid.
+pub(super) fn source_ports(
+    grid: &Grid,
+    region: &Region,
+    condition: usize,
+) -> Result<Vec<Port>, f64> {
+    let mut shares: Vec<(usize, f64)> = Vec::new();
+    if let Some(at) = region.at {
+        let location = Locator::new(grid.primary().0, grid.primary().1)
+            .locate(at)
+            .map_err(|outside| outside.distance)?;
+        let nodes = grid.elements[location.element].nodes().iter().copied();
+        shares.extend(
+            nodes
+                .zip(location.weights)
+                .filter(|(_, weight)| *weight > 1e-9),
+        );
+    }
+    for (index, filling) in grid.fillings[..grid.lines().start].iter().enumerate() {
+        if filling
+            .origin
+            .is_some_and(|origin| region.cells.binary_search(&origin).is_ok())
+        {
+            let nodes = grid.elements[index].nodes().iter().copied();
+            shares.extend(
+                nodes.zip(
+                    grid.quadrature(index)
+                        .nodal_volumes()
+                        .map(|volume| volume / grid.medium(index).width),
+                ),
+            );
+        }
+    }
+    for &edge in &region.edges {
+        shares.extend(
+            edge.into_iter()
+                .zip(grid.edge_quadrature(edge).nodal_volumes()),
+        );
+    }
+    if !region.edges.is_empty() && shares.iter().all(|(_, area)| *area == 0.0) {
+        // A well on the axis has a length but no area.
+        shares = region
+            .edges
+            .iter()
+            .flat_map(|&edge| edge.map(|node| (node, grid.span(edge).norm())))
+            .collect();
+    }
+    if shares.is_empty() {
+        shares.extend(region.nodes.iter().map(|&node| (node, 1.0)));
+    }
+    // Macropores and matrix divide a source as they conduct.
+    for index in 0..shares.len() {
+        if let Some(&Some((twin, part))) = grid.twins.nodes.get(shares[index].0) {
+            shares.push((twin, part * shares[index].1));
+            shares[index].1 *= 1.0 - part;
+        }
+    }
+    shares.retain(|(_, share)| *share > 0.0);
+    let total: f64 = shares.iter().map(|(_, share)| share).sum();
+    shares.sort_by_key(|(node, _)| *node);
+    let ports = shares.chunk_by(|a, b| a.0 == b.0).map(|shares| Port {
+        node: shares[0].0,
+        condition,
+        opening: Opening::Node,
+        measure: shares.iter().map(|(_, share)| share).sum::<f64>() / total,
+        is_point: false,
+        inward: Vector::zeros(),
+    });
+    Ok(ports.collect())
+}
