@@ -65,7 +65,7 @@ impl Checkpoint {
             ));
         }
         let is_short = |(name, length): &&(String, u64)| {
-            !folder.length_of(name).is_some_and(|found| found >= *length)
+            folder.length_of(name).is_none_or(|found| found < *length)
         };
         let pieces: Vec<_> = (0..checkpoint.fields.len())
             .map(|index| (super::vtu::piece_file(index), 1))
