@@ -15,6 +15,15 @@ use crate::model::{Advection, Form, Model, Moment};
 /// Local matrices of this many elements are computed at a time, to stay in the cache.
 const BATCH: usize = 4096;
 
+/// The order in which a simulation eliminates its unknowns, for other models on the same grid.
+///
+/// See [`Simulation::ordering`](crate::Simulation::ordering).
+#[derive(Clone, Debug)]
+pub struct Ordering {
+    pattern: Arc<Pattern>,
+    analysis: Arc<Analysis>,
+}
+
 /// The grid with its conditions, and the pattern and ordering of every matrix on it.
 pub(crate) struct Domain {
     pub grid: Grid,
@@ -68,6 +77,25 @@ impl Domain {
             grid,
             conditions,
         })
+    }
+
+    /// Takes over an ordering, if that was made for the same pattern.
+    pub fn reusing(mut self, ordering: Option<&Ordering>) -> Self {
+        if let Some(Ordering { pattern, analysis }) = ordering
+            && pattern.size() == self.pattern.size()
+            && pattern.columns() == self.pattern.columns()
+            && (0..pattern.size()).all(|row| pattern.row(row) == self.pattern.row(row))
+        {
+            (self.pattern, self.analysis) = (pattern.clone(), analysis.clone().into());
+        }
+        self
+    }
+
+    pub fn ordering(&self) -> Ordering {
+        Ordering {
+            pattern: self.pattern.clone(),
+            analysis: self.analysis().clone(),
+        }
     }
 
     pub fn analysis(&self) -> &Arc<Analysis> {

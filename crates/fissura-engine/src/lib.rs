@@ -24,6 +24,7 @@ mod span;
 mod transport;
 mod walls;
 
+pub use assembly::Ordering;
 pub use budget::{Budget, Term, TermKind};
 pub use error::{Error, Failure, Problem};
 pub use model::{

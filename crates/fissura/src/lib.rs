@@ -36,6 +36,7 @@ mod case;
 mod command;
 mod error;
 mod expression;
+mod fit;
 mod memory;
 mod network;
 mod results;
@@ -49,6 +50,7 @@ pub use case::{Case, CaseText, Override, key_reference, schema};
 #[cfg(feature = "cli")]
 pub use command::command;
 pub use error::{Diagnostic, Error};
+pub use fit::{Estimate, Fit, FitProgress, fit};
 pub use network::{Cluster, Conductivity, Network, NetworkLine};
 pub use run::{resume, run};
 pub use solutions::{Argument, Solution, SolutionError};

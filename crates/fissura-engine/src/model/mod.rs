@@ -65,6 +65,8 @@ use std::sync::Arc;
 
 use fissura_mesh::Mesh;
 
+use crate::assembly::Ordering;
+
 pub(crate) use blocks::Matrix;
 pub use blocks::{BlockModel, BlockShape, Blocks, Walls};
 pub use condition::{Boundary, Source};
@@ -93,6 +95,7 @@ pub struct Model {
     pub(crate) memory: Option<f64>,
     pub(crate) time: Option<Time>,
     pub(crate) numerics: Numerics,
+    pub(crate) ordering: Option<Ordering>,
     pub(crate) metres: f64,
     pub(crate) seconds: f64,
 }
@@ -126,6 +129,7 @@ impl Model {
             memory: None,
             time: None,
             numerics: Numerics::default(),
+            ordering: None,
             metres: 1.0,
             seconds: 1.0,
         }
@@ -161,6 +165,8 @@ impl Model {
         time: Option<Time>,
         /// Numerical choices.
         numerics: Numerics,
+        /// Saves ordering the unknowns again. It is used only if the grid turns out the same.
+        ordering: Option<Ordering>,
     }
 
     /// The units of length and time, in metres and seconds. Defaults need them: the cubic law, and
@@ -198,6 +204,11 @@ impl Model {
     pub(crate) fn water_heat_capacity(&self) -> f64 {
         let given = self.heat.as_ref().and_then(|heat| heat.water_heat_capacity);
         given.unwrap_or(Heat::WATER_CAPACITY * self.metres.powi(3))
+    }
+
+    /// The mesh, for another model to share.
+    pub fn shared_mesh(&self) -> Arc<Mesh> {
+        self.mesh.clone()
     }
 
     /// The mesh as it was given.

@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 
 use fissura_mesh::Locator;
 
-use crate::assembly::Domain;
+use crate::assembly::{Domain, Ordering};
 use crate::error::{Error, Key, Rounded};
 use crate::flow::{Accuracy, Flow};
 use crate::grid::Part;
@@ -74,7 +74,8 @@ impl Simulation {
             conditions,
             mut warnings,
         } = Checked::new(model)?;
-        let mut domain = Domain::new(grid.clone(), conditions, model)?;
+        let mut domain =
+            Domain::new(grid.clone(), conditions, model)?.reusing(model.ordering.as_ref());
         let mut notes = Vec::new();
         let mut flow = Flow::new(model, &domain, &mut notes)?;
         // How thin the layers must be depends on the flow, which is then solved again on them.
@@ -92,7 +93,7 @@ impl Simulation {
                     grid.size()
                 ));
             }
-            domain = Domain::new(grid, domain.conditions, model)?;
+            domain = Domain::new(grid, domain.conditions, model)?.reusing(model.ordering.as_ref());
             let survey = flow.effort;
             flow = Flow::new(model, &domain, &mut Vec::new())?;
             flow.effort.add(survey);
@@ -146,6 +147,16 @@ impl Simulation {
     /// Takes one step, or solves the steady state. After an error the state is as it was.
     pub fn step(&mut self) -> Result<Reached, Error> {
         self.step_until(self.end().unwrap_or(0.0))
+    }
+
+    /// As [`Simulation::step`], but not beyond this time. Once there it gives [`Reached::End`].
+    pub fn step_towards(&mut self, time: f64) -> Result<Reached, Error> {
+        self.step_until(time.min(self.end().unwrap_or(0.0)))
+    }
+
+    /// The ordering of its unknowns, to give to [`Model::ordering`].
+    pub fn ordering(&self) -> Ordering {
+        self.domain.ordering()
     }
 
     /// Steps to exactly this time. For the steady state that is 0.

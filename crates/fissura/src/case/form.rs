@@ -227,6 +227,7 @@ pub(super) fn read_quantity(
     measure: Measure,
     bare: f64,
 ) -> Option<f64> {
+    reader.quantities.insert(node, (measure, bare));
     match &node.item {
         Item::Number(number) => Some(crate::units::scaled(*number, bare)),
         Item::Text(text) => reader.accept(node, reader.units.quantity(text, measure, bare)),

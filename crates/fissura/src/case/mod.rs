@@ -2,6 +2,7 @@
 
 mod document;
 mod fingerprint;
+mod fit;
 mod form;
 mod keys;
 mod memory;
@@ -10,6 +11,7 @@ mod overrides;
 mod planned;
 mod reader;
 mod reference;
+mod slot;
 mod table;
 mod value;
 
@@ -22,6 +24,7 @@ use fissura_mesh::traces::Report;
 use fissura_mesh::{Locator, Mesh};
 
 use crate::error::{Diagnostic, Error, Fault};
+use crate::fit::unmatched_data;
 use crate::network::Conductivity;
 use crate::results::name_clashes;
 use crate::traces::Meshed;
@@ -30,6 +33,7 @@ use document::Node;
 use keys::Draft;
 use reader::{Reader, diagnose};
 
+pub(crate) use fit::{Measured, Parameter, Plan};
 pub use memory::CaseText;
 pub(crate) use observation::{ProbePoint, Profile};
 pub use overrides::Override;
@@ -45,6 +49,7 @@ pub struct Case {
     pub(crate) meshed: Option<Arc<Meshed>>,
     pub(crate) probes: Vec<ProbePoint>,
     pub(crate) profiles: Vec<Profile>,
+    pub(crate) fit: Option<Arc<Plan>>,
     pub(crate) writes_fields: bool,
     pub(crate) writes_report: bool,
     wants_conductivity: bool,
@@ -131,6 +136,7 @@ impl Case {
             meshed,
             probes: std::mem::take(&mut draft.probes),
             profiles: std::mem::take(&mut draft.profiles),
+            fit: draft.fit.take().map(Arc::new),
             writes_fields: draft.output.fields.unwrap_or(true),
             writes_report: draft.output.report.unwrap_or(true),
             wants_conductivity: draft.output.conductivity,
@@ -206,6 +212,7 @@ impl Case {
                     .iter()
                     .filter_map(miss)
                     .map(|(key, fault)| self.place(&key, fault))
+                    .chain(unmatched_data(self, &simulation))
                     .collect();
                 if misses.is_empty() {
                     Ok(simulation)
@@ -301,7 +308,7 @@ impl Case {
         }
     }
 
-    fn place(&self, key: &[String], fault: Fault) -> Diagnostic {
+    pub(crate) fn place(&self, key: &[String], fault: Fault) -> Diagnostic {
         diagnose(&self.file, self.root.nearest(key).origin, key, fault)
     }
 

@@ -5,7 +5,7 @@ use super::reader::Reader;
 use crate::error::Fault;
 
 /// A table, where `*` is any name, and its keys. `key=value` reserves that value only.
-const PLANNED: &[(&str, &str)] = &[("", "fit")];
+const PLANNED: &[(&str, &str)] = &[];
 
 /// Whether the key being read is reserved, in which case that is recorded as a mistake.
 pub(super) fn refuse(node: &Node, reader: &mut Reader) -> bool {

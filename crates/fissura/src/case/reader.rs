@@ -1,14 +1,18 @@
 //! The state of one pass through a case: where it is, and the mistakes found so far.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::document::{Node, Origin, dotted};
 use crate::error::{Diagnostic, Fault};
-use crate::units::Units;
+use crate::units::{Measure, Units};
 
 pub(super) struct Reader<'a> {
     file: &'a Path,
+    pub root: &'a Node,
     pub units: Units,
+    /// For each number read so far, its measure and what it is multiplied by if it is bare.
+    pub quantities: HashMap<*const Node, (Measure, f64)>,
     /// The names of the case's solutes.
     pub solutes: Vec<&'a str>,
     /// Whether the case has fractures and no rock.
@@ -27,7 +31,9 @@ impl<'a> Reader<'a> {
         let solutes = root.get("solute").map_or(&[][..], Node::entries);
         Self {
             file,
+            root,
             units: Units::default(),
+            quantities: HashMap::new(),
             solutes: solutes.iter().map(|(name, _)| name.as_str()).collect(),
             has_only_fractures: root.get("fracture").is_some() && root.get("rock").is_none(),
             key: Vec::new(),

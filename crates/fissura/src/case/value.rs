@@ -152,7 +152,7 @@ fn series(
     }
 }
 
-fn series_file(
+pub(super) fn series_file(
     path: &Path,
     units: Units,
     measure: Measure,

@@ -20,6 +20,7 @@ macro_rules! example {
 const EXAMPLES: &[Example] = &[
     example!("blocks": "case.toml"),
     example!("chain": "case.toml"),
+    example!("fit": "case.toml", "measured.csv"),
     example!("macropores": "case.toml"),
     example!("network": "case.toml", "network.msh"),
     example!("pumping": "case.toml"),
@@ -72,6 +73,10 @@ pub fn write(name: &str, out: &Path) -> Result<(), Failure> {
     for (path, content) in &files {
         fs::write(path, content).map_err(Error::writing(path))?;
     }
-    note(&format!("Now try: fissura run {}", files[0].0.display()));
+    let command = if name == "fit" { "fit" } else { "run" };
+    note(&format!(
+        "Now try: fissura {command} {}",
+        files[0].0.display()
+    ));
     Ok(())
 }

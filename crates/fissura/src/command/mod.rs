@@ -4,6 +4,7 @@ mod analytic;
 mod check;
 mod console;
 mod example;
+mod fit;
 mod mesh;
 mod msh;
 mod network;
@@ -55,6 +56,17 @@ enum Command {
     },
     /// Check a case, and print its groups, sizes, Peclet numbers and warnings
     Check(CaseArguments),
+    /// Fit the parameters in a case's `fit` table to measured curves
+    Fit {
+        #[command(flatten)]
+        case: CaseArguments,
+        /// The folder for the results [default: <case stem>.out beside the case]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+        /// Print errors only; warnings are still in fit.json
+        #[arg(long, short)]
+        quiet: bool,
+    },
     /// List the built-in examples, or write one out
     Example {
         /// The example to write
@@ -76,8 +88,6 @@ enum Command {
     },
     /// Print the case format as JSON Schema
     Schema,
-    #[command(hide = true)]
-    Fit(Planned),
 }
 
 #[derive(Subcommand)]
@@ -116,13 +126,6 @@ impl CaseArguments {
     }
 }
 
-/// The arguments of a command that is reserved.
-#[derive(Args)]
-struct Planned {
-    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
-    ignored: Vec<String>,
-}
-
 /// Why a command stops, and its exit status.
 struct Failure {
     status: u8,
@@ -135,10 +138,6 @@ impl Failure {
             status,
             messages: vec![message.to_string()],
         }
-    }
-
-    fn planned(what: &str) -> Self {
-        Self::new(BAD_INPUT, format!("`{what}` is not available yet"))
     }
 }
 
@@ -185,7 +184,11 @@ fn execute(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
     }
     match command {
         Command::Analytic(request) => analytic::answer(&request),
-        Command::Fit(_) => Err(Failure::planned("fissura fit")),
+        Command::Fit { case, out, quiet } => fit::fit(
+            &case,
+            &out.unwrap_or_else(|| case.file.with_extension("out")),
+            quiet,
+        ),
         Command::Run {
             case,
             out,

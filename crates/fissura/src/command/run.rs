@@ -91,7 +91,7 @@ pub fn run(
 }
 
 /// The first signal sets the flag, and a second ends the process at once.
-fn stop_flag() -> std::io::Result<Arc<AtomicBool>> {
+pub fn stop_flag() -> std::io::Result<Arc<AtomicBool>> {
     let stop = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register_conditional_shutdown(

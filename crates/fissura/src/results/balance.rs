@@ -8,7 +8,7 @@ use crate::case::Case;
 type Column<'a> = (Vec<&'a str>, f64);
 
 /// The budget of water, then that of each solute, then that of heat.
-pub(super) struct Balances<'a>(Vec<(&'a str, Budget)>);
+pub(crate) struct Balances<'a>(Vec<(&'a str, Budget)>);
 
 impl<'a> Balances<'a> {
     pub fn of(case: &'a Case, simulation: &Simulation) -> Self {

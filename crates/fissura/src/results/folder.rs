@@ -14,6 +14,7 @@ pub(super) const DRAFT: &str = ".fissura-draft";
 
 pub(crate) struct Folder {
     path: PathBuf,
+    list_name: &'static str,
     earlier: BTreeSet<String>,
     listed: BTreeSet<String>,
 }
@@ -21,7 +22,16 @@ pub(crate) struct Folder {
 impl Folder {
     /// Checks, without writing, that none of `files` would replace a file of the user's.
     pub fn inspect(path: &Path, files: &[String]) -> Result<Self, Error> {
-        let list = fs::read_to_string(path.join(LIST)).unwrap_or_default();
+        Self::inspect_with_list(path, files, LIST)
+    }
+
+    /// As [`Folder::inspect`], for files that are listed apart from a run's.
+    pub fn inspect_with_list(
+        path: &Path,
+        files: &[String],
+        list_name: &'static str,
+    ) -> Result<Self, Error> {
+        let list = fs::read_to_string(path.join(list_name)).unwrap_or_default();
         let stays_inside = |name: &&str| {
             Path::new(name)
                 .components()
@@ -52,6 +62,7 @@ impl Folder {
         if foreign.is_empty() {
             Ok(Self {
                 path: path.to_owned(),
+                list_name,
                 earlier,
                 listed: BTreeSet::new(),
             })
@@ -90,7 +101,7 @@ impl Folder {
         let names = first
             .chain(earlier.iter().map(String::as_str))
             .filter(|name| !kept.contains(name));
-        for name in names.chain(kept.is_empty().then_some(LIST)) {
+        for name in names.chain(kept.is_empty().then_some(self.list_name)) {
             let file = self.path.join(name);
             match fs::remove_file(&file) {
                 Err(error) if error.kind() != io::ErrorKind::NotFound => {
@@ -131,7 +142,7 @@ impl Folder {
         if !self.listed.insert(name.to_owned()) {
             return Ok(());
         }
-        let path = self.path.join(LIST);
+        let path = self.path.join(self.list_name);
         let list = File::options().create(true).append(true).open(&path);
         list.and_then(|mut list| list.write_all(format!("{name}\n").as_bytes()))
             .map_err(Error::writing(&path))

@@ -18,14 +18,15 @@ use fissura_mesh::Point;
 
 use crate::case::{Case, Profile};
 use crate::error::{Error, Fault};
-use balance::Balances;
 use table::Table;
 use vtu::Fields;
 
+pub(crate) use balance::Balances;
 pub(crate) use checkpoint::Checkpoint;
 pub(crate) use folder::Folder;
 pub(crate) use report::{Report, write_report};
 pub(crate) use summary::{Seconds, summarise, write_summary};
+pub(crate) use table::as_text;
 
 const PROBES: &str = "probes.csv";
 const BOUNDARIES: &str = "boundaries.csv";

@@ -91,7 +91,7 @@ impl Table {
 }
 
 /// A leading apostrophe keeps a spreadsheet from running a name as a formula.
-pub(super) fn as_text(name: &str) -> String {
+pub(crate) fn as_text(name: &str) -> String {
     let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) {
         "'"
     } else {

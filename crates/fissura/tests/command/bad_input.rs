@@ -126,14 +126,8 @@ fn each_kind_of_mistake_names_its_cause() {
 }
 
 #[test]
-fn what_is_not_built_is_refused() {
+fn settings_can_be_overridden() {
     let scratch = Scratch::with_case(COLUMN);
-    for change in ["fit.parameters={}"] {
-        scratch.run(&[change]).expect(2, &["not available yet"]);
-    }
-    for arguments in [&["fit", "case.toml", "--out", "x"]] {
-        scratch.fissura(arguments).expect(2, &["not available yet"]);
-    }
     scratch
         .run(&[
             "output.report=false",

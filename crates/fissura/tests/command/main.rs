@@ -5,6 +5,7 @@ mod bad_input;
 mod blocks;
 mod cases;
 mod commands;
+mod fit;
 mod folder;
 mod meshes;
 mod network;

@@ -12,6 +12,7 @@ use fissura_engine::{
 use fissura_mesh::{Mesh, Point};
 
 use super::document::Item;
+use super::fit::{Plan, plan};
 use super::form::{Form, choice, file, flag, quantity, text, whole};
 use super::observation::{ProbePoint, Profile};
 use super::table::Table;
@@ -40,6 +41,7 @@ pub(super) struct Draft {
     pub probes: Vec<ProbePoint>,
     pub profiles: Vec<Profile>,
     pub output: OutputDraft,
+    pub fit: Option<Plan>,
 }
 
 #[derive(Default)]
@@ -123,6 +125,7 @@ pub(super) fn case() -> Form<Draft> {
         .key("probe", probe(), set!(probes), "A point whose values are written at every step.")
         .key("profile", profile(), set!(profiles), "A straight line whose values are written at the output times.")
         .key("output", output(), set!(output), "Which files are written.")
+        .key("fit", plan(), set!(fit), "What `fissura fit` varies, and the data that it matches. A run uses the case's own values.")
         .form()
 }
 

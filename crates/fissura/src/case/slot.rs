@@ -1,0 +1,148 @@
+//! The numbers of a case by their keys, and the same case with others in their places.
+
+use fissura_engine::Ordering;
+
+use super::document::{Item, Node, dotted};
+use super::reader::Reader;
+use super::{Case, Override, build, in_order, keys};
+use crate::error::{Error, Fault, nearest};
+use crate::units::Measure;
+
+/// These say how a model is solved and reported, and are no part of it.
+const SETTINGS: [&str; 4] = ["time", "numerics", "profile", "fit"];
+
+/// The place of one number in a case.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Slot {
+    /// Which entry or item to take at each level.
+    path: Vec<usize>,
+    /// What a bare number there is multiplied by.
+    bare: f64,
+    shapes_mesh: bool,
+    pub measure: Measure,
+    /// The case's own value, in its units.
+    pub value: f64,
+}
+
+impl Slot {
+    /// The number at `key`, which the reader has passed. Mistakes are placed at `asker`.
+    pub(super) fn find(key: &str, asker: &Node, reader: &mut Reader) -> Option<Self> {
+        let found = locate(key, reader.root).or_else(|fault| match key.contains('[') {
+            true => locate(&key.replace('[', ".").replace(']', ""), reader.root),
+            false => Err(fault),
+        });
+        let (parts, path, node) = reader.accept(asker, found)?;
+        if reader.unread.iter().any(|unread| parts.starts_with(unread)) {
+            // Its own mistake has been reported.
+            reader.unread.push(reader.key.clone());
+            return None;
+        }
+        let known = reader.quantities.get(&std::ptr::from_ref(node)).copied();
+        let Some((measure, bare)) = known.filter(|_| !SETTINGS.contains(&parts[0].as_str())) else {
+            let remedy = match node.item {
+                Item::List(_) => format!("choose one of its items, as in \"{key}[0]\""),
+                _ => "name one physical number of the model".to_owned(),
+            };
+            let cause = format!("it is {}, which cannot be fitted", node.describe());
+            return reader.accept(asker, Err(Fault::new(cause, remedy)));
+        };
+        Some(Self {
+            value: super::form::read_quantity(node, reader, measure, bare)?,
+            shapes_mesh: parts[0] == "mesh",
+            path,
+            bare,
+            measure,
+        })
+    }
+
+    fn fill(&self, root: &mut Node, value: f64) {
+        let node = self
+            .path
+            .iter()
+            .try_fold(root, |node, &index| match &mut node.item {
+                Item::Table(entries) => Some(&mut entries.get_mut(index)?.1),
+                Item::List(items) => items.get_mut(index),
+                _ => None,
+            });
+        if let Some(node) = node {
+            node.item = Item::Number(value / self.bare);
+        }
+    }
+}
+
+/// The parts of a key, the way to its node, and the node.
+fn locate<'a>(key: &str, root: &'a Node) -> Result<(Vec<String>, Vec<usize>, &'a Node), Fault> {
+    let parts = format!("{key}=0")
+        .parse::<Override>()
+        .map_err(|_| Fault::new("this is not a key", "write it like \"rock.till.porosity\""))?
+        .key;
+    let (mut path, mut node) = (Vec::new(), root);
+    for (depth, part) in parts.iter().enumerate() {
+        let names = || node.entries().iter().map(|(name, _)| name.as_str());
+        let child = match &node.item {
+            Item::List(items) => {
+                (part.parse::<usize>().ok()).and_then(|index| Some((index, items.get(index)?)))
+            }
+            _ => names().position(|name| name == part).zip(node.get(part)),
+        };
+        let (index, child) = child.ok_or_else(|| {
+            let remedy = match nearest(part, names()) {
+                Some(name) => {
+                    format!("did you mean `{name}`? If not, give it a value to start from")
+                }
+                None => {
+                    "give it a value to start from; the items of a list count from 0".to_owned()
+                }
+            };
+            Fault::new(
+                format!("the case has no `{}`", dotted(&parts[..=depth])),
+                remedy,
+            )
+        })?;
+        path.push(index);
+        node = child;
+    }
+    Ok((parts, path, node))
+}
+
+impl Case {
+    /// This case with other numbers, and with no fit or profiles. It has the same mesh, unless one
+    /// of the numbers shapes that.
+    pub(crate) fn varied(
+        &self,
+        numbers: &[(&Slot, f64)],
+        ordering: Option<Ordering>,
+    ) -> Result<Self, Error> {
+        let mut root = self.root.clone();
+        for (slot, value) in numbers {
+            slot.fill(&mut root, *value);
+        }
+        let keeps_mesh = !numbers.iter().any(|(slot, _)| slot.shapes_mesh);
+        if let Item::Table(tables) = &mut root.item {
+            tables.retain(|(name, _)| name != "fit");
+            for (name, table) in tables {
+                if let ("mesh", Item::Table(keys), true) =
+                    (name.as_str(), &mut table.item, keeps_mesh)
+                {
+                    keys.retain(|(key, _)| key == "geometry" || key == "wall_layers");
+                }
+            }
+        }
+        let mut reader = Reader::new(&self.file, &root);
+        let draft = keys::case().read(&root, &mut reader);
+        let Some(mut draft) = draft.filter(|_| reader.diagnostics.is_empty()) else {
+            return Err(in_order(reader.diagnostics));
+        };
+        let mesh = (draft.mesh.mesh.take()).unwrap_or_else(|| self.model.shared_mesh());
+        Ok(Self {
+            probes: std::mem::take(&mut draft.probes),
+            profiles: Vec::new(),
+            fit: None,
+            model: ordering.into_iter().fold(
+                build(mesh, draft, self.units),
+                fissura_engine::Model::ordering,
+            ),
+            ..self.clone()
+        })
+    }
+}

@@ -1,0 +1,78 @@
+//! The columns of `probes.csv` and `boundaries.csv`, read straight from a simulation.
+
+use fissura_engine::{Probe, Simulation};
+
+use crate::case::{Case, Measured};
+use crate::error::{Diagnostic, Fault, suggest};
+use crate::results::Balances;
+
+pub(super) enum Column {
+    Field(Probe, String),
+    /// Its name, among the rates and totals of boundaries and sources.
+    Exchange(String),
+}
+
+impl Column {
+    pub fn find(name: &str, case: &Case, simulation: &Simulation) -> Result<Self, Fault> {
+        let mut known = Vec::new();
+        for point in &case.probes {
+            for field in simulation.field_names() {
+                let own = format!("{}.{field}", point.name);
+                if own == name
+                    && let Ok(probe) = simulation.probe(point.at)
+                {
+                    return Ok(Self::Field(probe, field.to_owned()));
+                }
+                known.push(own);
+            }
+        }
+        let balances = Balances::of(case, simulation);
+        known.extend(balances.exchanges().map(|(parts, _)| parts.join(".")));
+        let known: Vec<_> = known.iter().map(String::as_str).collect();
+        if known.contains(&name) {
+            return Ok(Self::Exchange(name.to_owned()));
+        }
+        let cause = "neither probes.csv nor boundaries.csv has this column";
+        Err(Fault::new(cause, suggest(name, &known)))
+    }
+
+    /// Its present value, or NaN.
+    pub fn read(&self, case: &Case, simulation: &Simulation) -> f64 {
+        let value = match self {
+            Self::Field(probe, field) => simulation.sample(probe, field),
+            Self::Exchange(name) => Balances::of(case, simulation)
+                .exchanges()
+                .find_map(|(parts, value)| (parts.join(".") == *name).then_some(value)),
+        };
+        value.unwrap_or(f64::NAN)
+    }
+}
+
+/// A mistake in one series of `fit.data`.
+pub(super) fn place(case: &Case, series: &Measured, fault: Fault) -> Diagnostic {
+    case.place(&["fit", "data", &series.column].map(str::to_owned), fault)
+}
+
+/// The series of a fit that name no column, or reach outside the run.
+pub(crate) fn unmatched_data(case: &Case, simulation: &Simulation) -> Vec<Diagnostic> {
+    let end = simulation.end().unwrap_or(0.0);
+    let check = |series: &Measured| {
+        Column::find(&series.column, case, simulation)?;
+        let is_outside = |[time, _]: &&[f64; 2]| !(0.0..=end * (1.0 + 1e-12)).contains(time);
+        series
+            .points
+            .iter()
+            .find(is_outside)
+            .map_or(Ok(()), |[time, _]| {
+                Err(Fault::new(
+                    format!(
+                        "it has a measurement at time {time}, and the run goes from 0 to {end}"
+                    ),
+                    "check the unit of its times, raise `time.end`, or remove the row",
+                ))
+            })
+    };
+    let data = case.fit.iter().flat_map(|plan| &plan.data);
+    data.filter_map(|series| Some(place(case, series, check(series).err()?)))
+        .collect()
+}

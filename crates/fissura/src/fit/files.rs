@@ -1,0 +1,143 @@
+//! What a fit writes.
+
+use std::io::Write;
+use std::ops::Range;
+use std::path::Path;
+
+use serde_json::{Map, Value as Json, json};
+
+use super::Fit;
+use crate::case::Measured;
+use crate::error::Error;
+use crate::results::{Folder, as_text};
+
+/// The summary is last, so that it never vouches for files that are missing.
+const FILES: [&str; 3] = ["fit.csv", "fit.svg", "fit.json"];
+/// Not that of a run, so that a fit and a run can share a folder.
+const LIST: &str = ".fissura-fit-files";
+
+impl Fit {
+    /// The content of `fit.json`.
+    pub fn json(&self) -> String {
+        let uncertainty = &self.minimum.uncertainty;
+        let parameters = self.by_parameter(|index| {
+            let (estimate, parameter) = (&self.estimates[index], &self.plan.parameters[index]);
+            json!({
+                "value": estimate.value,
+                "stderr": estimate.stderr,
+                "start": parameter.slot.value,
+                "bounds": parameter.bounds,
+                "at_bound": estimate.at_bound,
+            })
+        });
+        let values: Vec<_> = self
+            .estimates
+            .iter()
+            .map(|estimate| estimate.value)
+            .collect();
+        let tied: Map<_, _> = (self.plan.ties.iter())
+            .map(|tie| {
+                (
+                    tie.key.clone(),
+                    json!(tie.value(&self.plan.parameters, &values).ok()),
+                )
+            })
+            .collect();
+        let series = self.series().map(|(series, rows)| {
+            let mean = |norm: f64| norm / series.factor() / (rows.len() as f64).sqrt();
+            let sensitivities = self.by_parameter(|index| {
+                let derivatives = self.minimum.sensitivities.view_range(rows.clone(), index);
+                json!(values[index].abs() * mean(derivatives.norm()))
+            });
+            let about = json!({
+                "rmse": mean(self.minimum.trial.residuals.rows_range(rows.clone()).norm()),
+                "sensitivities": sensitivities,
+                "time": series.points.iter().map(|point| point[0]).collect::<Vec<_>>(),
+                "measured": series.points.iter().map(|point| point[1]).collect::<Vec<_>>(),
+                "fitted": self.minimum.trial.fitted[rows],
+            });
+            (series.column.clone(), about)
+        });
+        let summary = json!({
+            "version": env!("CARGO_PKG_VERSION"),
+            "converged": self.minimum.has_converged,
+            "parameters": parameters,
+            "tied": tied,
+            "correlations": self.by_parameter(|a| self.by_parameter(|b| json!(uncertainty.correlations[(a, b)]))),
+            "misfit": self.minimum.trial.misfit(),
+            "variance": uncertainty.variance,
+            "work": { "runs": self.runs, "failed_runs": self.failed_runs },
+            "seconds": self.seconds,
+            "warnings": self.warnings,
+            "series": series.collect::<Map<_, _>>(),
+        });
+        format!("{summary:#}\n")
+    }
+
+    /// Writes `fit.json`, `fit.csv` and `fit.svg`, in place of those of an earlier fit.
+    ///
+    /// # Errors
+    /// As for [`Fit::check_folder`], or [`Error::Write`].
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        let path = folder.as_ref();
+        let table = self.table().map_err(Error::writing(path))?;
+        let mut folder = inspect(path)?;
+        folder.clear()?;
+        for (name, content) in FILES
+            .into_iter()
+            .zip([table, self.svg().into(), self.json().into()])
+        {
+            folder.replace(name, |mut file| file.write_all(&content))?;
+        }
+        Ok(())
+    }
+
+    /// Checks a folder before the work of a fit is spent.
+    ///
+    /// # Errors
+    /// [`Error::Input`], if writing would replace a file that no fit wrote.
+    pub fn check_folder(folder: impl AsRef<Path>) -> Result<(), Error> {
+        inspect(folder.as_ref()).map(drop)
+    }
+
+    fn by_parameter(&self, value: impl Fn(usize) -> Json) -> Json {
+        let estimates = self.estimates.iter().enumerate();
+        estimates
+            .map(|(index, estimate)| (estimate.key.clone(), value(index)))
+            .collect()
+    }
+
+    /// Each series, with its rows among the residuals.
+    fn series(&self) -> impl Iterator<Item = (&Measured, Range<usize>)> {
+        self.plan.data.iter().scan(0, |end, series| {
+            let start = std::mem::replace(end, *end + series.points.len());
+            Some((series, start..*end))
+        })
+    }
+
+    fn table(&self) -> std::io::Result<Vec<u8>> {
+        let mut table = csv::Writer::from_writer(Vec::new());
+        let fixed = ["series", "time", "measured", "fitted", "residual"].map(str::to_owned);
+        let derivatives = self
+            .estimates
+            .iter()
+            .map(|estimate| format!("d/d {}", estimate.key));
+        table.write_record(fixed.into_iter().chain(derivatives))?;
+        for (series, rows) in self.series() {
+            for (row, &[time, measured]) in rows.zip(&series.points) {
+                let fitted = self.minimum.trial.fitted[row];
+                let derivatives = self.minimum.sensitivities.row(row) / series.factor();
+                let numbers = [time, measured, fitted, measured - fitted].into_iter();
+                let cells = numbers
+                    .chain(derivatives.iter().copied())
+                    .map(|number| format!("{number:?}"));
+                table.write_record([as_text(&series.column)].into_iter().chain(cells))?;
+            }
+        }
+        table.into_inner().map_err(csv::IntoInnerError::into_error)
+    }
+}
+
+fn inspect(path: &Path) -> Result<Folder, Error> {
+    Folder::inspect_with_list(path, &FILES.map(str::to_owned), LIST)
+}

@@ -1,0 +1,117 @@
+//! Fitting numbers of a case to measured curves, by bounded least squares.
+
+mod columns;
+mod descent;
+mod files;
+mod plot;
+mod scale;
+mod search;
+mod trials;
+mod uncertainty;
+mod warnings;
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use crate::case::{Case, Plan};
+use crate::error::{Error, Fault};
+use search::Minimum;
+use trials::Trials;
+
+pub(crate) use columns::unmatched_data;
+
+/// How far a fit has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FitProgress {
+    /// The runs of the model so far.
+    pub runs: usize,
+    /// The least sum of squared, weighted residuals so far. Infinite until a run has finished.
+    pub misfit: f64,
+}
+
+/// One fitted number, in the case's units.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// Its key, as `[fit]` gives it.
+    pub key: String,
+    /// The best value.
+    pub value: f64,
+    /// Its standard error. None if the data do not determine one.
+    pub stderr: Option<f64>,
+    /// Whether it ended on one of its bounds.
+    pub at_bound: bool,
+}
+
+/// The outcome of [`fit`].
+#[derive(Clone, Debug)]
+pub struct Fit {
+    plan: Plan,
+    minimum: Minimum,
+    estimates: Vec<Estimate>,
+    warnings: Vec<String>,
+    runs: usize,
+    failed_runs: usize,
+    seconds: f64,
+}
+
+impl Fit {
+    /// The fitted numbers, in the order of the case.
+    pub fn parameters(&self) -> &[Estimate] {
+        &self.estimates
+    }
+
+    /// Reasons to doubt the fit, and the warnings of the fitted model.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// How many times the model was run.
+    pub fn runs(&self) -> usize {
+        self.runs
+    }
+}
+
+/// Fits the parameters of a case's `[fit]` table to its data. Nothing is written.
+///
+/// `observe` is called on the caller's thread, after each run and between the steps of a long one,
+/// and may stop the fit. Runs go in parallel on the current rayon pool.
+///
+/// # Errors
+/// [`Error::Input`] if the case is wrong or has no `[fit]`; [`Error::Solve`] if the model fails at
+/// its start and wherever else it is tried; [`Error::Interrupted`].
+pub fn fit(
+    case: &Case,
+    mut observe: impl FnMut(&FitProgress) -> ControlFlow<()>,
+) -> Result<Fit, Error> {
+    let started = Instant::now();
+    let plan = case.fit.as_deref().ok_or_else(|| {
+        let remedy = "add one, with `parameters` and `data`; `fissura example fit` shows how";
+        case.place(&[], Fault::new("the case has no [fit] table", remedy))
+    })?;
+    if let Err(error @ Error::Input(_)) = case.simulation() {
+        return Err(error);
+    }
+    let mut trials = Trials::new(case, plan, &mut observe);
+    let minimum = search::best(&mut trials)?;
+    let estimate = |(index, scale): (usize, &scale::Scale)| {
+        let position = minimum.trial.position[index];
+        Estimate {
+            key: plan.parameters[index].key.clone(),
+            value: scale.value(position),
+            stderr: minimum.uncertainty.errors[index].map(|error| error * scale.slope(position)),
+            at_bound: scale.is_at_bound(position),
+        }
+    };
+    let estimates: Vec<_> = trials.scales.iter().enumerate().map(estimate).collect();
+    Ok(Fit {
+        warnings: warnings::of(&trials, &minimum, &estimates),
+        plan: plan.clone(),
+        runs: trials.progress.runs,
+        failed_runs: trials.failures,
+        seconds: started.elapsed().as_secs_f64(),
+        minimum,
+        estimates,
+    })
+}
