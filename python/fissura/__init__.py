@@ -9,6 +9,7 @@ from .case import load, mesh_of
 from .ensembles import Ensemble, ensemble
 from .errors import Error, FissuraWarning, InputError, SolveError, WriteError
 from .fields import Fields
+from .fitting import Fit, fit
 from .mesh import Mesh
 from .results import Result, Table
 from .running import run
@@ -21,6 +22,7 @@ __all__ = [
     "Error",
     "Fields",
     "FissuraWarning",
+    "Fit",
     "InputError",
     "Mesh",
     "Result",
@@ -30,6 +32,7 @@ __all__ = [
     "WriteError",
     "analytic",
     "ensemble",
+    "fit",
     "load",
     "mesh_of",
     "run",

@@ -1,9 +1,9 @@
-//! A case as Python hands it over, and whole runs of it.
+//! A case as Python hands it over, and whole runs and fits of it.
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use fissura::{Case, Mesh, Override, Simulation};
+use fissura::{Case, Fit, Mesh, Override, Simulation};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
@@ -86,6 +86,20 @@ impl CaseText {
             };
             let outcome = solve(&self.load()?, folder, |_: &Simulation| flow(goes_on()));
             outcome.map(drop).map_err(errors::of_case)
+        })
+    }
+
+    /// The text of `fit.json`.
+    fn fit(&self, py: Python<'_>, folder: Option<PathBuf>, threads: usize) -> PyResult<String> {
+        Threads::new(threads).run(py, |goes_on| {
+            let case = self.load()?;
+            let fit_and_write = || {
+                folder.iter().try_for_each(Fit::check_folder)?;
+                let fit = fissura::fit(&case, |_| flow(goes_on()))?;
+                folder.iter().try_for_each(|folder| fit.write(folder))?;
+                Ok(fit.json())
+            };
+            fit_and_write().map_err(errors::of_case)
         })
     }
 }

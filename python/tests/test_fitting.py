@@ -1,0 +1,30 @@
+"""Fitting from Python."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import fissura
+
+
+def test_a_fit_on_arrays_recovers_the_closed_forms_porosity(column: dict) -> None:
+    time = np.linspace(4, 22, 10)
+    curve = 3 * fissura.analytic.ogata_banks(velocity=0.1 / 0.31, dispersivity=0.5, time=time, x=5)
+    np.savetxt("measured.csv", np.column_stack([time, curve]), delimiter=",")
+    column["mesh"] = fissura.mesh_of(column)
+    column["rock"]["domain"]["conductivity"] = np.linspace(6, 9, 100)
+    parameters = {"rock.domain.porosity": [0.1, 0.6]}
+    column["fit"] = {"parameters": parameters, "data": {"well.tracer": "measured.csv"}}
+
+    fit = fissura.fit(column, out="out")
+    assert_allclose(fit.values["rock.domain.porosity"], 0.31, rtol=0.005)
+    assert_allclose(fit.series["well.tracer"]["fitted"], curve, atol=0.01)
+    assert json.loads(Path("out/fit.json").read_text()) == fit.summary
+
+
+def test_a_case_with_nothing_to_fit_is_refused(column: dict) -> None:
+    with pytest.raises(fissura.InputError, match=r"no \[fit\] table"):
+        fissura.fit(column)
