@@ -7,6 +7,8 @@ mod cases;
 mod commands;
 mod fit;
 mod folder;
+#[cfg(unix)]
+mod manual;
 mod meshes;
 mod network;
 mod physics;

@@ -150,3 +150,29 @@ fn a_changed_case_or_a_damaged_checkpoint_is_refused_and_nothing_is_lost() {
         .fissura(&["run", "case.toml", "--resume"])
         .expect(2, &["later version"]);
 }
+
+#[test]
+fn stored_checkpoints_of_format_1_resume() {
+    for kind in KINDS {
+        let scratch = with_case(kind);
+        let stored = fixture(kind);
+        for (path, bytes) in scratch.snapshot(stored.to_str().unwrap()) {
+            let name = Path::new("case.out").join(path.strip_prefix(&stored).unwrap());
+            scratch.write(name.to_str().unwrap(), bytes);
+        }
+        let earlier_rows = scratch.read("case.out/probes.csv");
+        scratch.write("case.out/fields/0000.vtu", "kept");
+        scratch
+            .fissura(&["run", "case.toml", "--resume"])
+            .expect(0, &[]);
+        assert_eq!(scratch.read("case.out/fields/0000.vtu"), "kept");
+        let rows = scratch.read("case.out/probes.csv");
+        assert!(rows.starts_with(&earlier_rows), "{kind}");
+
+        // A later release may choose other steps, so the bytes need not agree.
+        let stored_mass = || scratch.summary()["solutes"]["tracer"]["stored"].as_f64();
+        let resumed = stored_mass().unwrap();
+        scratch.run(&[]).expect(0, &[]);
+        assert_close(resumed, stored_mass().unwrap(), 1e-3);
+    }
+}
