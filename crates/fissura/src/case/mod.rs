@@ -8,7 +8,7 @@ mod keys;
 mod memory;
 mod observation;
 mod overrides;
-mod planned;
+
 mod reader;
 mod reference;
 mod slot;

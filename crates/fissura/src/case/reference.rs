@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::form::About;
-use super::{keys, planned, value};
+use super::{keys, value};
 
 /// The case format as JSON Schema.
 pub fn schema() -> String {
@@ -18,8 +18,7 @@ pub fn schema() -> String {
 pub fn key_reference() -> String {
     let mut text = String::from("### Top level\n\n");
     describe(&keys::case().about, "", &mut text);
-    text + "### Not available yet\n\nThese are reserved, and a case that uses one is refused.\n\n"
-        + &planned::reference()
+    text.trim_end().to_owned() + "\n"
 }
 
 fn describe(table: &About, prefix: &str, text: &mut String) {

@@ -4,7 +4,7 @@ use serde_json::{Map, json};
 
 use super::document::Node;
 use super::form::{About, Form, KeyAbout};
-use super::planned;
+
 use super::reader::Reader;
 use crate::error::{Fault, nearest, suggest};
 
@@ -130,7 +130,7 @@ impl<T: 'static> Table<T> {
         for (key, set) in self.keys.iter().zip(&self.setters) {
             target = reader.within(key.name, |reader| {
                 let target = match node.get(key.name) {
-                    Some(child) if !planned::refuse(child, reader) => set(target, child, reader),
+                    Some(child) => set(target, child, reader),
                     None if key.required && !reader.unread.contains(&reader.key) => {
                         reader.report(
                             node,
@@ -138,7 +138,7 @@ impl<T: 'static> Table<T> {
                         );
                         target
                     }
-                    _ => target,
+                    None => target,
                 };
                 is_whole &= !(key.required && reader.unread.contains(&reader.key));
                 target
@@ -157,9 +157,6 @@ impl<T: 'static> Table<T> {
             .iter()
             .filter(|(name, _)| !known.contains(&name.as_str()))
         {
-            if reader.within(name, |reader| planned::refuse(child, reader)) {
-                continue;
-            }
             let meant = match name.as_str() {
                 "K" | "k" | "permeability" if known.contains(&"conductivity") => {
                     Some("conductivity")
