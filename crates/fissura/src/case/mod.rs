@@ -8,7 +8,6 @@ mod keys;
 mod memory;
 mod observation;
 mod overrides;
-
 mod reader;
 mod reference;
 mod slot;

@@ -4,7 +4,6 @@ use serde_json::{Map, json};
 
 use super::document::Node;
 use super::form::{About, Form, KeyAbout};
-
 use super::reader::Reader;
 use crate::error::{Fault, nearest, suggest};
 
