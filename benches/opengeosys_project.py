@@ -29,10 +29,12 @@ def flow_project() -> str:
 
 def transport_project(steps: int, corrected: bool) -> str:
     """Backward-Euler Galerkin steps, corrected or not, in the head that the bulk mesh carries."""
+    # Flux correction depends on the solution, so it cannot reuse the first step's matrix.
+    reuse = "false" if corrected else "true"
     process = leaves(
         type="ComponentTransport",
-        linear="true",
-        linear_solver_compute_only_upon_timestep_change="true",
+        linear=reuse,
+        linear_solver_compute_only_upon_timestep_change=reuse,
     ) + tag("process_variables", leaves(concentration="tracer", pressure="head"))
     if corrected:
         process += tag("numerical_stabilization", leaves(type="FluxCorrectedTransport"))
