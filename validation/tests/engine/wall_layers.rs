@@ -143,7 +143,7 @@ fn the_run_says_which_schemes_it_chose() -> Outcome<()> {
     let grid = rectangle(SIZE, [12, 9], Cells::Triangles).along_row("joint", 4);
     let schemes = finish(&with_joint(grid, 3e-6)?)?.schemes();
     let expected = [
-        ("advection", "bounded", "overshot"),
+        ("advection", "galerkin", "monotone"),
         ("wall_layers", "on", "halved"),
         ("integrator", "sdirk3", "third order"),
         ("step", "adaptive", "tolerance"),

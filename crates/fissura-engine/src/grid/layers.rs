@@ -72,6 +72,11 @@ impl Grid {
         along
     }
 
+    /// Whether any cell has been cut into layers.
+    pub fn has_layers(&self) -> bool {
+        self.fillings.iter().any(|filling| filling.halvings > 0)
+    }
+
     /// A line's two nodes.
     pub fn ends(&self, line: usize) -> [usize; 2] {
         let nodes = self.elements[line].nodes();
@@ -216,7 +221,8 @@ impl Grader<'_> {
     fn wedge(&mut self, first: [usize; 2], second: [usize; 2], filling: Filling) {
         let (first, second) = (self.ray(first[0], first[1]), self.ray(second[0], second[1]));
         let at = |ray: &[usize], level: usize| ray[level.min(ray.len() - 1)];
-        for level in 1..first.len().max(second.len()) {
+        let layers = first.len().max(second.len()) - 1;
+        for level in 1..=layers {
             let mut corners = vec![
                 at(&first, level),
                 at(&second, level),
@@ -228,7 +234,15 @@ impl Grader<'_> {
             if corners.first() == corners.last() {
                 corners.pop();
             }
-            self.emit(&corners, filling);
+            // The layer at the wall is as thick as the one before it.
+            let halvings = level.min(layers - 1) as u8;
+            self.emit(
+                &corners,
+                Filling {
+                    halvings,
+                    ..filling
+                },
+            );
         }
     }
 

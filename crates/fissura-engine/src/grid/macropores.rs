@@ -49,7 +49,11 @@ impl Grid {
         }
         let (first_twin, mut nodes) = (self.elements.len(), vec![None; self.size()]);
         for &cell in &cells {
-            let Filling { medium, origin } = self.fillings[cell];
+            let Filling {
+                medium,
+                origin,
+                halvings,
+            } = self.fillings[cell];
             let own = medium + 1;
             let [matrix, macropores] = [medium, own].map(|medium| &self.media[medium]);
             let [in_matrix, in_macropores] =
@@ -88,6 +92,7 @@ impl Grid {
             }
             self.elements.push(twin);
             self.fillings.push(Filling {
+                halvings,
                 medium: own,
                 origin,
             });

@@ -48,6 +48,8 @@ pub(crate) struct Filling {
     pub medium: usize,
     /// The mesh's element that it is, or is a piece of.
     pub origin: Option<usize>,
+    /// For a wall layer, how often that element was halved to give its thickness; 0 for any other.
+    pub halvings: u8,
 }
 
 /// Elements with their media, still on the mesh's nodes.
@@ -68,7 +70,14 @@ impl Filled {
     /// Adds an element of the medium added last.
     pub fn push(&mut self, element: Element, origin: Option<usize>) {
         let medium = self.latest;
-        self.elements.push((element, Filling { medium, origin }));
+        self.elements.push((
+            element,
+            Filling {
+                medium,
+                origin,
+                halvings: 0,
+            },
+        ));
     }
 
     /// Each element with its index in the mesh and its medium.

@@ -144,7 +144,11 @@ impl Simulation {
                 Advection::Auto if corrected == 0 => note(
                     "advection",
                     "galerkin",
-                    "it kept within the range of the data",
+                    if self.domain.grid.has_layers() {
+                        "with monotone wall layers, it kept within the range of the data"
+                    } else {
+                        "it kept within the range of the data"
+                    },
                 ),
                 Advection::Auto => note(
                     "advection",

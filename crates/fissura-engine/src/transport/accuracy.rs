@@ -1,4 +1,8 @@
 //! Judges the step that a solute last tried.
+//!
+//! Flux correction moves nodes by their error in space. The next step starts by undoing that, which
+//! the error estimate sees, and which shorter steps could follow but never be rid of. So in
+//! corrected steps, part of the estimate is set aside.
 
 use fissura_time::Step;
 
@@ -7,49 +11,71 @@ use crate::assembly::Domain;
 use crate::flow::Accuracy;
 use crate::span::Span;
 
+/// The share of a correction that may show in the estimate.
+const EXCUSED: f64 = 0.3;
+/// How many tolerances the estimate may reach in corrected wall layers, and the error that it may
+/// then have.
+const MOST_LEEWAY: f64 = 50.0;
+const MOST_UNNOTICED: f64 = 5e-3;
+/// In wall layers, a front that spans less than this share of the range is taken to need at least
+/// this share of its age to pass a node.
+const FAINT_FRONT: [f64; 2] = [0.2, 0.03];
+
 impl Transport {
     pub(super) fn accuracy(&self, domain: &Domain, step: &Step, scale: f64) -> Accuracy {
-        let (size, end) = (domain.grid.size(), &self.stepper.end);
         if scale == 0.0 {
             return Accuracy::default();
         }
-        // Flux correction moves nodes by their error in space. The next step starts by undoing
-        // that, which shorter steps could follow but never be rid of.
-        let shift = |node: usize| {
-            [&self.shifts, &self.trial.shifts]
-                .map(|shifts| shifts.get(node).copied().unwrap_or(0.0))
-        };
-        let mut error = self
-            .species
-            .contents
-            .largest_block_mean(&self.stepper.error);
-        for (node, estimate) in self.stepper.error[..size].iter().enumerate() {
-            if estimate.abs() > error {
-                let excused = domain
-                    .neighbours(node)
-                    .flat_map(|(other, _)| shift(other))
-                    .fold(0.0, f64::max);
-                error = error.max(estimate.abs() - self.species.excused * excused);
-            }
-        }
-        let change = Span::of(
-            end[..size]
-                .iter()
-                .zip(&self.state)
-                .map(|(end, start)| end - start),
-        )
-        .magnitude();
+        let change = (0..domain.grid.size())
+            .map(|node| self.change(node) - self.shift(node))
+            .fold(0.0, f64::max)
+            / scale;
         let opening = self.equations.as_ref().filter(|_| step.since_jump == 0.0);
         let haste = opening.map_or(0.0, |equations| {
-            equations
-                .balance
-                .haste(domain, [&self.state, end], step.size)
+            let states = [&self.state[..], &self.stepper.end];
+            equations.balance.haste(domain, states, step.size)
         });
+        let moved = Span::of_slice(&self.shifts).join(Span::of_slice(&self.trial.shifts));
+        let error = if moved.high > 0.0 && domain.grid.has_layers() {
+            // A smooth change errs by a share of itself that goes with the square of its pace.
+            let pace = (change / FAINT_FRONT[0]).max(step.size / step.since_jump / FAINT_FRONT[1]);
+            let unnoticed = (EXCUSED * moved.high / scale).min(MOST_UNNOTICED);
+            let leeway = (unnoticed / self.species.tolerance).clamp(1.0, MOST_LEEWAY);
+            self.largest_error(domain, Some(0.1 * pace.min(1.0).powi(2))) / leeway
+        } else {
+            self.largest_error(domain, None)
+        };
         Accuracy {
             error: error / scale,
-            change: change / scale,
+            change,
             haste,
             ..Accuracy::default()
         }
+    }
+
+    /// No node counts for more than `share_of_change` of its own change.
+    fn largest_error(&self, domain: &Domain, share_of_change: Option<f64>) -> f64 {
+        let estimates = &self.stepper.error;
+        let excused = (3e3 * self.species.tolerance).min(EXCUSED);
+        let mut error = self.species.contents.largest_block_mean(estimates);
+        for (node, estimate) in estimates[..domain.grid.size()].iter().enumerate() {
+            let most = share_of_change.map_or(f64::INFINITY, |share| share * self.change(node));
+            if estimate.abs().min(most) > error {
+                let shifts = domain.neighbours(node).map(|(other, _)| self.shift(other));
+                let left = estimate.abs() - excused * shifts.fold(0.0, f64::max);
+                error = error.max(left.min(most));
+            }
+        }
+        error
+    }
+
+    fn change(&self, node: usize) -> f64 {
+        (self.stepper.end[node] - self.state[node]).abs()
+    }
+
+    /// How far flux correction moved a node, in this step or the one before.
+    fn shift(&self, node: usize) -> f64 {
+        let of = |shifts: &[f64]| shifts.get(node).copied().unwrap_or(0.0);
+        of(&self.shifts).max(of(&self.trial.shifts))
     }
 }

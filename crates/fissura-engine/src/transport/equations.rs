@@ -213,8 +213,7 @@ impl Equations {
             if species.advection == Advection::Bounded {
                 1e-10
             } else {
-                // Under the promised 1e-5, since the range includes earlier overshoots.
-                0.99e-5
+                1e-5
             },
             1e-11 * species.span(step.start).magnitude(),
         );
@@ -224,7 +223,9 @@ impl Equations {
         } else {
             step.range.overshoot(species.span(step.start))
         };
-        let slack = (strictness * step.scale + round_off).max(inherited);
+        // Overshoots must not widen their own allowance.
+        let scale = step.scale.min(step.range.width());
+        let slack = (0.99 * strictness * scale + round_off).max(inherited);
         let made = |(rate, capacity): (&f64, &f64)| {
             if *rate == 0.0 {
                 0.0

@@ -5,11 +5,15 @@ mod chain;
 mod correction;
 mod equations;
 mod leap;
+mod limiter;
 mod loads;
+mod monotone;
+mod movement;
 mod operators;
 mod species;
 mod steady;
 mod stepping;
+mod treatment;
 mod trouble;
 mod wetting;
 

@@ -3,7 +3,8 @@
 use fissura_elements::{Local, Sample, Upstream, advection, conduction, storage};
 use fissura_sparse::Matrix;
 
-use super::Species;
+use super::treatment::{self, Treatment};
+use super::{Species, monotone};
 use crate::assembly::Domain;
 use crate::flow::FlowField;
 use crate::grid::Across;
@@ -12,6 +13,7 @@ use crate::model::Advection;
 /// M and A. The columns of A sum to what leaves the model: with water, or by decay.
 pub(super) fn assemble(domain: &Domain, flow: &FlowField, species: &Species) -> [Matrix; 2] {
     let grid = &domain.grid;
+    let treatments = treatment::choose(domain, flow, species);
     let [mut storage, mut stiffness] = domain.assemble(|index| {
         let (element, medium) = (grid.quadrature(index), grid.medium(index));
         let [content, least_content] = flow.content(domain, index);
@@ -20,6 +22,8 @@ pub(super) fn assemble(domain: &Domain, flow: &FlowField, species: &Species) -> 
         let dispersion =
             |sample: &Sample| medium.dispersion_at(species.index, flux(sample), content);
 
+        let treatment = treatments.get(index);
+        let is_monotone = treatment == Some(&Treatment::Monotone);
         let mut stored = storage(&element, capacity);
         let mut spread = conduction(&element, dispersion);
         if species.is_corrected() && element.samples().len() == 4 {
@@ -27,6 +31,7 @@ pub(super) fn assemble(domain: &Domain, flow: &FlowField, species: &Species) -> 
             // are large and cancel, and flux correction cannot take them apart.
             let wall = domain.wall_stacks[index];
             if wall.is_some()
+                || is_monotone
                 || (0..4).any(|node| spread[(node, (node + 1) % 4)] > 1e-9 * spread.trace())
             {
                 spread = conduction(&grid.corner_quadrature(index), dispersion);
@@ -34,6 +39,12 @@ pub(super) fn assemble(domain: &Domain, flow: &FlowField, species: &Species) -> 
             if let Some(side) = wall {
                 stored = lumped_along(&stored, side.into());
             }
+        }
+        if is_monotone {
+            spread = monotone::conduction(grid, index, &spread);
+        }
+        if is_monotone || treatment == Some(&Treatment::Lumped) {
+            stored = Local::from_diagonal(&stored.column_sum());
         }
         let mut moved = advection(&element, flux) + spread;
         // With no storage to steady it, Galerkin oscillates far upstream of any sharp layer.
@@ -53,6 +64,9 @@ pub(super) fn assemble(domain: &Domain, flow: &FlowField, species: &Species) -> 
         [stored, moved + stored * species.contents.decay]
     });
 
+    if !treatments.is_empty() {
+        monotone::upwind(domain, &treatments, &mut stiffness);
+    }
     for (link, water) in grid.links.iter().zip(&flow.links) {
         let diffusive = link.diffusive_conductance(grid, species.index, |element| {
             flow.content(domain, element)[0]

@@ -27,8 +27,8 @@ pub(crate) struct Species {
     pub ambient: Vec<f64>,
     pub advection: Advection,
     pub is_steady: bool,
-    /// The share of a flux correction that the error estimate may show without shortening the step.
-    pub excused: f64,
+
+    pub tolerance: f64,
     /// The end of the run; 0 for the steady state.
     pub end: f64,
     pub contents: Contents,
@@ -64,7 +64,8 @@ impl Species {
             ambient: Vec::new(),
             advection: model.numerics.advection,
             is_steady: model.time.is_none(),
-            excused: (3e3 * model.numerics.tolerance).min(0.3),
+            tolerance: model.numerics.tolerance,
+
             end: model.time.as_ref().map_or(0.0, |time| time.end),
             has_inert_nodes: grid
                 .media

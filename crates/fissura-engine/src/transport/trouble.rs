@@ -69,6 +69,12 @@ impl Bounds<'_> {
         violations
     }
 
+    /// Whether anything has arrived. Where nothing has, there is nothing to limit.
+    pub fn is_stirred(&self, entry: usize, value: f64) -> bool {
+        self.start
+            .is_none_or(|start| (value - start[entry]).abs() > 1e-3 * self.slack)
+    }
+
     /// The range of the starting values at and around a node.
     pub fn around(&self, node: usize, values: &[f64]) -> Span {
         Span::of(self.others(node).chain([node]).map(|other| values[other]))

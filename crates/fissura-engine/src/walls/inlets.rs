@@ -23,8 +23,11 @@ pub(super) fn refine(grid: &mut Grid, conditions: &[Condition], plan: &mut Plan)
         } = &*plan;
         let is_long = |&[a, b]: &[usize; 2]| {
             let (length, distance) = (grid.span([a, b]).norm(), distances[a].min(distances[b]));
+            let dispersion_length = dispersion_lengths[a].min(dispersion_lengths[b]);
+            // Storage is lumped in the first few elements, which must be shorter for that.
             let resolved = (distance / ELEMENTS_BEHIND)
-                .max(2.0 * dispersion_lengths[a].min(dispersion_lengths[b]));
+                .max(2.0 * dispersion_length)
+                .min((2.0 * distance / ELEMENTS_BEHIND).max(dispersion_length / 2.0));
             cuts[a].max(cuts[b]) > Some(0)
                 && (distance == 0.0 || (round < HALVINGS[0] && length > 1.01 * resolved))
         };

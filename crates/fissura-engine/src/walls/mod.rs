@@ -17,6 +17,7 @@ use crate::grid::{Grid, Medium};
 use crate::input::{Condition, Input};
 use crate::model::{Model, Regime, Value};
 use plan::Plan;
+pub(crate) use travel::residences;
 
 /// The first layer's thickness over the depth √(Dt/R) at the shortest time that matters.
 const SHARE_OF_DEPTH: f64 = 0.3;
@@ -72,7 +73,7 @@ impl Walls {
                 .map(|&line| residence(line))
                 .fold(f64::INFINITY, f64::min)
         };
-        let travelled = travel::residences(grid, &domain.conditions, residence);
+        let travelled = residences(grid, &domain.conditions, residence);
         let is_uniform = |initial: &Option<Value>| {
             initial
                 .as_ref()

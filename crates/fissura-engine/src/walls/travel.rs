@@ -11,7 +11,7 @@ use crate::input::Condition;
 
 /// For each node, the least sum of `residence` over the lines from an inlet to it; infinite if
 /// there is no such path.
-pub(super) fn residences(
+pub(crate) fn residences(
     grid: &Grid,
     conditions: &[Condition],
     residence: impl Fn(usize) -> f64,

@@ -1,0 +1,67 @@
+//! How fast one solute moves through each element, retardation included.
+
+use fissura_elements::{Tensor, Vector};
+
+use super::Species;
+use crate::assembly::Domain;
+use crate::flow::FlowField;
+
+/// Water is slow if it crosses no more than this share of a cell in the run. Upwinding then smears
+/// by less than linear interpolation does.
+const SLOW: f64 = 0.25;
+
+#[derive(Clone, Copy)]
+pub(super) struct Movement<'a> {
+    pub domain: &'a Domain,
+    pub flow: &'a FlowField,
+    pub species: &'a Species,
+}
+
+impl Movement<'_> {
+    fn capacity(self, element: usize) -> f64 {
+        let sorption = self.domain.grid.medium(element).solutes[self.species.index].sorption;
+        self.flow.content(self.domain, element)[0] + sorption
+    }
+
+    /// Zero where there are no pores.
+    pub fn velocity(self, element: usize) -> Vector {
+        self.flow.mean_flux(self.domain, element) / self.capacity(element).max(f64::MIN_POSITIVE)
+    }
+
+    pub fn spreading(self, element: usize) -> Tensor {
+        let (flux, [content, _]) = (
+            self.flow.mean_flux(self.domain, element),
+            self.flow.content(self.domain, element),
+        );
+        let medium = self.domain.grid.medium(element);
+        medium.dispersion_at(self.species.index, flux, content)
+            / self.capacity(element).max(f64::MIN_POSITIVE)
+    }
+
+    pub fn is_slow(self, element: usize, size: f64) -> bool {
+        self.velocity(element).norm() * self.species.end <= SLOW * size
+    }
+
+    /// The speed at which a change travels along this span, by flow and spreading together.
+    pub fn pace(self, element: usize, span: Vector) -> f64 {
+        let along = span.normalize();
+        self.velocity(element).dot(&along).abs()
+            + along.dot(&(self.spreading(element) * along)) / span.norm()
+    }
+
+    fn span(self, line: usize) -> Vector {
+        self.domain.grid.span(self.domain.grid.ends(line))
+    }
+
+    pub fn length(self, line: usize) -> f64 {
+        self.span(line).norm()
+    }
+
+    pub fn crossing(self, line: usize) -> f64 {
+        self.length(line) / self.pace(line, self.span(line))
+    }
+
+    pub fn downstream(self, line: usize) -> usize {
+        self.domain.grid.ends(line)[usize::from(self.velocity(line).dot(&self.span(line)) > 0.0)]
+    }
+}

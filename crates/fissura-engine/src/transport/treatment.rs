@@ -1,0 +1,207 @@
+//! Finds the elements where a linear scheme that cannot overshoot is as accurate as Galerkin's.
+//!
+//! Galerkin's scheme overshoots in each wall layer and dead end that a front enters. Flux correction
+//! would then act in every step, and no Krylov projection could be used.
+
+use fissura_elements::Vector;
+use rayon::prelude::*;
+
+use super::Species;
+use super::movement::Movement;
+use crate::assembly::Domain;
+use crate::flow::FlowField;
+use crate::grid::Grid;
+use crate::span::Span;
+use crate::walls::residences;
+
+/// Rock is tight if its water is slow in this share of its volume.
+const TIGHT: f64 = 0.8;
+/// The share of a cell that counts as no distance, and of its solute that counts as none.
+const NO_DISTANCE: f64 = 0.05;
+const NO_SPREAD: f64 = 0.02;
+/// A cell is thin if its thickness is below this share of its length.
+const THIN: f64 = 0.03;
+/// Above this cell Peclet number nothing damps the sawtooth that uneven layers excite in a
+/// fracture. Flux correction then acts anyway, and does better on Galerkin's layers.
+const SHARP: f64 = 10.0;
+/// A front that has passed this many elements is smooth enough for consistent storage.
+const ELEMENTS_PASSED: f64 = 8.0;
+
+/// How an element's matrices are made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Treatment {
+    /// By Galerkin's scheme, with a cell Peclet number above 2.
+    Advective,
+    /// By Galerkin's scheme.
+    Consistent,
+    /// The same, with lumped storage.
+    Lumped,
+    /// With lumped storage, and no coupling of the wrong sign.
+    Monotone,
+}
+
+/// One for each element; empty where Galerkin's scheme is used throughout.
+pub(super) fn choose(domain: &Domain, flow: &FlowField, species: &Species) -> Vec<Treatment> {
+    if !domain.grid.has_layers()
+        || !species.is_corrected()
+        || species.is_steady
+        || is_graded_by_hand(&domain.grid)
+    {
+        return Vec::new();
+    }
+    let survey = Survey::new(Movement {
+        domain,
+        flow,
+        species,
+    });
+    let lines = domain.grid.lines();
+    let of_element = |element: usize| {
+        let peclet = flow.peclet(domain, element, species.index);
+        let simpler = if lines.contains(&element) {
+            survey.of_line(element, peclet)
+        } else {
+            survey.of_cell(element, peclet)
+        };
+        simpler.unwrap_or(if peclet > 2.0 {
+            Treatment::Advective
+        } else {
+            Treatment::Consistent
+        })
+    };
+    let elements = (0..domain.grid.elements.len()).into_par_iter();
+    elements.with_min_len(4096).map(of_element).collect()
+}
+
+/// What an element's treatment depends on, beyond the element.
+struct Survey<'a> {
+    movement: Movement<'a>,
+    /// The mean length of the fracture elements, by length. Cells that are small only because
+    /// fractures meet are held to no more than the others.
+    usual_size: f64,
+    /// Whether many fractures are.
+    is_sharp: bool,
+    /// For each material.
+    is_tight: Vec<bool>,
+    /// For each node, the soonest that a change at an inlet gets there through fractures.
+    arrivals: Vec<f64>,
+    /// For each node, how many fractures bring water to it.
+    tributaries: Vec<u8>,
+}
+
+impl<'a> Survey<'a> {
+    fn new(movement: Movement<'a>) -> Self {
+        let Movement {
+            domain,
+            flow,
+            species,
+        } = movement;
+        let grid = &domain.grid;
+        let (mut total, mut squares, mut sharp) = (0.0, 0.0, 0.0);
+        let mut tributaries = vec![0_u8; grid.size()];
+        for line in grid.lines() {
+            let length = movement.length(line);
+            (total, squares) = (total + length, squares + length * length);
+            if flow.peclet(domain, line, species.index) > SHARP && !movement.is_slow(line, length) {
+                sharp += length;
+            }
+            let count = &mut tributaries[movement.downstream(line)];
+            *count = count.saturating_add(u8::from(movement.velocity(line) != Vector::zeros()));
+        }
+        let (usual_size, is_sharp) = (squares / total, sharp > 0.1 * total);
+
+        let materials = grid.media.iter().map(|medium| medium.material + 1).max();
+        let mut volumes = vec![[0.0; 2]; materials.unwrap_or(0)];
+        for cell in (0..grid.lines().start).filter(|&cell| grid.fillings[cell].halvings <= 1) {
+            let is_slow = movement.is_slow(cell, usual_size);
+            volumes[grid.medium(cell).material][usize::from(is_slow)] +=
+                grid.quadrature(cell).volume();
+        }
+        Self {
+            is_tight: volumes
+                .iter()
+                .map(|[fast, slow]| *slow >= TIGHT * (fast + slow))
+                .collect(),
+            arrivals: residences(grid, &domain.conditions, |line| movement.crossing(line)),
+            movement,
+            usual_size,
+            is_sharp,
+            tributaries,
+        }
+    }
+
+    fn of_line(&self, line: usize, peclet: f64) -> Option<Treatment> {
+        let movement = self.movement;
+        // Central weights would send the jump at a confluence up each tributary, as a sawtooth.
+        let is_tributary = peclet > 2.0 && self.tributaries[movement.downstream(line)] > 1;
+        if is_tributary || movement.is_slow(line, movement.length(line)) {
+            return Some(Treatment::Monotone);
+        }
+        let [from, to] = movement
+            .domain
+            .grid
+            .ends(line)
+            .map(|node| self.arrivals[node]);
+        let is_new =
+            ELEMENTS_PASSED * movement.crossing(line) > from.min(to).min(movement.species.end);
+        (peclet <= if is_new { 2.0 } else { 1.0 }).then_some(Treatment::Lumped)
+    }
+
+    fn of_cell(&self, cell: usize, peclet: f64) -> Option<Treatment> {
+        let grid = &self.movement.domain.grid;
+        let is_tight = !self.is_sharp && self.is_tight[grid.medium(cell).material];
+        if grid.fillings[cell].halvings > 0 {
+            return (is_tight || self.is_in_step(cell)).then_some(Treatment::Monotone);
+        }
+        let is_still = self.spreads_little(cell, self.movement.species.end, self.usual_size);
+        is_tight.then_some(if is_still || peclet > 2.0 {
+            Treatment::Monotone
+        } else {
+            Treatment::Lumped
+        })
+    }
+
+    /// Whether a layer is a mere speck, or fills from its wall before much can move along it.
+    fn is_in_step(&self, layer: usize) -> bool {
+        let (movement, grid) = (self.movement, &self.movement.domain.grid);
+        let (longest, thickness) = proportions(grid, layer);
+        let is_speck = longest.norm() <= NO_DISTANCE * self.usual_size;
+        if is_speck || self.is_sharp {
+            return is_speck;
+        }
+        let across = Vector::new(-longest.y, longest.x).normalize();
+        let filling =
+            (thickness / movement.pace(layer, across * thickness)).min(movement.species.end);
+        let size =
+            (thickness * f64::from(grid.fillings[layer].halvings).exp2()).max(self.usual_size);
+        movement.velocity(layer).norm() * filling <= NO_DISTANCE * size
+            && self.spreads_little(layer, filling, size)
+    }
+
+    fn spreads_little(&self, cell: usize, time: f64, size: f64) -> bool {
+        self.movement.spreading(cell).trace() / 2.0 * time <= NO_SPREAD * size * size
+    }
+}
+
+/// The user's own thin cells take up too much if they are lumped, and may be too skew to upwind.
+fn is_graded_by_hand(grid: &Grid) -> bool {
+    let cells = (0..grid.lines().start).filter(|&cell| grid.fillings[cell].halvings <= 1);
+    let is_thin = |cell: &usize| {
+        let (longest, thickness) = proportions(grid, *cell);
+        thickness < THIN * longest.norm()
+    };
+    10 * cells.clone().filter(is_thin).count() > cells.count()
+}
+
+/// A cell's longest side, and its extent at right angles to that.
+fn proportions(grid: &Grid, cell: usize) -> (Vector, f64) {
+    let element = &grid.elements[cell];
+    let sides = element.edges().map(|side| grid.span(side));
+    let longest = sides
+        .max_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared()))
+        .unwrap_or_default();
+    let height = |node: &usize| grid.span([element.nodes()[0], *node]).perp(&longest);
+    (
+        longest,
+        Span::of(element.nodes().iter().map(height)).width() / longest.norm(),
+    )
+}
