@@ -13,7 +13,7 @@ use crate::input::{Condition, Input};
 use crate::model::{Advection, Form, Model, Moment};
 
 /// Local matrices of this many elements are computed at a time, to stay in the cache.
-const BATCH: usize = 4096;
+const BATCH: usize = 2048;
 
 /// The order in which a simulation eliminates its unknowns, for other models on the same grid.
 ///
@@ -110,37 +110,31 @@ impl Domain {
         local: impl Fn(usize) -> [Local; N] + Sync,
     ) -> [Matrix; N] {
         let mut matrices = std::array::from_fn(|_| Matrix::zeros(self.pattern.clone()));
-        let mut batch = Vec::new();
-        for start in (0..self.grid.elements.len()).step_by(BATCH) {
-            let indices = start..(start + BATCH).min(self.grid.elements.len());
-            let work = indices.clone().into_par_iter().with_min_len(256);
-            work.map(|index| (self.positions(index), local(index)))
-                .collect_into_vec(&mut batch);
-            for (index, (positions, locals)) in indices.zip(&batch) {
-                let count = self.grid.elements[index].nodes().len();
-                for (matrix, local) in matrices.iter_mut().zip(locals) {
-                    let values = Matrix::values_mut(matrix);
-                    for (row, column) in
-                        (0..count).flat_map(|row| (0..count).map(move |c| (row, c)))
-                    {
-                        values[positions[row][column]] += local[(row, column)];
-                    }
-                }
-            }
+        let count = self.grid.elements.len();
+        let (mut ready, mut next) = (Vec::new(), Vec::new());
+        // One batch is added while the next is computed.
+        for start in (0..count + BATCH).step_by(BATCH) {
+            let indices = (start.min(count)..(start + BATCH).min(count)).into_par_iter();
+            let locals = indices
+                .with_min_len(256)
+                .map(|index| (self.positions(index), local(index)));
+            rayon::join(
+                || add_locals(&mut matrices, &ready),
+                || locals.collect_into_vec(&mut next),
+            );
+            std::mem::swap(&mut ready, &mut next);
         }
         matrices
     }
 
     /// Where each entry of an element's matrix goes among the global values.
-    fn positions(&self, element: usize) -> [[usize; 4]; 4] {
+    fn positions(&self, element: usize) -> Positions {
         let nodes = self.grid.elements[element].nodes();
-        let mut positions = [[0; 4]; 4];
-        for (positions, &row) in positions.iter_mut().zip(nodes) {
-            for (position, &column) in positions.iter_mut().zip(nodes) {
-                *position = self.pattern.position(row, column).unwrap_or_default();
-            }
-        }
-        positions
+        let columns = std::array::from_fn(|corner| nodes[corner.min(nodes.len() - 1)] as u32);
+        (
+            nodes.len(),
+            columns.map(|row| self.pattern.positions(row as usize, columns)),
+        )
     }
 
     pub fn diagonal(&self, values: &[f64]) -> Matrix {
@@ -231,6 +225,22 @@ impl Domain {
     pub fn failure(&self, time: f64, node: usize, cause: impl Into<String>) -> Error {
         let (place, cause) = (self.grid.points[node], cause.into());
         Failure { time, place, cause }.into()
+    }
+}
+
+/// An element's number of nodes, and by row where its entries go.
+type Positions = (usize, [[u32; 4]; 4]);
+
+fn add_locals<const N: usize>(matrices: &mut [Matrix; N], batch: &[(Positions, [Local; N])]) {
+    for (index, matrix) in matrices.iter_mut().enumerate() {
+        let values = matrix.values_mut();
+        for ((count, positions), locals) in batch {
+            for (row, positions) in positions[..*count].iter().enumerate() {
+                for (column, &position) in positions[..*count].iter().enumerate() {
+                    values[position as usize] += locals[index][(row, column)];
+                }
+            }
+        }
     }
 }
 

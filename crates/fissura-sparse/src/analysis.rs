@@ -2,7 +2,7 @@
 
 use crate::Pattern;
 use crate::elimination::EliminationTree;
-use crate::ordering::nested_dissection;
+use crate::ordering::{PARALLEL_SIZE, nested_dissection};
 use crate::schedule::Task;
 use crate::supernodes::AssemblyTree;
 use std::sync::{Arc, Mutex};
@@ -29,8 +29,11 @@ impl Analysis {
     /// If there is not one point for each row.
     pub fn new(pattern: Arc<Pattern>, points: &[[f64; 2]]) -> Self {
         assert_eq!(points.len(), pattern.size(), "one point for each row");
-        let columns = EliminationTree::new(&pattern, &nested_dissection(&pattern, points));
-        let (tree, borders) = AssemblyTree::new(&pattern, &columns);
+        let order = nested_dissection(&pattern, points);
+        let trees = || AssemblyTree::new(&pattern, &EliminationTree::new(&pattern, &order));
+        // Factoring will need the transposed positions, and the trees leave a thread idle.
+        let ((tree, borders), _) =
+            crate::join(order.len() >= PARALLEL_SIZE, trees, || pattern.transposed());
         let root = Task::root(&tree.nodes, &borders);
 
         let mut by_column = Vec::with_capacity(points.len());

@@ -89,21 +89,62 @@ impl Lu {
     /// # Panics
     /// If the length of b is not the matrix's size.
     pub fn solve(&self, b: &mut [f64]) {
-        assert_eq!(b.len(), self.scales.len(), "one value for each row");
-        // A power of two brings the right side to about 1, and changes no digit.
-        let largest = b
-            .iter()
-            .zip(&self.scales)
-            .map(|(b, s)| (b * s).to_bits() & EXPONENT_BITS)
-            .max();
-        let size =
-            f64::from_bits(largest.unwrap_or(0)).clamp(f64::MIN_POSITIVE, 2.0_f64.powi(1000));
+        let size = self.size_of(b);
         let inverse = size.recip();
         b.iter_mut()
             .zip(&self.scales)
             .for_each(|(b, s)| *b = *b * s * inverse);
         self.solve_scaled(b);
         b.iter_mut().for_each(|x| *x *= size);
+    }
+
+    /// As [`Lu::solve`] for each right side, to the same bits. Up to four share one pass over the factors.
+    ///
+    /// # Panics
+    /// If a length is not the matrix's size.
+    pub fn solve_all(&self, sides: &mut [&mut [f64]]) {
+        for group in sides.chunks_mut(4) {
+            match (&self.method, &self.refinement, group.len()) {
+                (Method::Supernodal(factors), None, 2) => self.solve_abreast::<2>(factors, group),
+                (Method::Supernodal(factors), None, 3 | 4) => {
+                    self.solve_abreast::<4>(factors, group)
+                }
+                _ => group.iter_mut().for_each(|b| self.solve(b)),
+            }
+        }
+    }
+
+    fn solve_abreast<const K: usize>(&self, factors: &Factors, sides: &mut [&mut [f64]]) {
+        let sizes: Vec<f64> = sides.iter().map(|b| self.size_of(b)).collect();
+        self.analysis.with_vector(K * self.scales.len(), |abreast| {
+            let (abreast, _) = abreast.as_chunks_mut::<K>();
+            // A lane to spare repeats the last side.
+            let lanes: [_; K] = std::array::from_fn(|lane| lane.min(sides.len() - 1));
+            let inputs = lanes.map(|lane| (&*sides[lane], sizes[lane].recip()));
+            for (row, (values, scale)) in abreast.iter_mut().zip(&self.scales).enumerate() {
+                *values = std::array::from_fn(|lane| inputs[lane].0[row] * scale * inputs[lane].1);
+            }
+            sweeps::solve(&self.analysis, factors, abreast);
+            for (lane, (side, size)) in sides.iter_mut().zip(&sizes).enumerate() {
+                side.iter_mut()
+                    .zip(&*abreast)
+                    .for_each(|(x, values)| *x = values[lane] * size);
+            }
+        });
+    }
+
+    /// The power of two that brings a right side to about 1, and so changes no digit.
+    fn size_of(&self, b: &[f64]) -> f64 {
+        assert_eq!(b.len(), self.scales.len(), "one value for each row");
+        let exponents = b
+            .iter()
+            .zip(&self.scales)
+            .map(|(b, s)| (b * s).to_bits() & EXPONENT_BITS);
+        let largest = crate::vectorised(
+            #[inline(always)]
+            || exponents.fold(0, u64::max),
+        );
+        f64::from_bits(largest).clamp(f64::MIN_POSITIVE, 2.0_f64.powi(1000))
     }
 
     fn solve_scaled(&self, b: &mut [f64]) {
@@ -144,7 +185,7 @@ impl std::fmt::Debug for Lu {
 impl Method {
     fn solve(&self, analysis: &Analysis, b: &mut [f64]) {
         match self {
-            Self::Supernodal(factors) => sweeps::solve(analysis, factors, b),
+            Self::Supernodal(factors) => sweeps::solve(analysis, factors, b.as_chunks_mut::<1>().0),
             Self::Pivoting(factors) => factors.solve(b),
         }
     }

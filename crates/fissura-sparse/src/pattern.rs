@@ -107,6 +107,18 @@ impl Pattern {
         Some(self.starts[row] as usize + offset)
     }
 
+    /// The positions of four entries of one row, in one pass. Those that the pattern lacks are
+    /// meaningless.
+    #[inline]
+    pub fn positions(&self, row: usize, columns: [u32; 4]) -> [u32; 4] {
+        let count = |positions: [u32; 4], &other: &u32| {
+            std::array::from_fn(|lane| positions[lane] + u32::from(other < columns[lane]))
+        };
+        self.neighbours(row)
+            .iter()
+            .fold([self.starts[row]; 4], count)
+    }
+
     /// The position of a row's diagonal entry.
     #[inline]
     pub fn diagonal(&self, row: usize) -> usize {

@@ -8,18 +8,19 @@ use rayon::prelude::*;
 /// Rows that one thread copies out of the work vector at a time.
 const ROWS_PER_JOB: usize = 16_384;
 
-/// Overwrites b with the solution of A x = b.
-pub(crate) fn solve(analysis: &Analysis, factors: &Factors, b: &mut [f64]) {
+/// Overwrites b with the solution of A x = b, for `K` right sides that lie side by side.
+pub(crate) fn solve<const K: usize>(analysis: &Analysis, factors: &Factors, b: &mut [[f64; K]]) {
     let root = &analysis.root;
     let sweeps = Sweeps {
         analysis,
         exchanges: &factors.exchanges,
     };
-    analysis.with_vector(root.total_slots, |work| {
+    analysis.with_vector(K * root.total_slots, |work| {
+        let (work, _) = work.as_chunks_mut::<K>();
         let mut run = || {
             sweeps.up(root, &factors.values, work, b);
             sweeps.down(root, &factors.values, work, &[]);
-            let copy = |(values, slots): (&mut [f64], &[u32])| {
+            let copy = |(values, slots): (&mut [[f64; K]], &[u32])| {
                 for (value, &slot) in values.iter_mut().zip(slots) {
                     *value = work[slot as usize];
                 }
@@ -46,14 +47,20 @@ struct Sweeps<'a> {
 
 impl Sweeps<'_> {
     /// Solves with L. The later columns of the task's segment gather what it owes its ancestors.
-    fn up(&self, task: &Task, factors: &[f64], work: &mut [f64], b: &[f64]) {
+    fn up<const K: usize>(
+        &self,
+        task: &Task,
+        factors: &[f64],
+        work: &mut [[f64; K]],
+        b: &[[f64; K]],
+    ) {
         let (below, segment) = work.split_at_mut(work.len() - task.segment_size());
         let (own, later) = segment.split_at_mut(task.columns.len());
         let rows = &self.analysis.tree.order[task.columns.clone()];
         for (value, &row) in own.iter_mut().zip(rows) {
             *value = b[row as usize];
         }
-        later.fill(0.0);
+        later.fill([0.0; K]);
 
         for_children(task, factors, below, |child, factors, work| {
             self.up(child, factors, work, b);
@@ -63,14 +70,20 @@ impl Sweeps<'_> {
             end += child.total_slots;
             let owed = &below[end - child.in_parent.len()..end];
             for (value, &index) in owed.iter().zip(&child.in_parent) {
-                segment[index as usize] += value;
+                (0..K).for_each(|lane| segment[index as usize][lane] += value[lane]);
             }
         }
         self.forward(task, own_factors(task, factors).0, segment);
     }
 
     /// Solves with U, given the finished segment of the parent task.
-    fn down(&self, task: &Task, factors: &[f64], work: &mut [f64], parent: &[f64]) {
+    fn down<const K: usize>(
+        &self,
+        task: &Task,
+        factors: &[f64],
+        work: &mut [[f64; K]],
+        parent: &[[f64; K]],
+    ) {
         let (below, segment) = work.split_at_mut(work.len() - task.segment_size());
         let later = &mut segment[task.columns.len()..];
         for (value, &index) in later.iter_mut().zip(&task.in_parent) {
@@ -82,7 +95,7 @@ impl Sweeps<'_> {
         });
     }
 
-    fn forward(&self, task: &Task, lower: &[f64], segment: &mut [f64]) {
+    fn forward<const K: usize>(&self, task: &Task, lower: &[f64], segment: &mut [[f64; K]]) {
         let start = task.columns.start;
         let earlier = |&[row, _]: &[u32; 2]| (row as usize) < start;
         let exchanges = &self.exchanges[self.exchanges.partition_point(earlier)..];
@@ -108,7 +121,7 @@ impl Sweeps<'_> {
         );
     }
 
-    fn backward(&self, task: &Task, upper: &[f64], segment: &mut [f64]) {
+    fn backward<const K: usize>(&self, task: &Task, upper: &[f64], segment: &mut [[f64; K]]) {
         crate::vectorised(
             #[inline(always)]
             || {
@@ -132,11 +145,11 @@ fn own_factors<'a>(task: &Task, factors: &'a [f64]) -> (&'a [f64], &'a [f64]) {
 }
 
 /// Runs `job` on both children side by side, each with its share of the factors and the vector.
-fn for_children(
+fn for_children<const K: usize>(
     task: &Task,
     factors: &[f64],
-    work: &mut [f64],
-    job: impl Fn(&Task, &[f64], &mut [f64]) + Sync,
+    work: &mut [[f64; K]],
+    job: impl Fn(&Task, &[f64], &mut [[f64; K]]) + Sync,
 ) {
     if let Some([left, right]) = task.children.as_deref() {
         let (left_factors, rest) = factors.split_at(left.total_entries);

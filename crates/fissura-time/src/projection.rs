@@ -101,28 +101,13 @@ impl Projection {
             if is_spent || (count > 0 && count.is_multiple_of(LAG)) {
                 let reduced = Reduced::new(&columns, &imbalances, goal.shift);
                 let samples = reduced.as_ref().map(|reduced| reduced.samples(goal.times));
-                let is_close = |((_, new), (_, old)): (&Sample, &Sample)| {
-                    let gaps: Vec<f64> = (0..count)
-                        .map(|k| new[k] - old.get(k).unwrap_or(&0.0))
-                        .collect();
-                    // The bound costs nothing, but is often several times too large.
-                    let bound: f64 = gaps
-                        .iter()
-                        .zip(&sizes)
-                        .map(|(gap, size)| gap.abs() * size)
-                        .sum();
-                    bound <= goal.error
-                        || (bound <= 20.0 * goal.error && {
-                            let mut gap = Vec::new();
-                            combine(&mut gap, None, &gaps, &basis[1..]);
-                            largest_magnitude(&gap) <= goal.error
-                        })
-                };
-
-                let has_settled = samples
-                    .as_ref()
-                    .zip(earlier.as_ref())
-                    .is_some_and(|(new, old)| new.iter().zip(old).all(is_close));
+                let has_settled =
+                    samples
+                        .as_ref()
+                        .zip(earlier.as_ref())
+                        .is_some_and(|(new, old)| {
+                            are_close([new, old], &basis[1..], &sizes, goal.error)
+                        });
                 if is_spent || has_settled {
                     return Ok(reduced.map(|reduced| Self {
                         values: reduced.start.clone(),
@@ -182,6 +167,32 @@ impl Projection {
     }
 }
 
+/// Whether two projections differ by at most `error` in every entry, at every time. `sizes` are the
+/// largest magnitudes in the basis.
+fn are_close([new, old]: [&[Sample]; 2], basis: &[Vec<f64>], sizes: &[f64], error: f64) -> bool {
+    let gap = |((_, new), (_, old)): (&Sample, &Sample)| -> Vec<f64> {
+        (0..new.len())
+            .map(|k| new[k] - old.get(k).unwrap_or(&0.0))
+            .collect()
+    };
+    // This bound costs nothing, but is often several times too large.
+    let bound = |gap: &[f64]| {
+        dot([
+            &gap.iter().map(|part| part.abs()).collect::<Vec<_>>(),
+            sizes,
+        ])
+    };
+    let mut gaps: Vec<Vec<f64>> = new.iter().zip(old).map(gap).collect();
+    if !gaps.iter().all(|gap| bound(gap) <= 20.0 * error) {
+        return false;
+    }
+    gaps.retain(|gap| bound(gap) > error);
+    gaps.is_empty()
+        || extremes_of_sums(&vec![0.0; basis[0].len()], &gaps, basis)
+            .iter()
+            .all(|[low, high]| high.max(-low) <= error)
+}
+
 fn after(first: f64, rest: &DVector<f64>) -> Vec<f64> {
     [first].into_iter().chain(rest.iter().copied()).collect()
 }
@@ -194,7 +205,7 @@ fn orthonormalise(vector: &mut [f64], basis: &[Vec<f64>], weights: &[f64]) -> (V
     let before = dot([vector, vector, weights]).sqrt();
     let mut parts = Vec::new();
     // A few at a time: all at once loses orthogonality, and one at a time wastes passes.
-    for group in basis.chunks(6) {
+    for group in basis.chunks(8) {
         parts.extend(
             remove_parts(vector, group, weights)
                 .into_iter()

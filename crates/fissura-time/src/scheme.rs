@@ -131,6 +131,11 @@ impl Method {
 }
 
 impl Scheme {
+    /// The number of backward solves.
+    pub fn stages(&self) -> usize {
+        self.rows.len()
+    }
+
     /// Whether the last solve lands on the step's end. If not, the end is extrapolated, and the
     /// caller must set fixed values itself before and after the step.
     pub fn lands_on_end(&self) -> bool {

@@ -56,28 +56,47 @@ impl Stepper {
         step: &Step,
         start: &[f64],
     ) -> Result<(), S::Error> {
-        if self.increments.len() < scheme.rows.len() {
-            self.increments.resize(scheme.rows.len(), Vec::new());
+        for index in 0..scheme.stages() {
+            let (from, stage, increment) = self.stage(index, scheme, step, start);
+            system.backward(from, stage, increment)?;
         }
-        let rows = scheme.rows;
-        for (index, row) in rows.iter().enumerate() {
-            let (earlier, later) = self.increments.split_at_mut(index);
-            later[0].resize(start.len(), 0.0);
-            if index > 0 {
-                combine(&mut self.from, Some(start), row.from, earlier);
-            }
-            let stage = Stage {
-                time: step.start + row.time * (step.end - step.start),
-                length: row.length * step.size,
-                share: row.share,
-            };
-            system.backward(
-                if index > 0 { &self.from } else { start },
-                stage,
-                &mut later[0],
-            )?;
+        match self.finish(scheme, step, start) {
+            Some(length) => system.damp(&mut self.error, length),
+            None => Ok(()),
         }
+    }
 
+    /// The arguments of [`System::backward`] for one stage, for a caller that keeps several steppers
+    /// abreast. The earlier stages must have been solved.
+    pub fn stage<'a>(
+        &'a mut self,
+        index: usize,
+        scheme: &Scheme,
+        step: &Step,
+        start: &'a [f64],
+    ) -> (&'a [f64], Stage, &'a mut [f64]) {
+        self.increments
+            .resize(self.increments.len().max(index + 1), Vec::new());
+        let (row, (earlier, later)) = (&scheme.rows[index], self.increments.split_at_mut(index));
+        later[0].resize(start.len(), 0.0);
+        if index > 0 {
+            combine(&mut self.from, Some(start), row.from, earlier);
+        }
+        let stage = Stage {
+            time: step.start + row.time * (step.end - step.start),
+            length: row.length * step.size,
+            share: row.share,
+        };
+        (
+            if index > 0 { &self.from } else { start },
+            stage,
+            &mut later[0],
+        )
+    }
+
+    /// Combines the stages. If the error is still to be [damped](System::damp), gives the length for that.
+    pub fn finish(&mut self, scheme: &Scheme, step: &Step, start: &[f64]) -> Option<f64> {
+        let rows = scheme.rows;
         let weights = |of: &dyn Fn(usize) -> f64| (0..rows.len()).map(of).collect::<Vec<f64>>();
         let in_mean = |stage: usize| {
             rows[stage].share
@@ -105,9 +124,6 @@ impl Stepper {
                 increments,
             ),
         }
-        if scheme.estimate == Estimate::Embedded {
-            system.damp(&mut self.error, length)?;
-        }
-        Ok(())
+        (scheme.estimate == Estimate::Embedded).then_some(length)
     }
 }

@@ -5,7 +5,9 @@ use rayon::prelude::*;
 /// Entries that stay in the first-level cache while several vectors are added to them.
 const BLOCK: usize = 1024;
 /// Blocks that are worth another thread.
-const BLOCKS_PER_JOB: usize = 32;
+const BLOCKS_PER_JOB: usize = 12;
+/// Vectors that are read side by side, which keeps more requests to the memory in flight.
+const STREAMS: usize = 4;
 /// Sums are kept in this many lanes, so that they vectorise.
 const LANES: usize = 8;
 
@@ -32,28 +34,20 @@ pub(crate) fn combine(
             Some(start) => block.copy_from_slice(&start[range.clone()]),
             None => block.fill(0.0),
         }
-        for (weight, vector) in weights
-            .iter()
-            .zip(vectors)
-            .filter(|(weight, _)| **weight != 0.0)
-        {
-            add_scaled(block, *weight, &vector[range.clone()]);
-        }
+        add_weighted(block, weights, vectors, range.start);
     });
 }
 
 /// Takes a vector's parts along some orthonormal ones out of it, and returns them.
 pub(crate) fn remove_parts(vector: &mut [f64], basis: &[Vec<f64>], weights: &[f64]) -> Vec<f64> {
     let of_block = |(index, block): (usize, &[f64])| {
-        let weighted: Vec<f64> = block
-            .iter()
-            .zip(&weights[index * BLOCK..])
-            .map(|(value, weight)| value * weight)
-            .collect();
-        basis
-            .iter()
-            .map(|other| dot([&weighted, &other[index * BLOCK..]]))
-            .collect()
+        let mut weighted = [0.0; BLOCK];
+        let entries = weighted
+            .iter_mut()
+            .zip(block)
+            .zip(&weights[index * BLOCK..]);
+        entries.for_each(|((weighted, value), weight)| *weighted = value * weight);
+        products(&weighted[..block.len()], basis, index * BLOCK)
     };
     let blocks: Vec<Vec<f64>> = vector
         .par_chunks(BLOCK)
@@ -64,16 +58,12 @@ pub(crate) fn remove_parts(vector: &mut [f64], basis: &[Vec<f64>], weights: &[f6
     let parts: Vec<f64> = (0..basis.len())
         .map(|other| blocks.iter().map(|parts| parts[other]).sum())
         .collect();
+    let negated: Vec<f64> = parts.iter().map(|part| -part).collect();
     vector
         .par_chunks_mut(BLOCK)
         .enumerate()
         .with_min_len(BLOCKS_PER_JOB)
-        .for_each(|(index, block)| {
-            parts
-                .iter()
-                .zip(basis)
-                .for_each(|(part, other)| add_scaled(block, -part, &other[index * BLOCK..]));
-        });
+        .for_each(|(index, block)| add_weighted(block, &negated, basis, index * BLOCK));
     parts
 }
 
@@ -86,9 +76,7 @@ pub(crate) fn extremes_of_sums(
     let of_block = |(index, block): (usize, &[f64])| {
         let of_sum = |weights: &Vec<f64>| {
             let mut sum = block.to_vec();
-            weights.iter().zip(vectors).for_each(|(weight, vector)| {
-                add_scaled(&mut sum, *weight, &vector[index * BLOCK..])
-            });
+            add_weighted(&mut sum, weights, vectors, index * BLOCK);
             extremes(&sum)
         };
         weights.iter().map(of_sum).collect::<Vec<_>>()
@@ -108,23 +96,79 @@ pub(crate) fn extremes_of_sums(
         .unwrap_or_default()
 }
 
-fn add_scaled(sum: &mut [f64], weight: f64, values: &[f64]) {
-    sum.iter_mut()
-        .zip(values)
-        .for_each(|(sum, value)| *sum += weight * value);
+/// Adds a weighted sum of the vectors' entries from `first` on.
+fn add_weighted(sum: &mut [f64], weights: &[f64], vectors: &[Vec<f64>], first: usize) {
+    #[inline(always)]
+    fn add<const N: usize>(
+        sum: &mut [f64],
+        weights: &[f64; N],
+        vectors: &[Vec<f64>],
+        first: usize,
+    ) {
+        let parts: [&[f64]; N] = std::array::from_fn(|k| &vectors[k][first..][..sum.len()]);
+        for (index, sum) in sum.iter_mut().enumerate() {
+            *sum = (0..N).fold(*sum, |sum, k| sum + weights[k] * parts[k][index]);
+        }
+    }
+    let (groups, rest) = weights.as_chunks::<STREAMS>();
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for (weights, vectors) in groups.iter().zip(vectors.chunks(STREAMS)) {
+                add(sum, weights, vectors, first);
+            }
+            for (weight, vector) in rest.iter().zip(vectors[groups.len() * STREAMS..].chunks(1)) {
+                add(sum, &[*weight], vector, first);
+            }
+        },
+    );
+}
+
+/// The dot product of `values` with each vector's entries from `first` on.
+fn products(values: &[f64], vectors: &[Vec<f64>], first: usize) -> Vec<f64> {
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let mut products = Vec::with_capacity(vectors.len());
+    for group in vectors.chunks(STREAMS) {
+        let parts: [_; STREAMS] = std::array::from_fn(|k| {
+            group[k.min(group.len() - 1)][first..][..values.len()].as_chunks::<LANES>()
+        });
+        let sums = pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                let mut sums = [[0.0; LANES]; STREAMS];
+                for (index, chunk) in chunks.iter().enumerate() {
+                    for (sums, (others, _)) in sums.iter_mut().zip(parts) {
+                        let other = &others[index];
+                        (0..LANES).for_each(|lane| sums[lane] += chunk[lane] * other[lane]);
+                    }
+                }
+                sums
+            },
+        );
+        let total = |k: usize| sums[k].iter().sum::<f64>() + dot([rest, parts[k].1]);
+        products.extend((0..group.len()).map(total));
+    }
+    products
 }
 
 /// The sum of the products of the vectors' entries, over the length of the first.
 pub fn dot<const N: usize>(vectors: [&[f64]; N]) -> f64 {
     let length = vectors[0].len();
     let chunks = vectors.map(|vector| vector[..length].as_chunks::<LANES>().0);
-    let mut sums = [0.0; LANES];
-    for index in 0..length / LANES {
-        let products = chunks.iter().fold([1.0; LANES], |products, chunks| {
-            std::array::from_fn(|lane| products[lane] * chunks[index][lane])
-        });
-        sums = std::array::from_fn(|lane| sums[lane] + products[lane]);
-    }
+    let sums = pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            let mut sums = [0.0; LANES];
+            for index in 0..length / LANES {
+                let mut products = chunks[0][index];
+                for chunks in &chunks[1..] {
+                    (0..LANES).for_each(|lane| products[lane] *= chunks[index][lane]);
+                }
+                (0..LANES).for_each(|lane| sums[lane] += products[lane]);
+            }
+            sums
+        },
+    );
     let rest = (length - length % LANES..length)
         .map(|index| vectors.iter().map(|vector| vector[index]).product::<f64>());
     sums.into_iter().chain(rest).sum()

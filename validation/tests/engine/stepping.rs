@@ -177,3 +177,26 @@ fn a_model_past_a_limit_is_refused_before_it_is_solved() -> Outcome<()> {
     Simulation::new(&model.memory(4e7))?;
     Ok(())
 }
+
+#[test]
+fn like_solutes_step_together_as_each_does_alone() -> Outcome<()> {
+    let starts = [("first", 0.0), ("second", 0.37), ("third", 2.9)];
+    for integrator in [Integrator::Auto, Integrator::MidDifference] {
+        let run = |solutes: &[(&str, f64)]| {
+            let inlet = Column::inlet().concentration(Value::steps([[0.0, 1.3], [2.5, 0.2]]));
+            let model = Column::model(70, Column::rock().dispersivity(0.02, 0.005), inlet)?
+                .time(Time::until(6.0).step(0.11))
+                .numerics(scheme(Advection::Bounded).integrator(integrator));
+            let with =
+                |model: Model, &(name, start)| model.solute(Solute::new(name).initial(start));
+            finish(&solutes.iter().fold(model, with))
+        };
+        let together = run(&starts)?;
+        for (name, start) in starts {
+            let alone = run(&[(name, start)])?;
+            assert_eq!(together.field(name), alone.field(name));
+            assert_eq!(together.work().factorizations, alone.work().factorizations);
+        }
+    }
+    Ok(())
+}

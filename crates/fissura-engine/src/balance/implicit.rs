@@ -52,7 +52,7 @@ impl Implicit<'_> {
             .iter()
             .for_each(|bank| bank.respond(&step, from, &mut stores[bank.first - size..], changes));
         self.hold(from, forcing, changes);
-        self.solve(length, changes)?;
+        self.solve(length, &mut [changes])?;
         contents
             .banks
             .iter()
@@ -60,28 +60,40 @@ impl Implicit<'_> {
         Ok(())
     }
 
+    /// What [`Implicit::backward`] solves for, if the state has nothing but the nodes' values.
+    pub fn right_side(&self, from: &[f64], forcing: Forcing, side: &mut [f64]) {
+        self.residual(from, forcing, side);
+        self.hold(from, forcing, side);
+    }
+
+    /// What [`Implicit::damp`] solves for, apart from sorbents and stores.
+    pub fn damping_side(&self, error: &[f64], length: f64, side: &mut [f64]) {
+        self.balance
+            .storage
+            .iter()
+            .for_each(|storage| storage.multiply(error, side));
+        side.iter_mut().for_each(|amount| *amount /= length);
+        self.balance.held.iter().for_each(|&node| side[node] = 0.0);
+    }
+
     /// Replaces an error estimate by the part of it that outlasts a backward step.
     pub fn damp(&mut self, error: &mut [f64], length: f64) -> Result<(), Error> {
         let (contents, size, from) = (self.contents, self.contents.nodes(), error.to_vec());
         let step = self.step(&from, &[], length);
         let (nodes, rest) = error.split_at_mut(size);
-        self.balance
-            .storage
-            .iter()
-            .for_each(|storage| storage.multiply(&from[..size], nodes));
+        self.damping_side(&from[..size], length, nodes);
         contents
             .sorbed
             .0
             .iter()
             .zip(&*rest)
-            .for_each(|(site, amount)| nodes[site.node] += amount);
-        nodes.iter_mut().for_each(|amount| *amount /= length);
+            .for_each(|(site, amount)| nodes[site.node] += amount / length);
         let first_order = || contents.banks.iter().filter(|bank| !bank.is_two_regime);
         let nothing = vec![0.0; if contents.banks.is_empty() { 0 } else { size }];
         first_order()
             .for_each(|bank| bank.respond(&step, &nothing, &mut rest[bank.first - size..], nodes));
         self.balance.held.iter().for_each(|&node| nodes[node] = 0.0);
-        self.solve(length, nodes)?;
+        self.solve(length, &mut [nodes])?;
         for bank in first_order() {
             let stores = &mut rest[bank.first - size..bank.end() - size];
             bank.follow(&step, nodes, stores);
@@ -217,7 +229,7 @@ impl Implicit<'_> {
                 return Ok(());
             }
             self.balance.set_tangent(tangent);
-            self.solve(step.length, &mut update)?;
+            self.solve(step.length, &mut [&mut update])?;
             worst = self.apply(step, &update, &mut values);
             if worst.1.is_nan() {
                 break;
@@ -310,12 +322,12 @@ impl Implicit<'_> {
             .unwrap_or_default()
     }
 
-    fn solve(&mut self, length: f64, residual: &mut [f64]) -> Result<(), Error> {
+    pub fn solve(&mut self, length: f64, residuals: &mut [&mut [f64]]) -> Result<(), Error> {
         let solved = self.balance.solve(
             self.domain,
             &self.contents.banks,
             [length, self.contents.decay],
-            residual,
+            residuals,
             self.effort,
         );
         solved.map_err(|singular| {

@@ -87,6 +87,11 @@ impl Balance {
         self.factors = shelf;
     }
 
+    /// Whether the two have one shelf, and so the same equations.
+    pub fn shares_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.factors.0, &other.factors.0)
+    }
+
     /// The other's shelf, if its equations are the same.
     pub fn shelf_if_like(&self, other: &Self) -> Option<Shelf> {
         let storages = [self, other].map(|balance| balance.storage.as_ref().map(Matrix::values));
@@ -96,21 +101,39 @@ impl Balance {
         is_like.then(|| other.factors.clone())
     }
 
-    /// Solves (M / length + A) δ = residual in place. At a held node, `residual` brings δ itself.
+    /// Solves (M / length + A) δ = residual in place, for each. At a held node, a residual brings δ itself.
     /// An infinite length gives the steady state.
     pub fn solve(
         &mut self,
         domain: &Domain,
         banks: &[Bank],
         [length, decay]: [f64; 2],
-        residual: &mut [f64],
+        residuals: &mut [&mut [f64]],
         effort: &mut Effort,
     ) -> Result<(), Singular> {
-        let held: Vec<f64> = self.held.iter().map(|&node| residual[node]).collect();
+        let held: Vec<Vec<f64>> = residuals
+            .iter_mut()
+            .map(|residual| self.take_held(domain, length, residual))
+            .collect();
+        self.factors(domain, banks, [length, decay], effort)?
+            .solve_all(residuals);
+        effort.solves += residuals.len();
+        for (residual, changes) in residuals.iter_mut().zip(held) {
+            self.held
+                .iter()
+                .zip(changes)
+                .for_each(|(&node, change)| residual[node] = change);
+        }
+        Ok(())
+    }
+
+    /// Takes the changes of the held nodes out of a residual, and their effect into it.
+    fn take_held(&self, domain: &Domain, length: f64, residual: &mut [f64]) -> Vec<f64> {
+        let changes: Vec<f64> = self.held.iter().map(|&node| residual[node]).collect();
         for (&node, &change) in self
             .held
             .iter()
-            .zip(&held)
+            .zip(&changes)
             .filter(|(_, change)| **change != 0.0)
         {
             for (other, _) in domain.neighbours(node) {
@@ -119,14 +142,7 @@ impl Balance {
             }
         }
         self.held.iter().for_each(|&node| residual[node] = 0.0);
-        self.factors(domain, banks, [length, decay], effort)?
-            .solve(residual);
-        effort.solves += 1;
-        self.held
-            .iter()
-            .zip(held)
-            .for_each(|(&node, change)| residual[node] = change);
-        Ok(())
+        changes
     }
 
     /// −A u. Where it can, it takes differences, which keep their digits at any contrast.

@@ -85,7 +85,7 @@ impl SteadyFlow {
                     domain,
                     &[],
                     [f64::INFINITY, 0.0],
-                    &mut residual,
+                    &mut [&mut residual],
                     &mut corrections,
                 )
                 .map_err(|singular| domain.failure(time, singular.row, SINGULAR))?;

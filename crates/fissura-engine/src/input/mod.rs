@@ -24,20 +24,12 @@ use crate::model::Model;
 pub(crate) struct Checked {
     pub grid: Grid,
     pub conditions: Vec<Condition>,
+    /// Apart from the mesh's own.
     pub warnings: Vec<String>,
 }
 
 impl Checked {
     pub fn new(model: &Model) -> Result<Self, Error> {
-        let (of_mesh, checked) =
-            rayon::join(|| model.mesh.warnings(), || Self::apart_from_mesh(model));
-        checked.map(|checked| Self {
-            warnings: [of_mesh, &checked.warnings].concat(),
-            ..checked
-        })
-    }
-
-    fn apart_from_mesh(model: &Model) -> Result<Self, Error> {
         let (mut problems, mut warnings) = (Problems::default(), Vec::new());
         settings::check(model, &mut problems);
         let selector = select::Selector::new(&model.mesh);

@@ -5,7 +5,7 @@ use crate::archive::Archive;
 use crate::error::{Error, Key};
 use crate::input::Condition;
 use crate::model::{Advection, Form, Integrator, Model, Regime};
-use crate::transport::{Obstacle, Stretch};
+use crate::transport::{Obstacle, Stretch, Transport};
 
 /// With no steps, a run has at least this many rows of results.
 const FEWEST_ROWS: f64 = 200.0;
@@ -201,9 +201,7 @@ impl Simulation {
             return Ok(false);
         }
         flow.hold_from(domain, now)?;
-        (0..solutes.len()).for_each(|index| {
-            crate::transport::Transport::prepare(solutes, index, domain, &flow.during)
-        });
+        (0..solutes.len()).for_each(|index| Transport::prepare(solutes, index, domain, flow));
         for _ in 0..if leaping.is_forced { 3 } else { 1 } {
             // Shifts from a ladder let later stretches reuse the factors.
             let ideal = (span / 32.0).min(1.5 * (age + row - now));

@@ -69,6 +69,13 @@ pub struct Simulation {
 impl Simulation {
     /// Checks the model and solves its flow at time 0.
     pub fn new(model: &Model) -> Result<Self, Error> {
+        let (simulation, of_mesh) = rayon::join(|| Self::set_up(model), || model.mesh.warnings());
+        let mut simulation = simulation?;
+        simulation.warnings.splice(..0, of_mesh.iter().cloned());
+        Ok(simulation)
+    }
+
+    fn set_up(model: &Model) -> Result<Self, Error> {
         let Checked {
             mut grid,
             conditions,
@@ -256,19 +263,26 @@ impl Simulation {
             // Taking the flow as constant over a step makes an error of the order of its lag squared.
             excess = excess.max((accuracy.lag.powi(2) / 4.0 / tolerance).powf(1.5));
         }
-        for &index in order.iter() {
-            if excess > 1.0 && can_shorten {
-                break;
-            }
-            Transport::prepare(solutes, index, domain, &flow.during);
-            let made = Transport::inheritance(solutes, index);
-            excess = excess.max(
-                match solutes[index].attempt(domain, flow, (&step, scheme), &made) {
-                    Ok(accuracy) => excess_of(accuracy),
-                    Err(Error::Solve(_)) if may_retry => FAILED_EXCESS,
-                    Err(error) => return Err(error),
-                },
-            );
+        let mut waiting = order.clone();
+        while let Some(&first) = waiting.first().filter(|_| excess <= 1.0 || !can_shorten) {
+            waiting
+                .iter()
+                .for_each(|&index| Transport::prepare(solutes, index, domain, flow));
+            let made = Transport::inheritance(solutes, first);
+            let is_due = |index: &mut usize| {
+                *index == first || solutes[first].keeps_abreast_of(&solutes[*index])
+            };
+            let due: Vec<usize> = waiting.extract_if(.., is_due).collect();
+            let group = solutes
+                .iter_mut()
+                .enumerate()
+                .filter(|(index, _)| due.contains(index));
+            let mut group: Vec<&mut Transport> = group.map(|(_, solute)| solute).collect();
+            excess = match Transport::attempt(&mut group, domain, flow, (&step, scheme), &made) {
+                Ok(accuracies) => accuracies.into_iter().map(excess_of).fold(excess, f64::max),
+                Err(Error::Solve(_)) if may_retry => excess.max(FAILED_EXCESS),
+                Err(error) => return Err(error),
+            };
         }
         let is_kept = schedule.judge(&step, scheme, excess);
         if is_kept {

@@ -11,6 +11,7 @@ mod monotone;
 mod movement;
 mod operators;
 mod species;
+mod stages;
 mod steady;
 mod stepping;
 mod treatment;
@@ -197,17 +198,18 @@ impl Transport {
         });
     }
 
-    /// Makes one solute's equations for this flow, unless it has them. It shares the factors of
+    /// Makes one solute's equations for the flow during a step, unless it has them. It shares the factors of
     /// any other solute whose equations are the same.
-    pub fn prepare(all: &mut [Self], index: usize, domain: &Domain, flow: &Arc<FlowField>) {
+    pub fn prepare(all: &mut [Self], index: usize, domain: &Domain, flow: &Flow) {
         let own = &mut all[index];
         own.equations
-            .take_if(|equations| !Arc::ptr_eq(&equations.flow, flow));
+            .take_if(|equations| !Arc::ptr_eq(&equations.flow, &flow.during));
         if own.equations.is_some() {
             return;
         }
-        own.species.wet(domain, flow);
-        let mut equations = Equations::new(domain, flow, &own.species);
+        own.species.wet(domain, &flow.during);
+        let mut equations = Equations::new(domain, &flow.during, &own.species);
+        own.species.wet(domain, &flow.now);
         let is_plain = |solute: &&Self| solute.state.len() == domain.grid.size();
         if is_plain(&&all[index]) {
             all.iter()

@@ -1,95 +1,158 @@
-//! One solute's try at one step.
+//! The solutes' try at one step.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
-use fissura_time::{Scheme, Stage, Step, System};
+use fissura_time::{Scheme, Step};
 
 use super::chain::{Turnover, decay_rates};
 use super::equations::{Equations, Uncorrected};
 use super::loads::{Loads, Values};
+use super::stages::{self, Stages, Traces};
 use super::{Species, Transport, Trial, wetting};
 use crate::assembly::Domain;
-use crate::balance::{Forcing, Implicit};
+use crate::balance::Forcing;
 use crate::error::Error;
 use crate::flow::{Accuracy, Flow};
 use crate::model::Moment;
 
+const PREPARED: &str = "the equations are prepared before a step";
+
+/// What is known of a step before its stages.
+struct Opening {
+    /// The state to start from, if it is not the present one.
+    start: Option<Vec<f64>>,
+    /// The amounts that this adds to the held nodes.
+    added: Vec<f64>,
+    /// The loads at the step's start and end.
+    loads: [Values; 2],
+}
+
 impl Transport {
-    /// Tries a step, fed by what the solute's parents made during it. Its equations must be prepared.
+    /// Whether the two can take their steps in one pass over their factors.
+    pub fn keeps_abreast_of(&self, other: &Self) -> bool {
+        let equations = self.equations.as_ref().zip(other.equations.as_ref());
+        equations.is_some_and(|(own, other)| own.balance.shares_with(&other.balance))
+            && [self, other]
+                .iter()
+                .all(|solute| solute.species.parents.is_empty())
+    }
+
+    /// Tries a step for solutes that keep abreast, or for one that is fed by what its parents made
+    /// during the step. Their equations must be prepared.
     pub fn attempt(
-        &mut self,
+        group: &mut [&mut Self],
         domain: &Domain,
         flow: &Flow,
         (step, scheme): (&Step, &Scheme),
         made: &Turnover,
-    ) -> Result<Accuracy, Error> {
-        self.species.wet(domain, &flow.during);
-        let accuracy = self.advance(domain, flow, (step, scheme), made);
-        self.species.wet(domain, &flow.now);
-        accuracy
+    ) -> Result<Vec<Accuracy>, Error> {
+        group
+            .iter_mut()
+            .for_each(|solute| solute.species.wet(domain, &flow.during));
+        let accuracies = Self::advance(group, domain, flow, (step, scheme), made);
+        group
+            .iter_mut()
+            .for_each(|solute| solute.species.wet(domain, &flow.now));
+        accuracies
     }
 
     fn advance(
+        group: &mut [&mut Self],
+        domain: &Domain,
+        flow: &Flow,
+        (step, scheme): (&Step, &Scheme),
+        made: &Turnover,
+    ) -> Result<Vec<Accuracy>, Error> {
+        let opened = group
+            .iter_mut()
+            .map(|solute| solute.open(domain, flow, (step, scheme), made));
+        let openings: Vec<Opening> = opened.collect::<Result<_, _>>()?;
+        let members = group.iter_mut().zip(&openings).map(|(solute, opening)| {
+            let equations = solute.equations.as_mut().expect(PREPARED);
+            let (implicit, loads) =
+                equations.implicit(domain, &solute.species, &mut solute.effort, step.start);
+            Stages {
+                implicit,
+                loads,
+                has_daughters: solute.species.has_daughters,
+                stepper: &mut solute.stepper,
+                start: opening.start.as_deref().unwrap_or(&solute.state),
+                traces: Traces {
+                    samples: opening.loads.to_vec(),
+                    ..Traces::default()
+                },
+            }
+        });
+        let traces = stages::solve(members.collect(), (step, scheme), made)?;
+        let stepped = group.iter_mut().zip(openings.into_iter().zip(traces));
+        stepped
+            .map(|(solute, stages)| solute.close(domain, flow, (step, scheme), made, stages))
+            .collect()
+    }
+
+    fn open(
         &mut self,
         domain: &Domain,
         flow: &Flow,
         (step, scheme): (&Step, &Scheme),
         made: &Turnover,
-    ) -> Result<Accuracy, Error> {
-        let (species, Some(equations)) = (&self.species, &mut self.equations) else {
-            return Ok(Accuracy::default());
-        };
+    ) -> Result<Opening, Error> {
+        let (species, equations) = (&self.species, self.equations.as_ref().expect(PREPARED));
         if step.start == 0.0 {
             self.least_scale = equations.foresee(domain, species, self.extremes);
         }
         self.least_scale = self.least_scale.max(1e-6 * made.scale);
-        let at = |time| Moment {
-            time,
-            piece: step.start,
-        };
-        let first = equations.loads.values(domain, at(step.start))?;
-        let last = equations.loads.values(domain, at(step.end))?;
-
-        // A scheme that extrapolates to the step's end has its held values set from outside,
-        // before and after. What that adds is drawn from their boundaries.
-        let mut start = Cow::from(&self.state);
-        let set_before = if scheme.lands_on_end() {
-            Vec::new()
-        } else {
-            set_held(
-                species,
-                &wetting::capacity(&species.contents, flow.during.pores.as_ref(), -0.5),
-                &equations.loads,
-                &first,
-                start.to_mut(),
+        let values = |time| {
+            equations.loads.values(
+                domain,
+                Moment {
+                    time,
+                    piece: step.start,
+                },
             )
         };
-        let (implicit, loads) = equations.implicit(domain, species, &mut self.effort, step.start);
-        let mut stages = Stages {
-            implicit,
+        let loads = [values(step.start)?, values(step.end)?];
+        // A scheme that extrapolates to the step's end has its held values set from outside,
+        // before and after. What that adds is drawn from their boundaries.
+        let mut start = (!scheme.lands_on_end()).then(|| self.state.clone());
+        let added = start.as_mut().map_or_else(Vec::new, |start| {
+            let capacity = wetting::capacity(&species.contents, flow.during.pores.as_ref(), -0.5);
+            set_held(species, &capacity, &equations.loads, &loads[0], start)
+        });
+        Ok(Opening {
+            start,
+            added,
             loads,
-            has_daughters: species.has_daughters,
-            made: made.stages.iter(),
-            decayed: Turnover::default(),
-            mean: Values::default(),
-            samples: vec![first, last.clone()],
-        };
-        let stepper = &mut self.stepper;
-        stepper.advance(&mut stages, scheme, step, &start)?;
-        species.check_finite(domain, step.start, &stepper.end)?;
-        let Stages {
-            implicit,
+        })
+    }
+
+    /// Corrects the step, works out what it would book, and judges it.
+    fn close(
+        &mut self,
+        domain: &Domain,
+        flow: &Flow,
+        (step, scheme): (&Step, &Scheme),
+        made: &Turnover,
+        (opening, traces): (Opening, Traces),
+    ) -> Result<Accuracy, Error> {
+        let (species, equations) = (&self.species, self.equations.as_mut().expect(PREPARED));
+        let (start, [_, last]) = (
+            opening.start.as_deref().unwrap_or(&self.state),
+            opening.loads,
+        );
+        let Traces {
             mut mean,
             mut decayed,
             samples,
-            ..
-        } = stages;
+        } = traces;
+        let (implicit, loads) = equations.implicit(domain, species, &mut self.effort, step.start);
+        let stepper = &mut self.stepper;
+        species.check_finite(domain, step.start, &stepper.end)?;
 
         let mean_slope: Vec<f64> = stepper
             .end
             .iter()
-            .zip(&*start)
+            .zip(start)
             .map(|(end, start)| (end - start) / step.size)
             .collect();
         let mut reactions = implicit.reactions(
@@ -124,7 +187,7 @@ impl Transport {
                 &species.contents,
                 pores,
                 held,
-                [&start, &stepper.mean],
+                [start, &stepper.mean],
                 &mut stepper.end,
             );
             add_amounts(&mut reactions, &owed, step.size);
@@ -163,16 +226,16 @@ impl Transport {
                 0.0
             }
         };
-        let (scale, starting_scale) = (scale([&start, &stepper.end]), scale([&start, &start]));
+        let (scale, starting_scale) = (scale([start, &stepper.end]), scale([start, start]));
         let uncorrected = Uncorrected {
-            start: &start,
+            start: start,
             end: &stepper.end,
             mean: &stepper.mean,
             time: step.start,
             size: step.size,
             values: &within,
             made: &made.mean,
-            range: self.data.after_step(species, &start, &made.mean, step.size),
+            range: self.data.after_step(species, start, &made.mean, step.size),
             // A Galerkin step that runs wild must not widen its own allowance.
             scale: scale.min(5.0 * starting_scale),
         };
@@ -197,7 +260,7 @@ impl Transport {
             (stepper.end, stepper.mean, reactions, mean) =
                 (corrected.end, corrected.mean, corrected.reactions, within);
         }
-        add_amounts(&mut reactions, &set_before, step.size);
+        add_amounts(&mut reactions, &opening.added, step.size);
 
         let loads = &equations.loads;
         let mean_rates = species.rates(
@@ -219,7 +282,13 @@ impl Transport {
             )
         } else {
             let loads = Loads::new(domain, &flow.after, species);
-            let values = loads.values(domain, at(step.end))?;
+            let values = loads.values(
+                domain,
+                Moment {
+                    time: step.end,
+                    piece: step.start,
+                },
+            )?;
             species.rates(
                 domain,
                 (&flow.after, &loads, &values),
@@ -277,61 +346,4 @@ fn add_amounts(rates: &mut [f64], amounts: &[f64], duration: f64) {
         .iter_mut()
         .zip(amounts)
         .for_each(|(rate, amount)| *rate += amount / duration);
-}
-
-/// The equations as the integrators see them, and what the stages leave behind.
-struct Stages<'a> {
-    implicit: Implicit<'a>,
-    loads: &'a Loads,
-    has_daughters: bool,
-    made: std::slice::Iter<'a, Vec<f64>>,
-    decayed: Turnover,
-    /// The time means of the loads, and every value that they were seen to take.
-    mean: Values,
-    samples: Vec<Values>,
-}
-
-impl System for Stages<'_> {
-    type Error = Error;
-
-    fn backward(&mut self, from: &[f64], stage: Stage, increment: &mut [f64]) -> Result<(), Error> {
-        let implicit = &mut self.implicit;
-        let values = self.loads.values(
-            implicit.domain,
-            Moment {
-                time: stage.time,
-                piece: implicit.time,
-            },
-        )?;
-        let extra = self.made.next().map_or(&[][..], Vec::as_slice);
-        implicit.backward(
-            from,
-            Forcing {
-                fed: &self.loads.fed(&values),
-                held: &values.held,
-                extra,
-            },
-            stage.length,
-            increment,
-        )?;
-        if self.has_daughters {
-            let state: Vec<f64> = from
-                .iter()
-                .zip(&*increment)
-                .map(|(from, change)| from + change)
-                .collect();
-            self.decayed.stages.push(decay_rates(
-                implicit.contents,
-                implicit.balance.storage.as_ref(),
-                &state,
-            ));
-        }
-        self.mean.add(stage.share, &values);
-        self.samples.push(values);
-        Ok(())
-    }
-
-    fn damp(&mut self, error: &mut [f64], length: f64) -> Result<(), Error> {
-        self.implicit.damp(error, length)
-    }
 }

@@ -9,6 +9,7 @@ mod plan;
 mod travel;
 
 use fissura_elements::Vector;
+use rayon::prelude::*;
 
 use crate::assembly::Domain;
 use crate::error::{Place, Rounded};
@@ -49,16 +50,13 @@ pub(crate) struct Walls(Vec<Wall>);
 impl Walls {
     /// Surveys a grid before its barriers are opened. `domain` and `flow` are on the same elements.
     pub fn survey(model: &Model, grid: &Grid, domain: &Domain, flow: &Flow) -> Self {
-        let mut walls = Vec::new();
         if grid.lines().is_empty() {
-            return Self(walls);
+            return Self(Vec::new());
         }
         let is_flow_constant = flow.is_constant(domain);
-        let (edges, times) = (
-            grid.edges_at(grid.lines().flat_map(|line| grid.ends(line))),
-            Times::of(model, &domain.conditions, is_flow_constant),
-        );
-        let flux = |line: usize| flow.now.mean_flux(domain, line).norm();
+        let times = Times::of(model, &domain.conditions, is_flow_constant);
+        let flow = &*flow.now;
+        let flux = |line: usize| flow.mean_flux(domain, line).norm();
         let residence = |line: usize| {
             let (medium, length) = (grid.medium(line), grid.span(grid.ends(line)).norm());
             let spreading = (0..medium.solutes.len())
@@ -73,7 +71,10 @@ impl Walls {
                 .map(|&line| residence(line))
                 .fold(f64::INFINITY, f64::min)
         };
-        let travelled = residences(grid, &domain.conditions, residence);
+        let (edges, travelled) = rayon::join(
+            || grid.edges_at(grid.lines().flat_map(|line| grid.ends(line))),
+            || residences(grid, &domain.conditions, residence),
+        );
         let is_uniform = |initial: &Option<Value>| {
             initial
                 .as_ref()
@@ -84,43 +85,49 @@ impl Walls {
             .iter()
             .all(|solute| is_uniform(&solute.initial))
             && model.heat.iter().all(|heat| is_uniform(&heat.initial));
-        for line in grid.lines() {
+        let wall = |line: usize, cell: usize| {
             let ends = grid.ends(line);
-            for &cell in edges.cells(ends[0], ends[1]) {
-                let pair = Pair {
-                    fracture: grid.medium(line),
-                    rock: grid.medium(cell),
-                    normal: grid.inward(cell, ends),
-                    length: grid.span(ends).norm(),
-                    residence: is_flow_constant.then(|| quickest(ends)),
-                    travelled: if starts_uniform {
-                        travelled[ends[0]].min(travelled[ends[1]])
-                    } else {
-                        0.0
-                    },
-                    rock_flux: flow.now.mean_flux(domain, cell),
-                };
-                let solutes =
-                    (0..model.species().count()).map(|index| pair.for_solute(model, index, times));
-                let water = (model.regime == Regime::Transient).then(|| pair.for_water(times));
-                let least = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].min(b[1])];
-                let [needed, tolerable] = solutes.chain(water).fold([f64::INFINITY; 2], least);
-                let height = grid.height(cell, ends);
-                let peclets =
-                    (0..model.species().count()).map(|index| flow.now.peclet(domain, line, index));
-                let dispersion_length = pair.length / peclets.fold(0.0, f64::max);
-                walls.push(Wall {
-                    ends,
-                    material: pair.fracture.material,
-                    height,
-                    needed,
-                    tolerable,
-                    dispersion_length,
-                    discharge: flow.now.mean_flux(domain, line).norm() * pair.fracture.width,
-                });
+            let pair = Pair {
+                fracture: grid.medium(line),
+                rock: grid.medium(cell),
+                normal: grid.inward(cell, ends),
+                length: grid.span(ends).norm(),
+                residence: is_flow_constant.then(|| quickest(ends)),
+                travelled: if starts_uniform {
+                    travelled[ends[0]].min(travelled[ends[1]])
+                } else {
+                    0.0
+                },
+                rock_flux: flow.mean_flux(domain, cell),
+            };
+            let solutes =
+                (0..model.species().count()).map(|index| pair.for_solute(model, index, times));
+            let water = (model.regime == Regime::Transient).then(|| pair.for_water(times));
+            let least = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].min(b[1])];
+            let [needed, tolerable] = solutes.chain(water).fold([f64::INFINITY; 2], least);
+            let height = grid.height(cell, ends);
+            let peclets =
+                (0..model.species().count()).map(|index| flow.peclet(domain, line, index));
+            let dispersion_length = pair.length / peclets.fold(0.0, f64::max);
+            Wall {
+                ends,
+                material: pair.fracture.material,
+                height,
+                needed,
+                tolerable,
+                dispersion_length,
+                discharge: flux(line) * pair.fracture.width,
             }
-        }
-        Self(walls)
+        };
+        let walls = grid
+            .lines()
+            .into_par_iter()
+            .with_min_len(512)
+            .flat_map_iter(|line| {
+                let ([a, b], wall) = (grid.ends(line), &wall);
+                edges.cells(a, b).iter().map(move |&cell| wall(line, cell))
+            });
+        Self(walls.collect())
     }
 
     pub fn need_layers(&self) -> bool {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::contents::Contents;
 use super::{data, plane};
 use crate::error::summarise;
-use crate::geometry::describe;
+use crate::geometry::{cross, describe, minus};
 use crate::mesh::Origin;
 use crate::shape::Shape;
 use crate::{Element, Error, Group, Mesh, Point};
@@ -180,6 +180,7 @@ fn split_reflex_quads(contents: &mut Contents, points: &[Point]) -> Vec<[usize; 
     let mut halves = Vec::new();
     for index in 0..elements.len() {
         if let Element::Quad(mut nodes) = elements[index]
+            && !is_plainly_convex(nodes.map(|node| points[node]))
             && let Shape::Reflex(corner) = Shape::of(&elements[index], points)
         {
             nodes.rotate_left(corner);
@@ -203,6 +204,15 @@ fn split_reflex_quads(contents: &mut Contents, points: &[Point]) -> Vec<[usize; 
         "to keep quads, smooth or refine the mesh there",
     ));
     halves
+}
+
+fn is_plainly_convex([a, b, c, d]: [Point; 4]) -> bool {
+    // Then each diagonal has the other two corners on opposite sides.
+    let parts = |[from, to]: [Point; 2], others: [Point; 2]| {
+        let [left, right] = others.map(|other| cross(minus(to, from), minus(other, from)));
+        left * right < 0.0
+    };
+    parts([a, c], [b, d]) && parts([b, d], [a, c])
 }
 
 /// The physical groups, in order of dimension and tag.

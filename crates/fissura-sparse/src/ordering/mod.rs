@@ -14,7 +14,7 @@ use crate::Pattern;
 use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
 
 /// Parts with fewer vertices are not worth handing to another thread.
-const PARALLEL_SIZE: usize = 4096;
+pub(crate) const PARALLEL_SIZE: usize = 4096;
 
 /// The vertices of a pattern's graph in their order of elimination.
 pub(crate) fn nested_dissection(pattern: &Pattern, points: &[[f64; 2]]) -> Vec<u32> {

@@ -210,3 +210,28 @@ fn results_are_the_same_bits_on_any_number_of_threads() {
     });
     assert!(one == two && one == five);
 }
+
+#[test]
+fn right_sides_solved_together_get_the_bits_that_they_get_alone() {
+    let (pattern, analysis) = Mesh::lattice(130, 90).analyse();
+    let lu = Lu::new(&analysis, transport(&pattern, &mut Random(5))).unwrap();
+    for count in 1..=7 {
+        let side = |index: i32| -> Vec<f64> {
+            let values = Random(index as u64 + 9).vector(pattern.size());
+            values
+                .iter()
+                .map(|value| value * 1e30_f64.powi(index - 3))
+                .collect()
+        };
+        let mut together: Vec<Vec<f64>> = (0..count).map(side).collect();
+        let mut alone = together.clone();
+        alone.iter_mut().for_each(|side| lu.solve(side));
+        lu.solve_all(
+            &mut together
+                .iter_mut()
+                .map(Vec::as_mut_slice)
+                .collect::<Vec<_>>(),
+        );
+        assert!(together == alone, "{count} right sides");
+    }
+}

@@ -21,6 +21,8 @@ use clap::{Args, Parser, Subcommand};
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 const INTERRUPTED: u8 = 130;
+/// As much as a main thread has.
+const STACK_BYTES: usize = 8 << 20;
 
 /// Groundwater flow and solute transport in fractured rock
 #[derive(Parser)]
@@ -43,13 +45,7 @@ enum Command {
     /// Solve a case
     Run {
         #[command(flatten)]
-        case: CaseArguments,
-        /// The folder for the results [default: <case stem>.out beside the case]
-        #[arg(long, value_name = "DIR")]
-        out: Option<PathBuf>,
-        /// Print errors only; warnings are still in summary.json
-        #[arg(long, short)]
-        quiet: bool,
+        job: Job,
         /// Go on from the checkpoint in the output folder
         #[arg(long)]
         resume: bool,
@@ -57,16 +53,7 @@ enum Command {
     /// Check a case, and print its groups, sizes, Peclet numbers and warnings
     Check(CaseArguments),
     /// Fit the parameters in a case's `fit` table to measured curves
-    Fit {
-        #[command(flatten)]
-        case: CaseArguments,
-        /// The folder for the results [default: <case stem>.out beside the case]
-        #[arg(long, value_name = "DIR")]
-        out: Option<PathBuf>,
-        /// Print errors only; warnings are still in fit.json
-        #[arg(long, short)]
-        quiet: bool,
-    },
+    Fit(Job),
     /// List the built-in examples, or write one out
     Example {
         /// The example to write
@@ -126,6 +113,27 @@ impl CaseArguments {
     }
 }
 
+/// What the commands that write results share.
+#[derive(Args)]
+struct Job {
+    #[command(flatten)]
+    case: CaseArguments,
+    /// The folder for the results [default: <case stem>.out beside the case]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Print errors only; warnings are still in the results
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+impl Job {
+    fn folder(&self) -> PathBuf {
+        self.out
+            .clone()
+            .unwrap_or_else(|| self.case.file.with_extension("out"))
+    }
+}
+
 /// Why a command stops, and its exit status.
 struct Failure {
     status: u8,
@@ -156,7 +164,7 @@ impl From<Error> for Failure {
 
 /// Runs the `fissura` command, and returns its exit status. The first argument is its own name.
 ///
-/// It takes over the process's interrupt signals and rayon's global pool, so call it once.
+/// It takes over the process's interrupt signals, so call it once.
 pub fn command(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
@@ -175,31 +183,22 @@ pub fn command(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     failure.status
 }
 
+/// The command runs on one of the pool's threads, which spares waking one for each parallel loop.
 fn execute(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
-    if let Some(threads) = threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().into());
-        pool.build_global().map_err(|error| {
-            Failure::new(FAILED, format!("cannot start {threads} threads: {error}"))
-        })?;
-    }
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.map_or(0, |count| count.get().into()))
+        .stack_size(STACK_BYTES)
+        .build();
+    let pool =
+        pool.map_err(|error| Failure::new(FAILED, format!("cannot start the threads: {error}")))?;
+    pool.install(|| dispatch(command))
+}
+
+fn dispatch(command: Command) -> Result<(), Failure> {
     match command {
         Command::Analytic(request) => analytic::answer(&request),
-        Command::Fit { case, out, quiet } => fit::fit(
-            &case,
-            &out.unwrap_or_else(|| case.file.with_extension("out")),
-            quiet,
-        ),
-        Command::Run {
-            case,
-            out,
-            quiet,
-            resume,
-        } => run::run(
-            &case,
-            &out.unwrap_or_else(|| case.file.with_extension("out")),
-            quiet,
-            resume,
-        ),
+        Command::Fit(job) => fit::fit(&job.case, &job.folder(), job.quiet),
+        Command::Run { job, resume } => run::run(&job.case, &job.folder(), job.quiet, resume),
         Command::Check(case) => check::check(&case.load()?),
         Command::Example { name: None, .. } => example::list(),
         Command::Example {

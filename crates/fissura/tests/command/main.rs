@@ -5,6 +5,7 @@ mod bad_input;
 mod blocks;
 mod cases;
 mod commands;
+mod defaults;
 mod fit;
 mod folder;
 #[cfg(unix)]

@@ -1,0 +1,59 @@
+//! Random networks with no numerical setting: their accuracy, and how much work they take.
+
+use crate::support::{Scratch, assert_close};
+
+/// The solute in the model, the outflow's concentration at each output, and the number of solves.
+fn outcome(overrides: &[&str]) -> (f64, Vec<f64>, u64) {
+    let scratch = Scratch::new();
+    scratch
+        .fissura(&["example", "random", "--out", "."])
+        .expect(0, &[]);
+    let quiet = [
+        "mesh.random.seed=3",
+        "output.fields=false",
+        "output.report=false",
+    ];
+    scratch.run(&[&quiet, overrides].concat()).expect(0, &[]);
+    let [times, solute, water] =
+        ["time", "right.tracer", "right.water"].map(|name| scratch.column("boundaries.csv", name));
+    let outputs = (0..times.len()).filter(|&row| [1.0, 3.0, 10.0, 30.0].contains(&times[row]));
+    let summary = scratch.summary();
+    let tracer = &summary["solutes"]["tracer"];
+    let number = |key: &str| tracer[key].as_f64().unwrap();
+    assert!(number("imbalance") < 1e-9);
+    let is_bounded = number("min") > -1e-4 && number("max") < 1.0 + 1e-4;
+    assert!(is_bounded || overrides.contains(&GALERKIN), "{tracer}");
+    let curve = outputs.map(|row| solute[row] / water[row]).collect();
+    (
+        number("stored"),
+        curve,
+        summary["work"]["solves"].as_u64().unwrap(),
+    )
+}
+
+const GALERKIN: &str = "numerics.advection=galerkin";
+
+fn assert_near_a_finer_mesh(dispersivity: &str, stored_within: f64, most_solves: u64) {
+    let dispersivity = format!("fracture.fractures.dispersivity={dispersivity}");
+    let (stored, curve, solves) = outcome(&[&dispersivity]);
+    let (expected_stored, expected, _) = outcome(&[&dispersivity, GALERKIN, "mesh.size=0.5"]);
+    assert_close(stored, expected_stored, stored_within);
+    assert!(curve.len() == 4 && expected[3] > 0.5);
+    for (found, expected) in curve.iter().zip(expected) {
+        assert!(
+            (found - expected).abs() < 0.02,
+            "{found} in place of {expected}"
+        );
+    }
+    assert!(solves < most_solves, "{solves} solves");
+}
+
+#[test]
+fn a_dispersive_network_is_bounded_with_hardly_a_step() {
+    assert_near_a_finer_mesh("1.5", 0.02, 200);
+}
+
+#[test]
+fn steps_do_not_chase_flux_correction_in_a_network_with_little_dispersion() {
+    assert_near_a_finer_mesh("0.05", 0.05, 2000);
+}
