@@ -31,7 +31,7 @@ def seconds(case: Path, count: int, workers: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--members", type=int, default=200)
+    parser.add_argument("--members", type=int, default=60)
     count = parser.parse_args().members
     print(f"{os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}")
     with tempfile.TemporaryDirectory() as folder:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import psutil
 import pytest
+import shapefile
 from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -25,6 +26,20 @@ MEMBERS = [{"boundary.left.concentration": level} for level in LEVELS]
 def serially(case: Any, members: list[dict], **options: Any) -> fissura.Ensemble:
     with ThreadPoolExecutor(1) as executor:
         return fissura.ensemble(case, members, executor, **options)
+
+
+class Elsewhere:
+    """An executor that cannot see this folder."""
+
+    def __init__(self, folder: str) -> None:
+        self.folder = Path(folder)
+
+    def submit(self, function: Callable, *arguments: Any) -> Future:
+        self.folder.rename("hidden")
+        future: Future = Future()
+        future.set_result(function(*arguments))
+        Path("hidden").rename(self.folder)
+        return future
 
 
 def test_order_and_quantiles(column: dict) -> None:
@@ -77,17 +92,10 @@ def test_members_are_reused_only_while_nothing_has_changed(column: dict) -> None
 
 
 def test_workers_need_no_shared_disk(command: Callable) -> None:
-    class Elsewhere:
-        def submit(self, function: Callable, *arguments: Any) -> Future:
-            Path("network").rename("hidden")
-            future: Future = Future()
-            future.set_result(function(*arguments))
-            return future
-
     command("example", "network")
     member = {"time": {"end": 0.01, "step": 0.005}}
     expected = fissura.run("network/case.toml", member).budget
-    (result,) = fissura.ensemble("network/case.toml", [member], Elsewhere())
+    (result,) = fissura.ensemble("network/case.toml", [member], Elsewhere("network"))
     assert_array_equal(list(result.budget.values()), list(expected.values()))
 
 
@@ -158,3 +166,28 @@ def test_networks_on_dask_equal_serial_runs_though_a_worker_is_killed() -> None:
     for results in [whole, disturbed, few]:
         curves = [result.boundaries["right.tracer"] for result in results]
         assert_array_equal(curves, expected[: len(results.members)])
+
+
+@pytest.mark.filterwarnings("ignore::fissura.FissuraWarning")
+def test_the_files_that_a_script_or_a_shapefile_needs_travel_with_it() -> None:
+    Path("site").mkdir()
+    Path("site/sizes.geo").write_text("length = 4;\n")
+    Path("site/box.geo").write_text(
+        'Include "sizes.geo"; SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, length, 1};\n'
+        'Physical Surface("domain") = {1};\n'
+        'Physical Curve("left") = {4}; Physical Curve("right") = {2};\n'
+    )
+    with shapefile.Writer("site/map") as layer:
+        layer.field("opening", "N", decimal=3)
+        layer.line([[(0, 0.4), (4, 0.4)]])
+        layer.record(0.013)
+    ends = {"left": {"head": 3}, "right": {"head": 1}}
+    scripted = {"mesh": {"file": "site/box.geo"}, "rock": {"domain": {"conductivity": 7}}}
+    mapped = {
+        "mesh": {"traces": "site/map.shp", "size": 0.5, "domain": [0, 0, 4, 1]},
+        "rock": {"domain": {"conductivity": 0}},
+        "fracture": {"fractures": {"aperture": {"field": "opening"}, "conductivity": 5}},
+    }
+    for case, flow in [(scripted, 7 * 2 / 4), (mapped, 5 * 0.013 * 2 / 4)]:
+        (result,) = fissura.ensemble(case | {"boundary": ends}, [{}], Elsewhere("site"))
+        assert_allclose(result.boundaries["left.water"], flow, rtol=1e-9)

@@ -1,6 +1,9 @@
 """Fitting from Python."""
 
 import json
+import os
+import signal
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -28,3 +31,14 @@ def test_a_fit_on_arrays_recovers_the_closed_forms_porosity(column: dict) -> Non
 def test_a_case_with_nothing_to_fit_is_refused(column: dict) -> None:
     with pytest.raises(fissura.InputError, match=r"no \[fit\] table"):
         fissura.fit(column)
+
+
+def test_ctrl_c_stops_a_fit_and_nothing_is_written(column: dict) -> None:
+    Path("measured.csv").write_text("5,0.2\n9,1.1\n")
+    column["time"] = {"end": 22, "step": 1e-6}
+    parameters = {"rock.domain.porosity": [0.1, 0.6]}
+    column["fit"] = {"parameters": parameters, "data": {"well.tracer": "measured.csv"}}
+    threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        fissura.fit(column, out="out")
+    assert not Path("out/fit.json").exists()

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use std::sync::Arc;
 
 /// Rows that one thread multiplies at a time; fewer are not worth waking a thread for.
-const ROWS_PER_JOB: usize = 8192;
+const ROWS_PER_JOB: usize = 2048;
 
 /// A square sparse matrix: one value for each position of a [`Pattern`].
 #[derive(Clone, Debug)]
@@ -51,7 +51,7 @@ impl Matrix {
                 *value = self.row_dot(row, x);
             }
         };
-        if size < 2 * ROWS_PER_JOB {
+        if size < 4 * ROWS_PER_JOB {
             job((0, y));
         } else {
             y.par_chunks_mut(ROWS_PER_JOB).enumerate().for_each(job);

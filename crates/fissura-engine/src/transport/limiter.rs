@@ -93,7 +93,7 @@ impl<'a> Fluxes<'a> {
         };
         (0..sinks.len())
             .into_par_iter()
-            .with_min_len(4096)
+            .with_min_len(1024)
             .map(sum)
             .collect()
     }

@@ -45,7 +45,7 @@ impl Bounds<'_> {
         };
         let nodes = (0..self.contents.nodes())
             .into_par_iter()
-            .with_min_len(4096);
+            .with_min_len(1024);
         let mut violations: Vec<f64> = nodes.map(violation).collect();
         violations.resize(values.len(), 0.0);
         for bank in &self.contents.banks {
