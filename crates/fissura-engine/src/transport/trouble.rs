@@ -83,9 +83,13 @@ impl Bounds<'_> {
     /// A new value must come from the old ones nearby, from its neighbours or from outside.
     fn wiggle(&self, node: usize, values: &[f64]) -> f64 {
         let stands_out = |sources: Span| sources.overshoot(Span::of([values[node]]));
-        let mut sources = Span::of(self.others(node).map(|other| values[other]));
-        if stands_out(sources) <= self.local_slack {
-            return 0.0;
+        let mut sources = Span::EMPTY;
+        for other in self.others(node) {
+            sources = sources.with(values[other]);
+            // Most nodes lie between the first few of their neighbours.
+            if stands_out(sources) <= self.local_slack {
+                return 0.0;
+            }
         }
         sources = self
             .start

@@ -198,15 +198,18 @@ pub(super) fn choice<T: Copy + 'static>(options: &'static [(&'static str, T)]) -
     let shape: Vec<_> = words.iter().map(|word| format!("`\"{word}\"`")).collect();
     let mut form = text(&shape.join(" or "));
     form.about.schema = json!({ "enum": words });
-    form.then(
-        move |word, _| match options.iter().find(|option| option.0 == word) {
+    form.then(move |word, _| {
+        match options
+            .iter()
+            .find(|option| option.0.eq_ignore_ascii_case(word.trim()))
+        {
             Some(option) => Ok(option.1),
             None => Err(Fault::new(
                 format!("`{word}` is not one of its choices"),
                 suggest(&word, &words),
             )),
-        },
-    )
+        }
+    })
 }
 
 /// A number, or a string of number and unit, in the case's units.

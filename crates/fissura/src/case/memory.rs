@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::document::{Item, Node, Origin};
 use super::reader::{Reader, diagnose};
-use super::{Case, Override, in_order, keys};
+use super::{Case, Override, in_order, keys, spelling};
 use crate::error::{Error, Fault};
 
 /// The text of a case, with any mesh and fields that come from memory.
@@ -94,6 +94,7 @@ impl CaseText {
     /// [`Error::Input`], if the text is not TOML or JSON, or an override cannot be applied.
     pub fn json(&self, overrides: &[Override]) -> Result<String, Error> {
         let mut root = Node::parse(&self.text, &self.file)?;
+        spelling::regularise(&mut root, &keys::case().about);
         for change in overrides {
             apply(change, &mut root, &self.file)?;
         }

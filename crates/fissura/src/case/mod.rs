@@ -11,6 +11,7 @@ mod overrides;
 mod reader;
 mod reference;
 mod slot;
+mod spelling;
 mod table;
 mod value;
 
@@ -77,7 +78,8 @@ impl Case {
 
     fn from_text(source: &CaseText, overrides: &[Override]) -> Result<Self, Error> {
         let (file, started) = (source.file.as_path(), Instant::now());
-        let mut root = Node::parse(&source.text, file)?;
+        let (mut root, form) = (Node::parse(&source.text, file)?, keys::case());
+        spelling::regularise(&mut root, &form.about);
         let mut warnings: Vec<_> = overrides
             .iter()
             .filter_map(|change| change.warning(&root))
@@ -90,7 +92,7 @@ impl Case {
             .collect();
 
         let mut reader = Reader::new(file, &root);
-        let mut draft = keys::case().read(&root, &mut reader);
+        let mut draft = form.read(&root, &mut reader);
         if let Some(Draft { mesh, .. }) = &mut draft {
             let completed = source.supplied.complete(mesh.mesh.take());
             mesh.mesh = reader.within("mesh", |reader| reader.accept(&root, completed)?);

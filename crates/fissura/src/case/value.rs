@@ -14,7 +14,7 @@ use crate::text::Sheet;
 use crate::units::{Measure, TIME, Units};
 
 /// The keys of a value that is written as a table. It has exactly one of them, and may have `unit`.
-const KINDS: [&str; 4] = ["expr", "field", "steps", "linear"];
+pub(super) const KINDS: [&str; 4] = ["expr", "field", "steps", "linear"];
 
 /// A value that may vary in space.
 pub(super) fn spatial(measure: Measure) -> Form<Value> {

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use crate::Simulation;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -13,6 +14,8 @@ use super::console::{note, short};
 use super::{CaseArguments, FAILED, Failure, INTERRUPTED};
 
 const TICKS: u64 = 10_000;
+/// Signals that come within this time of the first are the same request.
+const ONE_SIGNAL: Duration = Duration::from_millis(200);
 
 pub fn run(
     arguments: &CaseArguments,
@@ -90,16 +93,25 @@ pub fn run(
     Ok(())
 }
 
-/// The first signal sets the flag, and a second ends the process at once.
+/// The first signal sets the flag, and a later one ends the process at once. `timeout` and batch
+/// systems signal a process and then its group, which must count as one.
 pub fn stop_flag() -> std::io::Result<Arc<AtomicBool>> {
-    let stop = Arc::new(AtomicBool::new(false));
+    let [stop, is_impatient] = [false; 2].map(|flag| Arc::new(AtomicBool::new(flag)));
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register_conditional_shutdown(
             signal,
             INTERRUPTED.into(),
-            Arc::clone(&stop),
+            Arc::clone(&is_impatient),
         )?;
         signal_hook::flag::register(signal, Arc::clone(&stop))?;
     }
+    let seen = Arc::clone(&stop);
+    std::thread::Builder::new().spawn(move || {
+        while !seen.load(Ordering::Relaxed) {
+            std::thread::sleep(ONE_SIGNAL);
+        }
+        std::thread::sleep(ONE_SIGNAL);
+        is_impatient.store(true, Ordering::Relaxed);
+    })?;
     Ok(stop)
 }

@@ -40,11 +40,8 @@ impl Map {
         let map = if shapefile::is_one(path) {
             shapefile::read(path)?
         } else {
-            let text = text::read_legacy(path)?;
-            if text.contains('\0') {
-                let remedy = "give GeoJSON, the .shp of a shapefile, CSV, WKT or FracPaQ text";
-                return Err(Diagnostic::new(path, "its format is not known", remedy));
-            } else if text.trim_start().starts_with('{') {
+            let text = text::read(path)?;
+            if text.trim_start().starts_with('{') {
                 geojson::read(&text, path)?
             } else {
                 table::read(&text, path, units)?

@@ -31,7 +31,7 @@ pub(super) fn read(path: &Path) -> Result<Map, Diagnostic> {
         add_attributes(&mut map.traces, &table)?;
     }
     if let Some(projection) = companion(path, "prj") {
-        let projection = text::read_legacy(&projection)?.trim().to_uppercase();
+        let projection = text::read(&projection)?.trim().to_uppercase();
         map.system = match projection.contains("PROJC") {
             true => System::Projected,
             false if projection.contains("GEO") => System::Geographic,

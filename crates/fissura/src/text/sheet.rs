@@ -1,74 +1,9 @@
-//! The one place that reads users' text files: encodings, line ends and tables of numbers.
+//! Tables of numbers, with any separator, decimal mark, title and header.
 
-use std::fs;
 use std::path::Path;
 
 use crate::error::{Diagnostic, Fault};
 use crate::units::split_number;
-
-const MOST_BYTES: u64 = 1 << 30;
-
-/// A file's text, with `\n` for every line end. Bytes that are not text are refused.
-pub(crate) fn read(path: &Path) -> Result<String, Diagnostic> {
-    let text = decode(path, |bytes| String::from_utf8_lossy(bytes).into_owned())?;
-    match text
-        .lines()
-        .position(|line| line.contains([char::REPLACEMENT_CHARACTER, '\0']))
-    {
-        Some(index) => Err(
-            Fault::new("this line is not UTF-8 text", "save the file as UTF-8")
-                .at(path, Some(index + 1)),
-        ),
-        None => Ok(text),
-    }
-}
-
-/// As [`read`], but what is not Unicode is taken for Latin-1, as Western spreadsheets save it.
-pub(crate) fn read_legacy(path: &Path) -> Result<String, Diagnostic> {
-    decode(path, |bytes| match str::from_utf8(bytes) {
-        Ok(text) => text.to_owned(),
-        Err(_) => (bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes).iter())
-            .map(|&byte| char::from(byte))
-            .collect(),
-    })
-}
-
-/// `narrow` decodes a file that is not UTF-16.
-fn decode(path: &Path, narrow: fn(&[u8]) -> String) -> Result<String, Diagnostic> {
-    if let Some(length) = fs::metadata(path)
-        .ok()
-        .map(|file| file.len())
-        .filter(|length| *length > MOST_BYTES)
-    {
-        let cause = format!("it has {length} bytes, and a text file may have {MOST_BYTES}");
-        return Err(Diagnostic::new(
-            path,
-            cause,
-            "check that this is the file that you meant",
-        ));
-    }
-    let bytes = fs::read(path).map_err(|error| {
-        Diagnostic::new(
-            path,
-            format!("cannot be read: {error}"),
-            "check the file's name and folder",
-        )
-    })?;
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        let units: Vec<_> = bytes
-            .chunks(2)
-            .map(|pair| pair.try_into().map_or(0xFFFD, unit))
-            .collect();
-        String::from_utf16_lossy(&units)
-    };
-    let text = match bytes[..] {
-        [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => utf16(u16::from_le_bytes),
-        [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => utf16(u16::from_be_bytes),
-        _ => narrow(&bytes),
-    };
-    let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\x1A');
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
-}
 
 /// A line of a table.
 pub(crate) struct Row {
@@ -88,7 +23,7 @@ impl Sheet {
     /// Reads cells separated by semicolons, tabs, bars, commas or spaces. Blank lines and `#`
     /// comments are skipped, and so are titles above the first number.
     pub fn read(path: &Path) -> Result<Self, Diagnostic> {
-        Self::parse(&read_legacy(path)?, path)
+        Self::parse(&super::read(path)?, path)
     }
 
     /// As [`Sheet::read`], for the text of the file at `path`.

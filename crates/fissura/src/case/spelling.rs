@@ -1,0 +1,58 @@
+//! Brings the keys of a case to lower case. The names that users choose stay as they are.
+
+use super::document::{Item, Node};
+use super::form::About;
+use super::value::KINDS;
+
+pub(super) fn regularise(root: &mut Node, case: &About) {
+    let is_solutes = |(key, _): &&(String, Node)| key.eq_ignore_ascii_case("solute");
+    let solutes = root
+        .entries()
+        .iter()
+        .filter(is_solutes)
+        .flat_map(|(_, table)| table.entries());
+    let solutes: Vec<String> = solutes.map(|(name, _)| name.clone()).collect();
+    table(root, case, &solutes);
+}
+
+fn table(node: &mut Node, about: &About, solutes: &[String]) {
+    for (key, child) in entries(node) {
+        let Some(known) = about
+            .keys
+            .iter()
+            .find(|known| known.name.eq_ignore_ascii_case(key))
+        else {
+            continue;
+        };
+        known.name.clone_into(key);
+        if known.form.is_named {
+            entries(child).for_each(|(_, named)| table(named, &known.form, solutes));
+        } else if known.form.keys.is_empty() {
+            value(child, solutes);
+        } else {
+            table(child, &known.form, solutes);
+        }
+    }
+}
+
+/// A value that is written as a table, or a table of such values by solute.
+fn value(node: &mut Node, solutes: &[String]) {
+    for (key, child) in entries(node) {
+        if solutes.contains(key) {
+            value(child, &[]);
+        } else if KINDS
+            .iter()
+            .chain(&["unit"])
+            .any(|kind| kind.eq_ignore_ascii_case(key))
+        {
+            key.make_ascii_lowercase();
+        }
+    }
+}
+
+fn entries(node: &mut Node) -> std::slice::IterMut<'_, (String, Node)> {
+    match &mut node.item {
+        Item::Table(entries) => entries.iter_mut(),
+        _ => Default::default(),
+    }
+}
