@@ -330,6 +330,11 @@ pub(crate) fn scaled(number: f64, factor: f64) -> f64 {
     }
 }
 
+/// Whether this is a unit of any measure.
+pub(crate) fn is_unit(text: &str) -> bool {
+    Unit::parse(text).is_ok()
+}
+
 /// The number to 15 digits.
 pub(crate) fn rounded(number: f64) -> f64 {
     format!("{number:.14e}").parse().unwrap_or(number)

@@ -9,7 +9,7 @@ use super::form::{About, Form, all, file, quantity, text};
 use super::reader::Reader;
 use super::slot::Slot;
 use super::table::Table;
-use super::value::series_file;
+
 use crate::error::{Fault, suggest};
 use crate::expression::Expression;
 use crate::units::{CONCENTRATION, DISCHARGE, ENERGY, LENGTH, Measure, POWER, RATIO, WATER_VOLUME};
@@ -219,7 +219,7 @@ fn series(column: &str, node: &Node, reader: &mut Reader) -> Option<Measured> {
         _ => CONCENTRATION,
     };
     let series = measured(measure).read(node, reader)?;
-    let points = series_file(&series.file, reader.units, measure, None)
+    let points = super::series::read(&series.file, reader.units, measure, None)
         .map_err(|mistake| reader.record(mistake))
         .ok()?;
     Some(Measured {

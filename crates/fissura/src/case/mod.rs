@@ -10,6 +10,7 @@ mod observation;
 mod overrides;
 mod reader;
 mod reference;
+mod series;
 mod slot;
 mod spelling;
 mod table;

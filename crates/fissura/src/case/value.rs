@@ -1,17 +1,16 @@
 //! The forms of values that vary: formulas, series, mesh data, tensors and values by solute.
 
-use std::path::Path;
-
 use fissura_engine::{PerSolute, Tensor, Value};
 use serde_json::{Value as Json, json};
 
 use super::document::{Item, Node};
 use super::form::{About, Form, all, file, read_quantity, text};
 use super::reader::Reader;
-use crate::error::{Diagnostic, Fault, suggest};
+use super::series;
+use crate::error::{Fault, suggest};
 use crate::expression::Expression;
-use crate::text::Sheet;
-use crate::units::{Measure, TIME, Units};
+
+use crate::units::{Measure, TIME};
 
 /// The keys of a value that is written as a table. It has exactly one of them, and may have `unit`.
 pub(super) const KINDS: [&str; 4] = ["expr", "field", "steps", "linear"];
@@ -136,7 +135,7 @@ fn series(
     match &node.item {
         Item::Text(_) => {
             let path = file().read(node, reader)?;
-            series_file(&path, reader.units, measure, factor)
+            series::read(&path, reader.units, measure, factor)
                 .map_err(|mistake| reader.record(mistake))
                 .ok()
         }
@@ -150,49 +149,6 @@ fn series(
         })),
         _ => reader.mismatch(node, "`[[time, value], …]` or the name of a CSV file"),
     }
-}
-
-pub(super) fn series_file(
-    path: &Path,
-    units: Units,
-    measure: Measure,
-    factor: Option<f64>,
-) -> Result<Vec<[f64; 2]>, Diagnostic> {
-    let sheet = Sheet::read(path)?;
-    let heading_factor = |column, measure: Measure| match sheet.unit(column) {
-        Some(unit) if measure.takes_units() => units
-            .factor(unit, measure)
-            .map_err(|fault| fault.at(path, sheet.header.as_ref().map(|row| row.line))),
-        _ => Ok(1.0),
-    };
-    let time_factor = heading_factor(0, TIME)?;
-    let value_factor = factor.map_or_else(|| heading_factor(1, measure), Ok)?;
-    let layout = "give two columns: time, then value";
-    let mut points: Vec<[f64; 2]> = Vec::new();
-    for row in &sheet.rows {
-        let here = |fault: Fault| fault.at(path, Some(row.line));
-        let [time, value] = &row.cells[..] else {
-            return Err(here(Fault::new(
-                format!("this row has {} cells", row.cells.len()),
-                layout,
-            )));
-        };
-        let time = units.quantity(time, TIME, time_factor).map_err(here)?;
-        if let Some([previous, _]) = points.last().filter(|point| time < point[0]) {
-            return Err(here(Fault::new(
-                format!("time {time} comes after time {previous}"),
-                "sort the rows by time",
-            )));
-        }
-        points.push([
-            time,
-            units.quantity(value, measure, value_factor).map_err(here)?,
-        ]);
-    }
-    if points.is_empty() {
-        return Err(Diagnostic::new(path, "it holds no numbers", layout));
-    }
-    Ok(points)
 }
 
 /// One value, or the components of a symmetric tensor.

@@ -18,6 +18,8 @@ pub(crate) fn read(path: &Path) -> Result<String, Diagnostic> {
     let text = encoding::decode(&bytes);
     let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\x1A');
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    // A space that was copied from a web page may be of the kind that does not break.
+    let text = text.replace('\u{A0}', " ");
     let Some(offset) = text.find('\0') else {
         return Ok(text);
     };

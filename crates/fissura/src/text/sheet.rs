@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::{Diagnostic, Fault};
-use crate::units::split_number;
+use crate::units::{Measure, Units, is_unit, split_number};
 
 /// A line of a table.
 pub(crate) struct Row {
@@ -28,7 +28,7 @@ impl Sheet {
 
     /// As [`Sheet::read`], for the text of the file at `path`.
     pub fn parse(text: &str, path: &Path) -> Result<Self, Diagnostic> {
-        let text = text.replace('−', "-");
+        let text = text.replace('−', "-").replace('（', "(").replace('）', ")");
         let numbered = (1..).zip(text.lines().map(str::trim));
         let (comments, lines): (Vec<_>, Vec<_>) = numbered.partition(|(_, line)| is_comment(line));
         let last = lines
@@ -49,7 +49,7 @@ impl Sheet {
         // One number makes a line data, so that a slip in the first row is not taken for a header.
         let is_data = |row: &Row| row.cells.iter().any(|cell| split_number(cell).is_some());
         let start = rows.iter().position(is_data).unwrap_or(rows.len());
-        let header = rows.drain(..start).next_back();
+        let header = header(rows.drain(..start).collect());
         // NumPy and gnuplot files have their header in a comment.
         let header = header.or_else(|| {
             let first = rows.first()?;
@@ -61,12 +61,61 @@ impl Sheet {
         Ok(Self { header, rows })
     }
 
-    /// The unit in a heading such as `time (d)` or `head [ft]`.
-    pub fn unit(&self, column: usize) -> Option<&str> {
-        let heading = self.header.as_ref()?.cells.get(column)?;
-        let (_, unit) = heading.strip_suffix([')', ']'])?.split_once(['(', '['])?;
-        Some(unit).filter(|&unit| unit != "-")
+    /// What turns a column's numbers into these units, by a heading such as `time (d)`, `head [ft]`,
+    /// `time_h` or `TIME IN DAYS`. A unit in brackets must be one of the measure.
+    pub fn factor(&self, column: usize, units: Units, measure: Measure) -> Result<f64, Fault> {
+        let heading = self.header.as_ref().and_then(|row| row.cells.get(column));
+        let Some(heading) = heading.filter(|_| measure.takes_units()) else {
+            return Ok(1.0);
+        };
+        let factor = |unit: &str| {
+            units.factor(unit, measure).or_else(|fault| {
+                units
+                    .factor(&unit.to_lowercase(), measure)
+                    .map_err(|_| fault)
+            })
+        };
+        match heading
+            .strip_suffix([')', ']'])
+            .and_then(|heading| heading.split_once(['(', '[']))
+        {
+            Some((_, "-")) => Ok(1.0),
+            Some((_, unit)) => factor(unit),
+            None => {
+                let endings = heading
+                    .match_indices(['_', '/', ' '])
+                    .map(|(offset, _)| &heading[offset + 1..]);
+                // These are words more often than inches or years.
+                let is_word =
+                    |ending: &str| ending.starts_with("in ") || ["in", "a"].contains(&ending);
+                Ok(endings
+                    .filter(|ending| !is_word(&ending.to_lowercase()))
+                    .find_map(|ending| factor(ending).ok())
+                    .unwrap_or(1.0))
+            }
+        }
     }
+}
+
+/// The last of these lines or, if that holds units, the one before it with those units.
+fn header(mut lines: Vec<Row>) -> Option<Row> {
+    let last = lines.pop()?;
+    let bare = |cell: &'_ String| cell.trim_matches(['(', ')', '[', ']', '-']).to_owned();
+    let first = last.cells.first().map(bare).unwrap_or_default();
+    // A heading `t` is time, not tonnes.
+    let has_units = first.is_empty() || (first != "t" && is_unit(&first));
+    let Some(mut names) = lines
+        .pop()
+        .filter(|names| has_units && names.cells.len() >= last.cells.len().max(2))
+    else {
+        return Some(last);
+    };
+    for (name, unit) in names.cells.iter_mut().zip(last.cells.iter().map(bare)) {
+        if !unit.is_empty() && !name.ends_with([')', ']']) {
+            *name += &format!(" ({unit})");
+        }
+    }
+    Some(names)
 }
 
 /// A spreadsheet's `#N/A`, `#DIV/0!` or `####` is a bad cell, and must not hide its row.
@@ -117,9 +166,11 @@ fn split(line: &str, separator: Option<u8>) -> Vec<String> {
 /// Turns decimal commas into points, unless a mark could as well be grouping thousands.
 fn normalise_decimal_marks(rows: &mut [Row], path: &Path) -> Result<(), Diagnostic> {
     let cells = || {
-        rows.iter()
-            .flat_map(|row| row.cells.iter().map(|cell| (row.line, cell)))
-            .filter(|(_, cell)| is_numeric(cell))
+        rows.iter().flat_map(|row| {
+            row.cells
+                .iter()
+                .map(|cell| (row.line, leading_number(cell)))
+        })
     };
     let with_comma = || cells().filter(|(_, cell)| cell.contains(','));
     let Some((line, cell)) = with_comma().next() else {
@@ -145,14 +196,14 @@ fn normalise_decimal_marks(rows: &mut [Row], path: &Path) -> Result<(), Diagnost
         .at(path, Some(line)));
     }
     for cell in rows.iter_mut().flat_map(|row| &mut row.cells) {
-        if is_numeric(cell) {
-            *cell = cell.replace(',', ".");
-        }
+        let number = leading_number(cell);
+        *cell = number.replace(',', ".") + &cell[number.len()..];
     }
     Ok(())
 }
 
-/// The commas and points of a remark are not decimal marks.
-fn is_numeric(cell: &str) -> bool {
-    (cell.trim_start_matches(['+', '-', '.', ','])).starts_with(|c: char| c.is_ascii_digit())
+/// The digits and marks that a cell starts with. The commas and points of a remark are no part of it.
+fn leading_number(cell: &str) -> &str {
+    let end = cell.find(|c: char| !c.is_ascii_digit() && !"+-.,".contains(c));
+    cell[..end.unwrap_or(cell.len())].trim_end_matches(|c: char| !c.is_ascii_digit())
 }

@@ -16,6 +16,9 @@ use crate::units::{LENGTH, Units};
 
 const NAME_THEM: &str = "add a header that names the columns, such as id,x1,y1,x2,y2,aperture";
 
+/// What a spreadsheet's last row may begin with.
+const SUMMARIES: [&str; 4] = ["total", "sum", "mean", "average"];
+
 /// Stands for a geometry while its line is split into cells. The digit makes the line data.
 const GEOMETRY: &str = "0wkt";
 
@@ -32,11 +35,14 @@ pub(super) fn read(text: &str, path: &Path, units: Units) -> Result<Map, Diagnos
         };
     }
     let sheet = Sheet::parse(&rest, path)?;
+    let headings = sheet.header.as_ref().map_or(&[][..], |row| &row.cells);
+    // The brackets of a heading may hold the name of a coordinate system, and no unit.
+    let factor = |column| sheet.factor(column, units, LENGTH).unwrap_or(1.0);
     let table = Table {
-        headings: sheet.header.as_ref().map_or(&[], |row| &row.cells),
+        factors: (0..headings.len()).map(factor).collect(),
         sheet: &sheet,
+        headings,
         path,
-        units,
     };
     if (sheet.rows.iter()).any(|row| geometries.contains_key(&row.line)) {
         table.of_geometries(&geometries)
@@ -51,7 +57,8 @@ struct Table<'a> {
     sheet: &'a Sheet,
     headings: &'a [String],
     path: &'a Path,
-    units: Units,
+    /// What each column is multiplied by, if it holds coordinates.
+    factors: Vec<f64>,
 }
 
 impl Table<'_> {
@@ -87,6 +94,15 @@ impl Table<'_> {
             if row.cells.len() > self.headings.len() && columns.vertices.len() <= 2 {
                 let cause = "this row has more cells than the header";
                 return Err(self.fault(row, cause, "name every column, or remove the header"));
+            }
+            let is_summary =
+                |cell: &String| SUMMARIES.iter().any(|word| word.eq_ignore_ascii_case(cell));
+            if row.cells.first().is_some_and(is_summary) {
+                return Err(self.fault(
+                    row,
+                    "this row sums up the others, and is no trace",
+                    "remove it",
+                ));
             }
             let is_blank = |column: &usize| row.cells.get(*column).is_none_or(String::is_empty);
             let given = (columns.vertices.iter().enumerate())
@@ -180,9 +196,7 @@ impl Table<'_> {
             let cause = format!("`{cell}` in column {} is not a coordinate", column + 1);
             self.fault(row, cause, "give a number there")
         })?;
-        let unit = self.sheet.unit(column);
-        let factor = unit.and_then(|unit| self.units.factor(unit, LENGTH).ok());
-        Ok(number * factor.unwrap_or(1.0))
+        Ok(number * self.factors.get(column).unwrap_or(&1.0))
     }
 
     fn attributes(&self, row: &Row, is_one: impl Fn(usize) -> bool) -> Vec<(String, Attribute)> {

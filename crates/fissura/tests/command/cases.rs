@@ -101,6 +101,12 @@ fn a_series_gives_the_same_mass_however_it_is_saved() {
         &b"0,2.5\n0.6,0.5\n3,0"[..],
         b"\xEF\xBB\xBFtime,c\r\n0,2.5\r\n\r\n0.6,0.5\r\n3,0\r\n,\r\n",
         b"Site A\n\"t\";\"c (\xB5g/L)\"\n0;2,5\n0,6;0,5\n3;0\n",
+        b"time,c\nmin,ppm\n0,2.5\n0.01,0.5\n0.05,0\n",
+        b"TIME (MIN),C,Remarks\n0,2.5,\"3 pumps, 1.5 bar\"\n0.01,0.5\n0.05,0,off\n",
+        b"c\ttime_min\n2.5\t0\n0.5\t0.01\n0\t0.05\n",
+        b",time in minutes,c\n0,0,2.5\n1,0.01,0.5\n2,0.05,0\n",
+        b"Site A, second test\nt,h\n0,2.5\n0.6,0.5\n3,0\n",
+        "time （min）,c\n0,2.5\n0.01,0.5\n0.05,0\n".as_bytes(),
         b"# logger\ntime [min]\tc\n0\t2.5\n0.01\t0.5\n0.05\t0\n",
         b"# time (min)  c\n  0   2.5\n  1E-2  .5\n  0.05   0\n",
     ] {
@@ -152,4 +158,53 @@ fn an_override_that_adds_a_named_table_is_noted() {
     Scratch::with_case(COLUMN)
         .run(&["solute.tracr.half_life=3"])
         .expect(0, &["warning: an override adds [solute.tracr]"]);
+}
+
+#[test]
+fn names_and_units_survive_a_code_page() {
+    let probes: [(&[u8], &str); 6] = [
+        (b"S\xFCd", "Süd"),
+        (b"pi\xE9zom\xE8tre", "piézomètre"),
+        (b"c\x9Cur", "cœur"),
+        (
+            b"\xF1\xEA\xE2\xE0\xE6\xE8\xED\xE0 \xED\xE0\xE1\xEB\xFE\xE4\xE5\xED\xE8\xFF",
+            "скважина наблюдения",
+        ),
+        (
+            b"studnia \x9Cwi\xEAtokrzyska przy \xB3\xB9ce",
+            "studnia świętokrzyska przy łące",
+        ),
+        (b"plain", "plain"),
+    ];
+    let linear_head = 7.0 - 5.0 * 0.0043 / 10.0;
+    for (saved, name) in probes {
+        let scratch = Scratch::new();
+        let probe = [b"\n[probe.'", saved, b"']\nat = ['4300 \xB5m', 1]\n"].concat();
+        scratch.write("case.toml", [COLUMN.as_bytes(), &probe].concat());
+        scratch.run(&[]).expect(0, &[]);
+        assert_close(
+            scratch.last("probes.csv", &format!("{name}.head")),
+            linear_head,
+            1e-9,
+        );
+    }
+}
+
+#[test]
+fn keys_and_keywords_may_have_capitals_and_names_keep_theirs() {
+    let results = |case: &str| {
+        let scratch = Scratch::with_case(case);
+        scratch.run(&["rock.domain.porosity=0.31"]).expect(0, &[]);
+        scratch.read("case.out/probes.csv")
+    };
+    let plain = format!(
+        "{COLUMN}\n[numerics]\nadvection = 'upstream'\n[source.Spill]\nat = [1, 2]\nmass_rate = {{ steps = [[0, 3]] }}"
+    );
+    let words = [
+        "rock", "porosity", "numerics", "upstream", "source", "steps",
+    ];
+    let shouted = words.iter().fold(plain.clone(), |case, word| {
+        case.replace(word, &word.to_uppercase())
+    });
+    assert_eq!(results(&shouted), results(&plain));
 }
