@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 /// A place in a mesh file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Position {
     /// A line of a text file, counted from 1.
     Line(usize),

@@ -47,6 +47,7 @@ pub struct GroupInfo {
 
 /// Which of a file's coordinates are the model's x and y.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Plane {
     /// x and y.
     Xy,

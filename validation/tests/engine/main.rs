@@ -14,6 +14,7 @@ mod invariance;
 mod krylov;
 mod plumes;
 mod probes;
+mod properties;
 mod public;
 mod reactions;
 mod resolved_macropores;

@@ -56,6 +56,7 @@ pub struct Aperture {
 
 /// Straight traces with uniformly scattered centres.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct FractureSet {
     /// Its traces' attribute `set`.
     pub name: String,
@@ -69,6 +70,20 @@ pub struct FractureSet {
     pub intensity: f64,
     /// The law of its traces' attribute `aperture`.
     pub aperture: Option<Aperture>,
+}
+
+impl FractureSet {
+    /// A set with traces in all directions, and no apertures.
+    pub fn new(name: impl Into<String>, lengths: Lengths, intensity: f64) -> Self {
+        Self {
+            name: name.into(),
+            orientation: None,
+            spread: 0.0,
+            lengths,
+            intensity,
+            aperture: None,
+        }
+    }
 }
 
 /// Draws each set until it has its intensity in the rectangle around the domain.

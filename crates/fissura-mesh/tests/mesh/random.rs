@@ -5,19 +5,15 @@ use fissura_mesh::traces::{
 };
 
 fn set(lengths: Lengths) -> FractureSet {
-    FractureSet {
-        name: "joints".to_owned(),
-        orientation: Some(35.0),
-        spread: 7.0,
-        lengths,
-        intensity: 0.6,
-        aperture: Some(Aperture {
-            median: 2e-4,
-            sigma: 0.3,
-            exponent: 0.5,
-            at_length: 4.0,
-        }),
-    }
+    let mut set = FractureSet::new("joints", lengths, 0.6);
+    (set.orientation, set.spread) = (Some(35.0), 7.0);
+    set.aperture = Some(Aperture {
+        median: 2e-4,
+        sigma: 0.3,
+        exponent: 0.5,
+        at_length: 4.0,
+    });
+    set
 }
 
 const LOGNORMAL: Lengths = Lengths::Lognormal {

@@ -7,7 +7,7 @@ use super::{keys, value};
 
 /// The case format as JSON Schema.
 pub fn schema() -> String {
-    let mut schema = keys::case().about.schema;
+    let mut schema = keys::case().about.schema.clone();
     schema["$schema"] = json!("https://json-schema.org/draft/2020-12/schema");
     schema["title"] = json!("fissura case");
     schema["$defs"] = value::definitions();

@@ -73,8 +73,8 @@ impl Piece {
     fn write(mut self, simulation: &Simulation) -> std::io::Result<()> {
         let (points, elements) = (simulation.points(), simulation.elements());
         let in_space = |&[x, y]: &[f64; 2]| [x, y, 0.0].map(f64::to_le_bytes);
-        // The limit on nodes keeps these within 32 bits.
-        let index = |index: usize| (index as i32).to_le_bytes();
+
+        let index = |index: usize| (index as i64).to_le_bytes();
         let offsets = elements.iter().scan(0, |end, element| {
             *end += element.nodes().len();
             Some(index(*end))
@@ -88,12 +88,12 @@ impl Piece {
         self.array("Float64", "Points", 3, points.iter().flat_map(in_space))?;
         self.text += "</Points>\n<Cells>\n";
         self.array(
-            "Int32",
+            "Int64",
             "connectivity",
             1,
             elements.iter().flat_map(Element::nodes).copied().map(index),
         )?;
-        self.array("Int32", "offsets", 1, offsets)?;
+        self.array("Int64", "offsets", 1, offsets)?;
         self.array(
             "UInt8",
             "types",

@@ -69,7 +69,11 @@ fn an_interrupted_run_keeps_its_outputs_and_says_so() {
         );
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
-    let signal = format!("kill -INT {}", child.id());
+    // Twice at once, as `timeout` does.
+    let signal = format!(
+        "kill -INT {0}; sleep 0.001; kill -INT {0} || true",
+        child.id()
+    );
     assert!(
         std::process::Command::new("sh")
             .args(["-c", &signal])
@@ -82,4 +86,45 @@ fn an_interrupted_run_keeps_its_outputs_and_says_so() {
     assert_eq!(summary["status"], "interrupted");
     assert_eq!(summary["time"], scratch.last("probes.csv", "time"));
     assert_eq!(scratch.last("profiles/axis.csv", "time"), 6.0);
+}
+
+#[test]
+fn a_singular_steady_state_fails_with_its_time_and_place() {
+    let scratch = Scratch::with_case(
+        "mesh.rectangle = { x = [0, 4], y = [0, 1], cells = [4, 1] }
+        rock.domain = { porosity = 0.2, diffusion = 0.03 }
+        source.leak = { at = [2, 0], mass_rate = 1.5 }
+        solute.tracer = {}",
+    );
+    scratch
+        .run(&[])
+        .expect(1, &["at time 0, near (", "no steady state"]);
+    assert_eq!(scratch.summary()["status"], "failed");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_full_disk_leaves_whole_rows_and_a_run_that_resumes() {
+    let case = format!("{COLUMN}\n[output]\nreport = false").replace("end = 6", "end = 90");
+    let [scratch, unbroken] = [&case; 2].map(|case| Scratch::with_case(case));
+    unbroken.run(&[]).expect(0, &[]);
+    // A limit on the size of files fails a write as a full disk does.
+    let limited = "trap '' XFSZ; ulimit -f 60; exec \"$0\" run case.toml";
+    let stopped = std::process::Command::new("sh")
+        .args(["-c", limited, env!("CARGO_BIN_EXE_fissura")])
+        .current_dir(scratch.path(""))
+        .output()
+        .unwrap();
+    assert_eq!(stopped.status.code(), Some(1));
+    assert_eq!(scratch.summary()["status"], "failed");
+    let tables = ["case.out/probes.csv", "case.out/budget.csv"];
+    for table in tables {
+        let written = scratch.read(table);
+        assert!(written.ends_with('\n') && unbroken.read(table).starts_with(&written));
+    }
+    assert!(scratch.last("budget.csv", "time") < 90.0);
+    scratch
+        .fissura(&["run", "case.toml", "--resume"])
+        .expect(0, &[]);
+    assert!(tables.map(|table| scratch.read(table)) == tables.map(|table| unbroken.read(table)));
 }

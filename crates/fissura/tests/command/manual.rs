@@ -1,6 +1,6 @@
 //! The commands that the manual shows do what it says.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::support::*;
@@ -61,4 +61,51 @@ fn the_closed_forms_shown_print_numbers() {
     for script in shown {
         assert!(last_number(&shell(&scratch, script)).is_finite());
     }
+}
+
+/// The README and the pages that do not build on files of their own.
+fn pages() -> Vec<String> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let files = std::fs::read_dir(root.join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let is_page = |file: &PathBuf| {
+        file.extension().is_some_and(|end| end == "md") && !file.ends_with("tutorial.md")
+    };
+    let files = files.filter(is_page).chain([root.join("README.md")]);
+    files
+        .map(|file| std::fs::read_to_string(file).unwrap())
+        .collect()
+}
+
+#[test]
+fn every_command_shown_succeeds() {
+    let mut count = 0;
+    for script in pages().iter().flat_map(|page| blocks(page, "sh")) {
+        let script = script.replace("\\\n", "");
+        let commands: Vec<_> = script
+            .lines()
+            .filter(|line| line.starts_with("fissura "))
+            .collect();
+        shell(&Scratch::new(), &commands.join("\n"));
+        count += commands.len();
+    }
+    assert!(count >= 15, "{count}");
+}
+
+#[test]
+fn every_piece_of_a_case_shown_has_known_keys() {
+    let mut count = 0;
+    for case in pages()
+        .iter()
+        .flat_map(|page| blocks(page, "toml"))
+        .filter(|case| !case.contains("[dependencies]"))
+    {
+        let outcome = Scratch::with_case(case).fissura(&["check", "case.toml"]);
+        for fault in ["unknown key", "not valid", "cannot be", "choices"] {
+            assert!(!outcome.stderr.contains(fault), "{case}{}", outcome.stderr);
+        }
+        count += 1;
+    }
+    assert!(count >= 5, "{count}");
 }

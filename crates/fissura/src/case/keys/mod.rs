@@ -3,6 +3,7 @@
 //! Ranges and physical sense are the engine's to check.
 
 use std::path::PathBuf;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use fissura_engine::{
@@ -105,8 +106,14 @@ fn keep<T, V>(target: T, _value: V) -> T {
     target
 }
 
+/// The form of a whole case. Making it takes longer than reading a small case does.
+pub(super) fn case() -> Rc<Form<Draft>> {
+    thread_local!(static FORM: Rc<Form<Draft>> = Rc::new(top_level()));
+    FORM.with(Rc::clone)
+}
+
 #[rustfmt::skip]
-pub(super) fn case() -> Form<Draft> {
+fn top_level() -> Form<Draft> {
     Table::new(blank::<Draft>)
         .key("version", whole(1..=1), keep, "The version of the case format. Default 1.")
         .key("$schema", text("a file name"), keep, "Where an editor finds the output of `fissura schema`.")

@@ -71,7 +71,7 @@ pub(super) fn keys(table: Table<MeshDraft>) -> Table<MeshDraft> {
 
 #[rustfmt::skip]
 fn random() -> Form<Random> {
-    let start = |name| FractureSet { name, orientation: None, spread: 0.0, lengths: Lengths::Lognormal { median: 1.0, sigma: 0.0 }, intensity: 0.0, aperture: None };
+    let start = |name| FractureSet::new(name, Lengths::Lognormal { median: 1.0, sigma: 0.0 }, 0.0);
     let sets = Table::new(start)
         .key("intensity", quantity(PER_LENGTH), set!(intensity), "Trace length per area, P21.").required()
         .key("length", lengths(), set!(lengths), "One length, a power law (`min`, `max`, `exponent`) or a lognormal law (`median`, `sigma`).").required()
