@@ -141,17 +141,11 @@ fn sotra_gives_the_flow_of_a_gmsh_mesh() {
 #[test]
 #[ignore = "needs Gmsh"]
 fn an_untidy_map_gives_the_flow_of_a_clean_gmsh_mesh() {
-    let set = FractureSet {
-        name: "joints".to_owned(),
-        orientation: None,
-        spread: 0.0,
-        lengths: Lengths::Lognormal {
-            median: 24.0,
-            sigma: 0.4,
-        },
-        intensity: 0.22,
-        aperture: None,
+    let lengths = Lengths::Lognormal {
+        median: 24.0,
+        sigma: 0.4,
     };
+    let set = FractureSet::new("joints", lengths, 0.22);
     let block = Domain::rectangle([0.0, 0.0, 100.0, 70.0]).unwrap();
     for seed in 0..3 {
         let traces = random_network(std::slice::from_ref(&set), &block, seed).unwrap();
