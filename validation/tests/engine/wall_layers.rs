@@ -157,3 +157,27 @@ fn the_run_says_which_schemes_it_chose() -> Outcome<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_front_that_nothing_smooths_is_warned_of() -> Outcome<()> {
+    let warnings = |dispersivity: f64, diffusion: f64| {
+        let grid = rectangle(SIZE, [12, 9], Cells::Triangles).along_row("joint", 4);
+        let joint = Fracture::new("joint").aperture(2e-4).conductivity(8.0);
+        let model = Model::new(grid.mesh()?)
+            .rock(
+                Rock::new("domain")
+                    .conductivity(0.0)
+                    .porosity(0.02)
+                    .diffusion(diffusion),
+            )
+            .fracture(joint.dispersivity(dispersivity))
+            .boundary(Boundary::new("left").head(1.5).inflow_concentration(1.0))
+            .boundary(Boundary::new("right").head(0.0))
+            .solute(Solute::new("tracer"))
+            .time(Time::until(200.0));
+        Outcome::Ok(Simulation::new(&model)?.warnings().join(" "))
+    };
+    assert!(warnings(0.0, 1e-6)?.contains("`joint` has next to no dispersion"));
+    assert_eq!([warnings(0.3, 1e-6)?, warnings(0.0, 3e-5)?], ["", ""]);
+    Ok(())
+}

@@ -91,6 +91,7 @@ impl Simulation {
         if !model.numerics.wall_layers {
             warnings.extend(walls.warnings(model, &grid));
         } else if walls.need_layers() {
+            warnings.extend(walls.smearing(model, &grid));
             let before = grid.size();
             layers = Some(walls.cut(&mut grid, &domain.conditions));
             if grid.size() > MANY_UNKNOWNS.max(10 * before) {

@@ -6,6 +6,7 @@
 mod backwaters;
 mod inlets;
 mod plan;
+mod thickness;
 mod travel;
 
 use fissura_elements::Vector;
@@ -14,20 +15,15 @@ use rayon::prelude::*;
 use crate::assembly::Domain;
 use crate::error::{Place, Rounded};
 use crate::flow::Flow;
-use crate::grid::{Grid, Medium};
-use crate::input::{Condition, Input};
+use crate::grid::Grid;
+use crate::input::Condition;
 use crate::model::{Model, Regime, Value};
 use plan::Plan;
+use thickness::{Pair, Times};
 pub(crate) use travel::residences;
 
-/// The first layer's thickness over the depth √(Dt/R) at the shortest time that matters.
-const SHARE_OF_DEPTH: f64 = 0.3;
-/// A layer that stores this share of what the fracture does is thin enough at any time.
-const NEGLIGIBLE_STORAGE: f64 = 0.004;
-/// A front is taken to be spread over at least this share of its way, as one over this.
-const SPREAD_OVER: f64 = 6.0;
-/// A fracture that responds this many times more slowly than the run lasts gets no layers.
-const UNREACHED: f64 = 100.0;
+/// With a dispersivity below this share of an element, a front is sharper than elements can follow.
+const ABRUPT: f64 = 0.02;
 const MOST_CUTS: f64 = 20.0;
 
 /// The rock cell on one side of one fracture element.
@@ -43,6 +39,8 @@ struct Wall {
     dispersion_length: f64,
     /// The water that the fracture carries.
     discharge: f64,
+    /// Whether a front starts here that neither dispersion nor the rock smooths enough for the mesh.
+    is_abrupt: bool,
 }
 
 pub(crate) struct Walls(Vec<Wall>);
@@ -117,6 +115,10 @@ impl Walls {
                 tolerable,
                 dispersion_length,
                 discharge: flux(line) * pair.fracture.width,
+                is_abrupt: starts_uniform
+                    && dispersion_length < ABRUPT * pair.length
+                    && (0..model.species().count())
+                        .any(|index| pair.keeps_a_front_sharp(index, times)),
             }
         };
         let walls = grid
@@ -151,6 +153,18 @@ impl Walls {
             Rounded(thinnest),
             grid.size() - before
         )
+    }
+
+    /// Says so if a front starts sharper than the fracture's elements can follow.
+    pub fn smearing(&self, model: &Model, grid: &Grid) -> Option<String> {
+        let wall = self.0.iter().find(|wall| wall.is_abrupt)?;
+        Some(format!(
+            "Fracture `{}` has next to no dispersion where solute enters it, as at {}. The first arrival \
+         is then nearly a step, which the mesh smears for some ten elements. Give it a \
+         `dispersivity`, or shorter elements.",
+            model.fractures[wall.material - model.rocks.len()].name,
+            Place(grid.points[wall.ends[0]])
+        ))
     }
 
     /// For each fracture that has cells too coarse beside it, the worst of them.
@@ -189,159 +203,4 @@ impl Wall {
             .ceil()
             .clamp(0.0, MOST_CUTS) as u8
     }
-}
-
-/// The times since a change of the input that the results should resolve.
-#[derive(Clone, Copy)]
-struct Times {
-    /// Nothing sooner is resolved, however fast the fracture.
-    soonest: f64,
-    /// This is resolved at an inlet, however slow the fracture.
-    latest: f64,
-    first_output: f64,
-    end: f64,
-}
-
-impl Times {
-    /// Where the flow is known, each fracture's own response sets the time, so the limit can be sooner.
-    fn of(model: &Model, conditions: &[Condition], is_flow_constant: bool) -> Option<Self> {
-        let time = model.time.as_ref()?;
-        let first_output = time.first_output();
-        let mut changes: Vec<f64> = conditions
-            .iter()
-            .flat_map(Condition::inputs)
-            .flat_map(Input::stops)
-            .map(|stop| stop.time)
-            .collect();
-        changes.push(0.0);
-        changes.sort_by(f64::total_cmp);
-        let gaps = changes
-            .windows(2)
-            .map(|pair| pair[1] - pair[0])
-            .filter(|&gap| gap > 0.0);
-        let briefest = gaps.fold(first_output, f64::min);
-        let soonest = (if is_flow_constant { 1e-8 } else { 1e-5 } * time.end)
-            .min(briefest / 100.0)
-            .max(time.step.unwrap_or(0.0).min(briefest) / 10.0);
-        let latest = (first_output / 4.0).min(time.end / 100.0).max(soonest);
-        Some(Self {
-            soonest,
-            latest,
-            first_output,
-            end: time.end,
-        })
-    }
-}
-
-/// A fracture element and the rock on one side of it.
-struct Pair<'a> {
-    fracture: &'a Medium,
-    rock: &'a Medium,
-    normal: Vector,
-    length: f64,
-    /// Its length over the discharge that carries a change along it, if the flow stays as it is.
-    residence: Option<f64>,
-    /// The least sum of that from an inlet to here.
-    travelled: f64,
-    rock_flux: Vector,
-}
-
-impl Pair<'_> {
-    /// The needed and the tolerable thickness.
-    fn for_solute(&self, model: &Model, index: usize, times: Option<Times>) -> [f64; 2] {
-        // An isotherm is taken at its steepest within reason: a concentration of a hundredth.
-        let capacity = |medium: &Medium| {
-            medium.capacity(index)
-                + medium.solutes[index]
-                    .isotherm
-                    .map_or(0.0, |isotherm| isotherm.amount(0.01) / 0.01)
-        };
-        let (rock, held) = (
-            capacity(self.rock),
-            capacity(self.fracture) * self.fracture.width,
-        );
-        if rock == 0.0 {
-            return [f64::INFINITY; 2];
-        }
-        let spreading = self
-            .normal
-            .dot(&(self.rock.dispersion(index, self.rock_flux) * self.normal));
-        // The time in which a change passes two elements, or a share of its way here: with the
-        // water, or held back by the wall.
-        let response = self.residence.map_or(0.0, |own| {
-            let behind = if self.travelled.is_finite() {
-                self.travelled / SPREAD_OVER
-            } else {
-                0.0
-            };
-            let residence = (2.0 * own).max(behind);
-            (residence * held).max(residence * residence * spreading * rock)
-        });
-        let is_at_inlet = self.travelled == 0.0;
-        if !is_at_inlet
-            && spreading > 0.0
-            && times.is_some_and(|times| response > UNREACHED * times.end)
-        {
-            return [f64::INFINITY; 2];
-        }
-        let lifetime = 1.0
-            / model
-                .solutes
-                .get(index)
-                .map_or(0.0, |solute| solute.decay_rate());
-        let [needed, tolerable] = match times {
-            Some(times) => {
-                let time = response.max(times.soonest).min(if is_at_inlet {
-                    times.latest
-                } else {
-                    times.end / 4.0
-                });
-                [time, time.max(times.first_output / 100.0)]
-            }
-            // A steady boundary layer is as old as the water that passes beside it.
-            None => [rock * self.length / self.rock_flux.norm(); 2],
-        };
-
-        thickness(
-            [needed.min(lifetime), tolerable.min(lifetime)],
-            spreading / rock,
-            held / rock,
-        )
-    }
-
-    /// Head diffuses into the walls as solute does, with the diffusivity K / S.
-    fn for_water(&self, times: Option<Times>) -> [f64; 2] {
-        // Soil that is wetted from a fracture stores about its drainable water over 1 / α of head,
-        // at a small share of its saturated conductivity.
-        let capillary = self.rock.curves.map_or(0.0, |curves| {
-            10.0 * curves.alpha * (self.rock.porosity - curves.residual)
-        });
-        let storage = self.rock.storage + capillary;
-        let Some(times) = times.filter(|_| storage > 0.0 && self.rock.conducts()) else {
-            return [f64::INFINITY; 2];
-        };
-        let diffusivity = self.normal.dot(&(self.rock.conductivity * self.normal)) / storage;
-        let held = self.fracture.width
-            * if capillary > 0.0 {
-                self.fracture.porosity / self.rock.porosity
-            } else {
-                self.fracture.storage / storage
-            };
-        thickness([times.latest, times.first_output], diffusivity, held)
-    }
-}
-
-/// `equivalent` is the thickness of rock that stores as much as the fracture.
-fn thickness([needed, tolerable]: [f64; 2], diffusivity: f64, equivalent: f64) -> [f64; 2] {
-    let depth = |time: f64| {
-        if diffusivity > 0.0 {
-            (diffusivity * time).sqrt()
-        } else {
-            0.0
-        }
-    };
-    [
-        (SHARE_OF_DEPTH * depth(needed)).max(NEGLIGIBLE_STORAGE * equivalent),
-        depth(tolerable).max(10.0 * NEGLIGIBLE_STORAGE * equivalent),
-    ]
 }
