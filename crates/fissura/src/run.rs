@@ -52,6 +52,7 @@ fn solve(
         ..Seconds::default()
     };
     let mut folder = Folder::inspect(folder, &Recorder::files(case))?;
+    folder.check_spares(&case.inputs)?;
     let from = if resumes {
         Checkpoint::read(&folder, case.fingerprint())?
     } else {

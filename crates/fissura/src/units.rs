@@ -104,9 +104,9 @@ const SYMBOLS: &[(&str, f64, Dimension)] = &[
     ("yd", 0.9144, METRE),
     ("mi mile", 1609.344, METRE),
     ("ms", 1e-3, SECOND),
-    ("s sec second", 1.0, SECOND),
-    ("min minute", 60.0, SECOND),
-    ("h hr hour", 3600.0, SECOND),
+    ("s sec secs second", 1.0, SECOND),
+    ("min mins minute", 60.0, SECOND),
+    ("h hr hrs hour", 3600.0, SECOND),
     ("d day days", 86400.0, SECOND),
     ("wk week", 604_800.0, SECOND),
     ("yr a y yrs year", YEAR, SECOND),
@@ -305,6 +305,14 @@ impl Units {
     pub(crate) fn quantity(&self, text: &str, measure: Measure, bare: f64) -> Result<f64, Fault> {
         let value = match split_number(text) {
             Some((number, "")) => Some(scaled(number, bare)),
+            // A decimal comma, a time of day or a space between thousands.
+            Some((_, rest))
+                if rest.starts_with([',', ':'])
+                    || (rest.starts_with(|c: char| c.is_ascii_digit())
+                        && !rest.starts_with("1/")) =>
+            {
+                None
+            }
             Some((number, unit)) => Some(scaled(number, self.factor(unit, measure)?)),
             None => None,
         };
@@ -332,7 +340,7 @@ pub(crate) fn scaled(number: f64, factor: f64) -> f64 {
 
 /// Whether this is a unit of any measure.
 pub(crate) fn is_unit(text: &str) -> bool {
-    Unit::parse(text).is_ok()
+    !text.is_empty() && Unit::parse(text).is_ok()
 }
 
 /// The number to 15 digits.

@@ -57,6 +57,8 @@ pub struct Case {
     pub(crate) reading_time: Duration,
     warnings: Vec<String>,
     fingerprint: String,
+    /// The files that it names.
+    pub(crate) inputs: Vec<PathBuf>,
 }
 
 impl Case {
@@ -133,6 +135,7 @@ impl Case {
         let case = Self {
             file: file.to_owned(),
             fingerprint: fingerprint::of(&root, &files, &source.supplied),
+            inputs: files,
             root,
             units,
             meshed,

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use super::document::{Item, Node, Origin, dotted};
+use super::{keys, spelling};
 use crate::error::Fault;
 
 const MAX_KEY_PARTS: usize = 16;
@@ -44,6 +45,7 @@ impl FromStr for Override {
             .ok_or_else(malformed)?;
             key.push(part.to_owned());
             if let Some(value) = rest.trim_start().strip_prefix('=') {
+                spelling::regularise_key(&mut key, &keys::case().about);
                 return Ok(Self {
                     key,
                     value: Node::from_override(value.trim()),

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::error::{Diagnostic, Fault};
 use crate::text::{Row, Sheet};
-use crate::units::{Measure, TIME, Units, split_number};
+use crate::units::{Measure, TIME, Units, is_unit, split_number};
 
 const LAYOUT: &str = "give two columns: time, then value";
 
@@ -24,6 +24,7 @@ pub(super) fn read(
         let line = sheet.header.as_ref().map(|row| row.line);
         sheet
             .factor(column, units, measure)
+            .map(|factor| factor.unwrap_or(1.0))
             .map_err(|fault| fault.at(path, line))
     };
     let time_factor = heading_factor(columns[0], TIME)?;
@@ -49,14 +50,15 @@ pub(super) fn read(
 fn columns(sheet: &Sheet) -> (bool, [usize; 2]) {
     let headings = sheet.header.as_ref().map_or(&[][..], |row| &row.cells);
     let first = usize::from(matches!(headings, [index, _, _, ..] if index.is_empty()));
-    let is_time = |column: usize| {
-        let word = headings
-            .get(column)
-            .and_then(|heading| heading.split(|c: char| !c.is_alphabetic()).next());
-        word.is_some_and(|word| word.eq_ignore_ascii_case("time"))
+    // A lone "t" may be temperature, and a title may have the word anywhere.
+    let is_time = |heading: &str| {
+        let name = heading
+            .split(['(', '[', '_', '.', '/'])
+            .next()
+            .unwrap_or_default();
+        name.trim().eq_ignore_ascii_case("time")
     };
-    // A lone "t" may be temperature, and "time" in both may name the value's source.
-    let is_swapped = is_time(first + 1) && !is_time(first);
+    let is_swapped = matches!(&headings[first..], [value, time] if is_time(time) && !is_time(value) && !value.eq_ignore_ascii_case("elapsed"));
     (
         first == 1,
         if is_swapped {
@@ -67,9 +69,11 @@ fn columns(sheet: &Sheet) -> (bool, [usize; 2]) {
     )
 }
 
-/// Remarks may follow the two cells, but a third number may be the one that is meant.
+/// Remarks may follow the two cells, but a third number or a unit may be what is meant.
 fn cells(row: &Row, first: usize, columns: [usize; 2]) -> Result<[&str; 2], Fault> {
-    let is_number = |cell: &String| split_number(cell).is_some_and(|(_, rest)| rest.is_empty());
+    let is_number = |cell: &String| {
+        is_unit(cell) || split_number(cell).is_some_and(|(_, rest)| rest.is_empty())
+    };
     match row.cells.get(first + 2..) {
         Some(further) if !further.iter().any(is_number) => {
             Ok(columns.map(|column| row.cells[column].as_str()))

@@ -15,6 +15,22 @@ pub(super) fn regularise(root: &mut Node, case: &About) {
     table(root, case, &solutes);
 }
 
+/// The same for the parts of a dotted key.
+pub(super) fn regularise_key(parts: &mut [String], about: &About) {
+    let Some((key, rest)) = parts.split_first_mut() else {
+        return;
+    };
+    if let Some(known) = about
+        .keys
+        .iter()
+        .find(|known| known.name.eq_ignore_ascii_case(key))
+    {
+        known.name.clone_into(key);
+        let names = usize::from(known.form.is_named).min(rest.len());
+        regularise_key(&mut rest[names..], &known.form);
+    }
+}
+
 fn table(node: &mut Node, about: &About, solutes: &[String]) {
     for (key, child) in entries(node) {
         let Some(known) = about

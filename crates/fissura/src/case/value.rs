@@ -10,6 +10,7 @@ use super::series;
 use crate::error::{Fault, suggest};
 use crate::expression::Expression;
 
+use crate::text::heading_factor;
 use crate::units::{Measure, TIME};
 
 /// The keys of a value that is written as a table. It has exactly one of them, and may have `unit`.
@@ -97,7 +98,14 @@ fn read_table(node: &Node, reader: &mut Reader, measure: Measure, in_time: bool)
         "expr" => text("a formula in quotes")
             .then(move |text, _| formula(&text, scale, in_time))
             .read(content, reader),
-        "field" => Some(Value::field(text("a name").read(content, reader)?, scale)),
+        "field" => {
+            let name = text("a name").read(content, reader)?;
+            let named = heading_factor(&name, reader.units, measure)
+                .ok()
+                .flatten()
+                .filter(|_| name.contains(['(', '[', '_', ' ']));
+            Some(Value::field(name, factor.or(named).unwrap_or(1.0)))
+        }
         _ if !in_time => reader.accept(content, Err(fixed_in_time())),
         "steps" => series(content, reader, measure, factor).map(Value::steps),
         _ => series(content, reader, measure, factor).map(Value::linear),

@@ -71,6 +71,28 @@ impl Folder {
         }
     }
 
+    /// Checks that none of these files is one that clearing the folder would remove.
+    pub fn check_spares(&self, inputs: &[PathBuf]) -> Result<(), Error> {
+        let Ok(folder) = self.path.canonicalize() else {
+            return Ok(());
+        };
+        let is_result = |input: &&PathBuf| {
+            let input = input.canonicalize().unwrap_or_default();
+            input
+                .strip_prefix(&folder)
+                .is_ok_and(|name| self.earlier.iter().any(|own| Path::new(own) == name))
+        };
+        inputs.iter().find(is_result).map_or(Ok(()), |input| {
+            let cause = "the case reads this file, and the run would replace it";
+            Err(Diagnostic::new(
+                input,
+                cause,
+                "copy it elsewhere, or choose another output folder",
+            )
+            .into())
+        })
+    }
+
     pub fn path_of(&self, name: &str) -> PathBuf {
         self.path.join(name)
     }

@@ -32,6 +32,8 @@ const PROBES: &str = "probes.csv";
 const BOUNDARIES: &str = "boundaries.csv";
 const BUDGET: &str = "budget.csv";
 
+/// What file systems allow in a name.
+const MOST_NAME_BYTES: usize = 255;
 /// The longest that a finished row waits in memory.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(200);
 /// The least time between checkpoints, away from the output times.
@@ -316,6 +318,14 @@ pub(crate) fn name_clashes(case: &Case) -> Vec<(Vec<String>, Fault)> {
                 file
             }],
         );
+    }
+    for profile in case
+        .profiles
+        .iter()
+        .filter(|profile| profile_file(profile).len() > MOST_NAME_BYTES)
+    {
+        let fault = Fault::new("this name is too long for a file", "shorten it");
+        clashes.push((vec!["profile".to_owned(), profile.name.clone()], fault));
     }
     clashes
 }

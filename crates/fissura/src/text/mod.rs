@@ -1,6 +1,7 @@
 //! The one place that reads users' text files: cases, series, measurements and traces.
 
 mod encoding;
+mod header;
 mod sheet;
 
 use std::fs::File;
@@ -8,6 +9,7 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::error::{Diagnostic, Fault};
+pub(crate) use header::factor as heading_factor;
 pub(crate) use sheet::{Row, Sheet};
 
 const MOST_BYTES: u64 = 1 << 30;

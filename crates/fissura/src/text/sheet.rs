@@ -1,9 +1,14 @@
 //! Tables of numbers, with any separator, decimal mark, title and header.
 
+use std::borrow::Cow;
 use std::path::Path;
 
+use super::header;
 use crate::error::{Diagnostic, Fault};
-use crate::units::{Measure, Units, is_unit, split_number};
+use crate::units::{Measure, Units};
+
+/// The most line ends in the cells of one row.
+const MOST_WRAPPED: usize = 20;
 
 /// A line of a table.
 pub(crate) struct Row {
@@ -29,15 +34,10 @@ impl Sheet {
     /// As [`Sheet::read`], for the text of the file at `path`.
     pub fn parse(text: &str, path: &Path) -> Result<Self, Diagnostic> {
         let text = text.replace('−', "-").replace('（', "(").replace('）', ")");
-        let numbered = (1..).zip(text.lines().map(str::trim));
+        let records = records(&text);
+        let numbered = records.iter().map(|(line, text)| (*line, text.trim()));
         let (comments, lines): (Vec<_>, Vec<_>) = numbered.partition(|(_, line)| is_comment(line));
-        let last = lines
-            .iter()
-            .rfind(|(_, line)| line.contains(|c: char| c.is_ascii_digit()));
-        let separator = b";\t|,"
-            .iter()
-            .copied()
-            .find(|&mark| last.is_some_and(|(_, line)| line.contains(char::from(mark))));
+        let separator = separator(&lines);
         let mut rows: Vec<_> = lines
             .iter()
             .map(|&(line, text)| Row {
@@ -46,76 +46,93 @@ impl Sheet {
             })
             .filter(|row| !row.cells.is_empty())
             .collect();
-        // One number makes a line data, so that a slip in the first row is not taken for a header.
-        let is_data = |row: &Row| row.cells.iter().any(|cell| split_number(cell).is_some());
-        let start = rows.iter().position(is_data).unwrap_or(rows.len());
-        let header = header(rows.drain(..start).collect());
+        let header = header::take(&mut rows);
         // NumPy and gnuplot files have their header in a comment.
-        let header = header.or_else(|| {
+        let mut header = header.or_else(|| {
             let first = rows.first()?;
             let &(line, text) = comments.iter().rfind(|(line, _)| *line < first.line)?;
             let cells = split(text.trim_start_matches('#'), separator);
             (cells.len() == first.cells.len()).then_some(Row { line, cells })
         });
+        if let (Some(header), Some(first), None) = (&mut header, rows.first(), separator)
+            && header.cells.len() > first.cells.len()
+        {
+            let text = records.iter().find(|(line, _)| *line == header.line);
+            let cells = text.and_then(|(_, text)| header::regroup(text, first.cells.len()));
+            header.cells = cells.unwrap_or(std::mem::take(&mut header.cells));
+        }
         normalise_decimal_marks(&mut rows, path)?;
         Ok(Self { header, rows })
     }
 
-    /// What turns a column's numbers into these units, by a heading such as `time (d)`, `head [ft]`,
-    /// `time_h` or `TIME IN DAYS`. A unit in brackets must be one of the measure.
-    pub fn factor(&self, column: usize, units: Units, measure: Measure) -> Result<f64, Fault> {
+    /// What turns a column's numbers into these units, if its heading names one.
+    pub fn factor(
+        &self,
+        column: usize,
+        units: Units,
+        measure: Measure,
+    ) -> Result<Option<f64>, Fault> {
         let heading = self.header.as_ref().and_then(|row| row.cells.get(column));
-        let Some(heading) = heading.filter(|_| measure.takes_units()) else {
-            return Ok(1.0);
-        };
-        let factor = |unit: &str| {
-            units.factor(unit, measure).or_else(|fault| {
-                units
-                    .factor(&unit.to_lowercase(), measure)
-                    .map_err(|_| fault)
-            })
-        };
-        match heading
-            .strip_suffix([')', ']'])
-            .and_then(|heading| heading.split_once(['(', '[']))
-        {
-            Some((_, "-")) => Ok(1.0),
-            Some((_, unit)) => factor(unit),
-            None => {
-                let endings = heading
-                    .match_indices(['_', '/', ' '])
-                    .map(|(offset, _)| &heading[offset + 1..]);
-                // These are words more often than inches or years.
-                let is_word =
-                    |ending: &str| ending.starts_with("in ") || ["in", "a"].contains(&ending);
-                Ok(endings
-                    .filter(|ending| !is_word(&ending.to_lowercase()))
-                    .find_map(|ending| factor(ending).ok())
-                    .unwrap_or(1.0))
-            }
-        }
+        heading.map_or(Ok(None), |heading| header::factor(heading, units, measure))
     }
 }
 
-/// The last of these lines or, if that holds units, the one before it with those units.
-fn header(mut lines: Vec<Row>) -> Option<Row> {
-    let last = lines.pop()?;
-    let bare = |cell: &'_ String| cell.trim_matches(['(', ')', '[', ']', '-']).to_owned();
-    let first = last.cells.first().map(bare).unwrap_or_default();
-    // A heading `t` is time, not tonnes.
-    let has_units = first.is_empty() || (first != "t" && is_unit(&first));
-    let Some(mut names) = lines
-        .pop()
-        .filter(|names| has_units && names.cells.len() >= last.cells.len().max(2))
-    else {
-        return Some(last);
+/// The lines with their numbers. A cell in quotes may run over a few of them.
+fn records(text: &str) -> Vec<(usize, Cow<'_, str>)> {
+    let lines: Vec<&str> = text.lines().collect();
+    let is_open = |line: &&str| line.matches('"').count() % 2 == 1;
+    // A lone quote within a cell is an inch mark or a slip, and opens nothing.
+    let opens = |line: &&str| {
+        is_open(line)
+            && line.rsplit_once('"').is_some_and(|(before, _)| {
+                before.is_empty() || before.ends_with([',', ';', '|', '\t'])
+            })
     };
-    for (name, unit) in names.cells.iter_mut().zip(last.cells.iter().map(bare)) {
-        if !unit.is_empty() && !name.ends_with([')', ']']) {
-            *name += &format!(" ({unit})");
-        }
+    let (mut records, mut index) = (Vec::new(), 0);
+    while let Some(line) = lines.get(index) {
+        let mut further = lines[index + 1..].iter().take(MOST_WRAPPED);
+        let count = opens(line)
+            .then(|| further.position(is_open))
+            .flatten()
+            .map_or(1, |last| last + 2);
+        let text = if count == 1 {
+            Cow::from(*line)
+        } else {
+            lines[index..index + count].join(" ").into()
+        };
+        records.push((index + 1, text));
+        index += count;
     }
-    Some(names)
+    records
+}
+
+/// None for spaces, which may stand between numbers that have decimal commas.
+fn separator(lines: &[(usize, &str)]) -> Option<u8> {
+    let (_, last) = lines
+        .iter()
+        .rfind(|(_, line)| line.contains(|c: char| c.is_ascii_digit()))?;
+    let mark = b";\t|,"
+        .iter()
+        .copied()
+        .find(|&mark| last.contains(char::from(mark)))?;
+    let is_spaced = |line: &str| {
+        let is_number = |word: &str| {
+            !word.ends_with(',')
+                && !word.starts_with(',')
+                && word.replace(',', ".").parse::<f64>().is_ok()
+        };
+        line.split_whitespace()
+            .filter(|word| is_number(word))
+            .count()
+            > 1
+            && !line.contains('.')
+    };
+    let mut data = lines
+        .iter()
+        .filter(|(_, line)| !leading_number(line).is_empty())
+        .peekable();
+    let has_spaces = mark == b',' && data.peek().is_some() && data.all(|(_, line)| is_spaced(line));
+    (!has_spaces).then_some(mark)
 }
 
 /// A spreadsheet's `#N/A`, `#DIV/0!` or `####` is a bad cell, and must not hide its row.

@@ -20,6 +20,8 @@ pub(crate) use columns::is_id;
 pub(crate) struct Map {
     pub traces: Vec<Trace>,
     pub warnings: Vec<String>,
+    /// Whether nothing told the vertices of one line from those of the next.
+    pub is_one_chain: bool,
     system: System,
 }
 

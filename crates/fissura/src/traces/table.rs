@@ -1,6 +1,6 @@
 //! Traces as text: a table of coordinates or of WKT, or FracPaQ's one polyline to a line.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use fissura_mesh::Point;
@@ -37,28 +37,44 @@ pub(super) fn read(text: &str, path: &Path, units: Units) -> Result<Map, Diagnos
     let sheet = Sheet::parse(&rest, path)?;
     let headings = sheet.header.as_ref().map_or(&[][..], |row| &row.cells);
     // The brackets of a heading may hold the name of a coordinate system, and no unit.
-    let factor = |column| sheet.factor(column, units, LENGTH).unwrap_or(1.0);
+    let factor = |column| sheet.factor(column, units, LENGTH).ok().flatten();
     let table = Table {
         factors: (0..headings.len()).map(factor).collect(),
         sheet: &sheet,
         headings,
         path,
     };
-    if (sheet.rows.iter()).any(|row| geometries.contains_key(&row.line)) {
+    let mut map = if (sheet.rows.iter()).any(|row| geometries.contains_key(&row.line)) {
         table.of_geometries(&geometries)
     } else if let Some(columns) = Columns::of(table.headings) {
         table.of_columns(&columns)
     } else {
         table.of_bare_numbers()
+    }?;
+    let is_numbered = |line: &str| {
+        line.strip_prefix('#')
+            .is_some_and(|rest| rest.starts_with(is_digit))
+    };
+    if let Some(index) = text
+        .lines()
+        .position(is_numbered)
+        .filter(|_| headings.first().is_some_and(|name| is_id(name)))
+    {
+        map.warnings.push(format!(
+            "{}:{}: lines that start with # are comments; if that is part of an id, remove it",
+            path.display(),
+            index + 1
+        ));
     }
+    Ok(map)
 }
 
 struct Table<'a> {
     sheet: &'a Sheet,
     headings: &'a [String],
     path: &'a Path,
-    /// What each column is multiplied by, if it holds coordinates.
-    factors: Vec<f64>,
+    /// What each column is multiplied by, if its heading names a unit of length.
+    factors: Vec<Option<f64>>,
 }
 
 impl Table<'_> {
@@ -88,6 +104,20 @@ impl Table<'_> {
     fn of_columns(&self, columns: &Columns) -> Result<Map, Diagnostic> {
         let id = self.headings.iter().position(|heading| is_id(heading));
         let coordinates = columns.vertices.as_flattened();
+        let has_unit = |column: &usize| self.factor(*column).is_some_and(|factor| factor != 1.0);
+        if coordinates.iter().any(has_unit)
+            && coordinates
+                .iter()
+                .any(|&column| self.factor(column).is_none())
+        {
+            let cause = "the headings of some coordinates have a unit, and others have none";
+            return Err(Diagnostic::new(
+                self.path,
+                cause,
+                "give each of them its unit",
+            ));
+        }
+        let mut finished = HashSet::new();
         let mut traces: Vec<Trace> = Vec::new();
         let mut last_id = None;
         for row in &self.sheet.rows {
@@ -118,6 +148,15 @@ impl Table<'_> {
                 Some(trace) if points.len() == 1 && own_id == last_id => {
                     trace.parts[0].extend(points);
                 }
+                _ if points.len() == 1 && !finished.insert(own_id) => {
+                    let cause =
+                        "other traces lie between this row and the earlier ones with its id";
+                    return Err(self.fault(
+                        row,
+                        cause,
+                        "sort the rows by trace, or give each its own id",
+                    ));
+                }
                 _ => traces.push(Trace {
                     parts: vec![points],
                     attributes: self.attributes(row, |column| !coordinates.contains(&column)),
@@ -129,6 +168,7 @@ impl Table<'_> {
         Ok(Map {
             traces,
             system: system.unwrap_or_default(),
+            is_one_chain: id.is_none() && columns.vertices.len() == 1,
             ..Map::default()
         })
     }
@@ -164,6 +204,7 @@ impl Table<'_> {
         if is_even_table && width == 2 {
             let outline: Vec<_> = map.traces.iter().flat_map(Trace::points).collect();
             map.traces = vec![Trace::new(outline)];
+            map.is_one_chain = true;
         } else if is_even_table && width > 4 && !has_ids && rows.len() > 1 {
             map.warnings.push(format!(
                 "{}: all {width} columns were read as x and y of polylines; if some are not, {NAME_THEM}",
@@ -196,7 +237,11 @@ impl Table<'_> {
             let cause = format!("`{cell}` in column {} is not a coordinate", column + 1);
             self.fault(row, cause, "give a number there")
         })?;
-        Ok(number * self.factors.get(column).unwrap_or(&1.0))
+        Ok(number * self.factor(column).unwrap_or(1.0))
+    }
+
+    fn factor(&self, column: usize) -> Option<f64> {
+        *self.factors.get(column)?
     }
 
     fn attributes(&self, row: &Row, is_one: impl Fn(usize) -> bool) -> Vec<(String, Attribute)> {

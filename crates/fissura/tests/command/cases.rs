@@ -107,6 +107,13 @@ fn a_series_gives_the_same_mass_however_it_is_saved() {
         b",time in minutes,c\n0,0,2.5\n1,0.01,0.5\n2,0.05,0\n",
         b"Site A, second test\nt,h\n0,2.5\n0.6,0.5\n3,0\n",
         "time （min）,c\n0,2.5\n0.01,0.5\n0.05,0\n".as_bytes(),
+        b"Elapsed time   c\n0 2.5\n0.6 0.5\n3 0\n",
+        b"Well A, time series\n0,2.5\n0.6,0.5\n3,0\n",
+        b"Elapsed time (min) Tracer level (ppm)\n0 2.5\n0.01 0.5\n0.05 0\n",
+        b"Well 3, 2024\n\nTime..min.,c\nlogger A\n0,2.5\n0.01,0.5\n0.05,0\n",
+        b"\"time\n(min)\",\"c\n(ppm)\"\n0,2.5\n0.01,0.5\n0.05,0\n",
+        b"\"minutes\" \"c\"\n\"1\" 0 2.5\n\"2\" 0.01 0.5\n\"3\" 0.05 0\n",
+        b"0 2,5\n0,6 0,5\n3 0,0\n",
         b"# logger\ntime [min]\tc\n0\t2.5\n0.01\t0.5\n0.05\t0\n",
         b"# time (min)  c\n  0   2.5\n  1E-2  .5\n  0.05   0\n",
     ] {
@@ -194,7 +201,7 @@ fn names_and_units_survive_a_code_page() {
 fn keys_and_keywords_may_have_capitals_and_names_keep_theirs() {
     let results = |case: &str| {
         let scratch = Scratch::with_case(case);
-        scratch.run(&["rock.domain.porosity=0.31"]).expect(0, &[]);
+        scratch.run(&["Rock.domain.Porosity=0.31"]).expect(0, &[]);
         scratch.read("case.out/probes.csv")
     };
     let plain = format!(
@@ -207,4 +214,20 @@ fn keys_and_keywords_may_have_capitals_and_names_keep_theirs() {
         case.replace(word, &word.to_uppercase())
     });
     assert_eq!(results(&shouted), results(&plain));
+}
+
+#[test]
+fn a_series_that_could_be_misread_is_refused() {
+    for (content, cause) in [
+        ("0 150 cm\n2 250 cm\n", "3 cell"),
+        ("O,1.5\n2,2.5\n", "`O` is not"),
+        ("0:00,1.5\n0:30,2.5\n", "`0:00` is not a finite number"),
+        ("0;1,500\n2;2,500\n", "decimals or thousands"),
+    ] {
+        let scratch = Scratch::with_case(COLUMN);
+        scratch.write("head.csv", content);
+        scratch
+            .run(&["boundary.left.head={linear='head.csv'}"])
+            .expect(2, &[cause]);
+    }
 }

@@ -128,3 +128,14 @@ fn a_full_disk_leaves_whole_rows_and_a_run_that_resumes() {
         .expect(0, &[]);
     assert!(tables.map(|table| scratch.read(table)) == tables.map(|table| unbroken.read(table)));
 }
+
+#[test]
+fn a_run_does_not_replace_a_result_that_it_reads() {
+    let scratch = Scratch::with_case(COLUMN);
+    scratch.run(&[]).expect(0, &[]);
+    scratch.write("case.out/probes.csv", "0,7");
+    scratch
+        .run(&["boundary.left.head={steps='case.out/probes.csv'}"])
+        .expect(2, &["would replace it"]);
+    assert_eq!(scratch.read("case.out/probes.csv"), "0,7");
+}

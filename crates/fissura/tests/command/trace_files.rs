@@ -158,3 +158,33 @@ fn a_bad_map_is_refused_with_its_line() {
         with_map(map).run(&[]).expect(2, &[phrase]);
     }
 }
+
+#[test]
+fn the_unit_in_an_attributes_name_converts_it() {
+    for name in ["aperture (mm)", "aperture_mm"] {
+        let scratch = with_map(format!("x1,y1,x2,y2,{name}\n0,0,4,3,20\n4,3,16,8,50"));
+        for unit in ["", ", unit='mm'"] {
+            let aperture = format!("fracture.fractures.aperture={{field='{name}'{unit}}}");
+            assert_flow(&scratch, &[&aperture], FLOW);
+        }
+    }
+}
+
+#[test]
+fn a_map_that_could_be_misread_is_refused_or_warned_of() {
+    for (map, status, cause) in [
+        ("x1 (cm),y1,x2,y2\n0,0,4,3", 2, "others have none"),
+        (
+            "id,x,y\n1,0,0\n2,1,2\n2,2,2\n1,4,3",
+            2,
+            "sort the rows by trace",
+        ),
+        ("id,x1,y1,x2,y2\n1,0,0,4,3\nTotal,0,0,4,3", 2, "sums up"),
+        ("id,x1,y1,x2,y2\n#1,0,3,4,0\nF2,0,0,4,3", 0, "part of an id"),
+        ("x,y\n0,0\n4,3\n\n0,2\n4,1", 0, "one line"),
+    ] {
+        with_map(map)
+            .run(&["fracture.fractures.aperture=0.01"])
+            .expect(status, &[cause]);
+    }
+}

@@ -150,7 +150,14 @@ pub(super) fn finish(mut draft: MeshDraft, reader: &mut Reader) -> Result<MeshDr
     let missing = |key: &str, remedy| Fault::new(format!("`{key}` is missing"), remedy);
     let size = (keys.size).ok_or_else(|| missing("size", "add the length of the cells' edges"))?;
     let read = |path: &Path| Map::read(path, reader.units, keys.projected == Some(true));
-    let mapped = keys.file.as_deref().map(read).transpose()?;
+    let mut mapped = keys.file.as_deref().map(read).transpose()?;
+    // An outline is meant to be one line; a map of fractures seldom is.
+    if let Some(map) = mapped.as_mut().filter(|map| map.is_one_chain) {
+        map.warnings.push(
+            "the table of traces has no `id` column, so its points were joined into one line"
+                .into(),
+        );
+    }
     let domain = match keys.domain {
         None => None,
         Some(Outline::Rectangle(domain)) => Some(domain),
