@@ -169,9 +169,15 @@ fn split(line: &str, separator: Option<u8>) -> Vec<String> {
     } else {
         for word in line.split_whitespace() {
             match cells.last_mut() {
+                Some(quoted) if quoted.starts_with('"') && !quoted[1..].contains('"') => {
+                    *quoted += &format!(" {word}")
+                }
                 Some(heading) if word.starts_with(['(', '[']) => *heading += word,
                 _ => cells.push(word.to_owned()),
             }
+        }
+        for cell in &mut cells {
+            *cell = cell.trim_matches('"').to_owned();
         }
     }
     while cells.last().is_some_and(String::is_empty) {

@@ -117,6 +117,7 @@ fn a_series_gives_the_same_mass_however_it_is_saved() {
         b"# logger\ntime [min]\tc\n0\t2.5\n0.01\t0.5\n0.05\t0\n",
         b"# time (min)  c\n  0   2.5\n  1E-2  .5\n  0.05   0\n",
     ] {
+        println!("{}", String::from_utf8_lossy(content));
         scratch.write("site/pulse.csv", content);
         assert_close(injected("{steps='pulse.csv'}"), expected, 1e-9);
     }

@@ -61,7 +61,7 @@ fn every_text_format_gives_the_same_flow_and_groups() {
         "set,WKT,aperture,note\nSüd,\"LINESTRING (0 0, 4 3)\",0.02,\"open, wet\"\n\
          2,MultiLineString Z ((4 3 1, 16 8 1)),0.05\n2,LINESTRING EMPTY,0.01"
             .into(),
-        "aperture x1(cm) x2(cm) y1 y2 set\n0.02 0 400 0 3 Süd\n0.05 400 1600 3 8 2".into(),
+        "aperture x1(cm) x2(cm) y1(m) y2(m) set\n0.02 0 400 0 3 Süd\n0.05 400 1600 3 8 2".into(),
         "id,x,y,aperture,set\na,0,0,0.02,Süd\na,4,3\nb,4,3,0.05,2\nb,16,8".into(),
     ];
     for map in maps {
