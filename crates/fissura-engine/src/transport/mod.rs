@@ -14,6 +14,7 @@ mod species;
 mod stages;
 mod steady;
 mod stepping;
+mod tight_rock;
 mod treatment;
 mod trouble;
 mod wetting;

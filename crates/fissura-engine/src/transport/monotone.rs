@@ -10,11 +10,18 @@ use crate::grid::Grid;
 /// Lumped layers that halve in thickness take up √(3 / √8) times too much, at every time. Uptake
 /// goes with the root of the conductance, so this factor undoes that.
 const HALVING_LAYERS: f64 = 2.0 * std::f64::consts::SQRT_2 / 3.0;
+/// These hold ⅞ of a cell's resistance to steady diffusion, so they keep their true conductance.
+const OUTER_LAYERS: u8 = 3;
 
 /// A cell's conduction. A quad that is a layer couples its nodes along its sides only.
 pub(super) fn conduction(grid: &Grid, cell: usize, exact: &Local) -> Local {
     let (nodes, halvings) = (grid.elements[cell].nodes(), grid.fillings[cell].halvings);
-    let exact = exact * if halvings > 1 { HALVING_LAYERS } else { 1.0 };
+    let exact = exact
+        * if halvings > OUTER_LAYERS {
+            HALVING_LAYERS
+        } else {
+            1.0
+        };
     if nodes.len() != 4 || halvings == 0 {
         return exact;
     }

@@ -8,7 +8,9 @@ use crate::flow::FlowField;
 
 /// Water is slow if it crosses no more than this share of a cell in the run. Upwinding then smears
 /// by less than linear interpolation does.
-const SLOW: f64 = 0.25;
+pub(super) const SLOW: f64 = 0.25;
+/// Spreading counts as none up to this Fourier number.
+pub(super) const NO_SPREAD: f64 = 0.02;
 
 #[derive(Clone, Copy)]
 pub(super) struct Movement<'a> {
@@ -38,8 +40,8 @@ impl Movement<'_> {
             / self.capacity(element).max(f64::MIN_POSITIVE)
     }
 
-    pub fn is_slow(self, element: usize, size: f64) -> bool {
-        self.velocity(element).norm() * self.species.end <= SLOW * size
+    pub fn is_slow(self, line: usize) -> bool {
+        self.velocity(line).norm() * self.species.end <= SLOW * self.length(line)
     }
 
     /// The speed at which a change travels along this span, by flow and spreading together.

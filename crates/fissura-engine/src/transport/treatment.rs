@@ -7,18 +7,16 @@ use fissura_elements::Vector;
 use rayon::prelude::*;
 
 use super::Species;
-use super::movement::Movement;
+use super::movement::{Movement, NO_SPREAD};
+use super::tight_rock::TightRock;
 use crate::assembly::Domain;
 use crate::flow::FlowField;
 use crate::grid::Grid;
 use crate::span::Span;
 use crate::walls::residences;
 
-/// Rock is tight if its water is slow in this share of its volume.
-const TIGHT: f64 = 0.8;
-/// The share of a cell that counts as no distance, and of its solute that counts as none.
+/// The share of a cell that counts as no distance.
 const NO_DISTANCE: f64 = 0.05;
-const NO_SPREAD: f64 = 0.02;
 /// A cell is thin if its thickness is below this share of its length.
 const THIN: f64 = 0.03;
 /// Above this cell Peclet number nothing damps the sawtooth that uneven layers excite in a
@@ -80,8 +78,7 @@ struct Survey<'a> {
     usual_size: f64,
     /// Whether many fractures are.
     is_sharp: bool,
-    /// For each material.
-    is_tight: Vec<bool>,
+    rock: TightRock,
     /// For each node, the soonest that a change at an inlet gets there through fractures.
     arrivals: Vec<f64>,
     /// For each node, how many fractures bring water to it.
@@ -101,7 +98,7 @@ impl<'a> Survey<'a> {
         for line in grid.lines() {
             let length = movement.length(line);
             (total, squares) = (total + length, squares + length * length);
-            if flow.peclet(domain, line, species.index) > SHARP && !movement.is_slow(line, length) {
+            if flow.peclet(domain, line, species.index) > SHARP && !movement.is_slow(line) {
                 sharp += length;
             }
             let count = &mut tributaries[movement.downstream(line)];
@@ -109,18 +106,8 @@ impl<'a> Survey<'a> {
         }
         let (usual_size, is_sharp) = (squares / total, sharp > 0.1 * total);
 
-        let materials = grid.media.iter().map(|medium| medium.material + 1).max();
-        let mut volumes = vec![[0.0; 2]; materials.unwrap_or(0)];
-        for cell in (0..grid.lines().start).filter(|&cell| grid.fillings[cell].halvings <= 1) {
-            let is_slow = movement.is_slow(cell, usual_size);
-            volumes[grid.medium(cell).material][usize::from(is_slow)] +=
-                grid.quadrature(cell).volume();
-        }
         Self {
-            is_tight: volumes
-                .iter()
-                .map(|[fast, slow]| *slow >= TIGHT * (fast + slow))
-                .collect(),
+            rock: TightRock::find(movement, usual_size),
             arrivals: residences(grid, &domain.conditions, |line| movement.crossing(line)),
             movement,
             usual_size,
@@ -133,7 +120,7 @@ impl<'a> Survey<'a> {
         let movement = self.movement;
         // Central weights would send the jump at a confluence up each tributary, as a sawtooth.
         let is_tributary = peclet > 2.0 && self.tributaries[movement.downstream(line)] > 1;
-        if is_tributary || movement.is_slow(line, movement.length(line)) {
+        if is_tributary || movement.is_slow(line) {
             return Some(Treatment::Monotone);
         }
         let [from, to] = movement
@@ -148,12 +135,11 @@ impl<'a> Survey<'a> {
 
     fn of_cell(&self, cell: usize, peclet: f64) -> Option<Treatment> {
         let grid = &self.movement.domain.grid;
-        let is_tight = !self.is_sharp && self.is_tight[grid.medium(cell).material];
+        let is_tight = !self.is_sharp && self.rock.is_slow[cell];
         if grid.fillings[cell].halvings > 0 {
             return (is_tight || self.is_in_step(cell)).then_some(Treatment::Monotone);
         }
-        let is_still = self.spreads_little(cell, self.movement.species.end, self.usual_size);
-        is_tight.then_some(if is_still || peclet > 2.0 {
+        is_tight.then_some(if self.rock.is_still[cell] || peclet > 2.0 {
             Treatment::Monotone
         } else {
             Treatment::Lumped
@@ -174,11 +160,7 @@ impl<'a> Survey<'a> {
         let size =
             (thickness * f64::from(grid.fillings[layer].halvings).exp2()).max(self.usual_size);
         movement.velocity(layer).norm() * filling <= NO_DISTANCE * size
-            && self.spreads_little(layer, filling, size)
-    }
-
-    fn spreads_little(&self, cell: usize, time: f64, size: f64) -> bool {
-        self.movement.spreading(cell).trace() / 2.0 * time <= NO_SPREAD * size * size
+            && movement.spreading(layer).trace() / 2.0 * filling <= NO_SPREAD * size * size
     }
 }
 

@@ -9,6 +9,7 @@ mod defaults;
 mod fit;
 mod folder;
 #[cfg(unix)]
+mod layered_rock;
 mod manual;
 mod meshes;
 mod network;
