@@ -228,7 +228,7 @@ impl Transport {
         };
         let (scale, starting_scale) = (scale([start, &stepper.end]), scale([start, start]));
         let uncorrected = Uncorrected {
-            start: start,
+            start,
             end: &stepper.end,
             mean: &stepper.mean,
             time: step.start,
