@@ -3,6 +3,7 @@
 mod accuracy;
 mod chain;
 mod correction;
+mod cross_term;
 mod equations;
 mod leap;
 mod limiter;

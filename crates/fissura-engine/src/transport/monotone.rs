@@ -53,7 +53,7 @@ pub(super) fn conduction(grid: &Grid, cell: usize, exact: &Local) -> Local {
     local
 }
 
-/// Adds just enough diffusion between the nodes of monotone elements, unless an advective one
+/// Adds just enough diffusion between the nodes of monotone elements, unless an untouched one
 /// joins them too.
 pub(super) fn upwind(domain: &Domain, treatments: &[Treatment], stiffness: &mut Matrix) {
     let pattern = &domain.pattern;
@@ -69,7 +69,7 @@ pub(super) fn upwind(domain: &Domain, treatments: &[Treatment], stiffness: &mut 
     };
     let position = |[row, column]: [usize; 2]| pattern.position(row, column).unwrap_or_default();
     let mut is_kept = vec![false; pattern.entries()];
-    pairs(Treatment::Advective).for_each(|pair| is_kept[position(pair)] = true);
+    pairs(Treatment::Untouched).for_each(|pair| is_kept[position(pair)] = true);
     for pair in pairs(Treatment::Monotone) {
         let (at, values) = (position(pair), stiffness.values());
         let diffusion = values[at].max(values[pattern.transposed()[at] as usize]);

@@ -51,6 +51,10 @@ impl Movement<'_> {
             + along.dot(&(self.spreading(element) * along)) / span.norm()
     }
 
+    pub fn discharge(self, line: usize) -> f64 {
+        self.flow.mean_flux(self.domain, line).norm() * self.domain.grid.medium(line).width
+    }
+
     fn span(self, line: usize) -> Vector {
         self.domain.grid.span(self.domain.grid.ends(line))
     }

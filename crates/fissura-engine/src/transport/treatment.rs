@@ -6,9 +6,9 @@
 use fissura_elements::Vector;
 use rayon::prelude::*;
 
-use super::Species;
 use super::movement::{Movement, NO_SPREAD};
 use super::tight_rock::TightRock;
+use super::{Species, cross_term};
 use crate::assembly::Domain;
 use crate::flow::FlowField;
 use crate::grid::Grid;
@@ -24,12 +24,14 @@ const THIN: f64 = 0.03;
 const SHARP: f64 = 10.0;
 /// A front that has passed this many elements is smooth enough for consistent storage.
 const ELEMENTS_PASSED: f64 = 8.0;
+/// A fracture that brings this share of a junction's water hardly notices the rest.
+const MAIN_STREAM: f64 = 0.9;
 
 /// How an element's matrices are made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Treatment {
-    /// By Galerkin's scheme, with a cell Peclet number above 2.
-    Advective,
+    /// By Galerkin's scheme, with couplings of the wrong sign that a neighbour must not upwind.
+    Untouched,
     /// By Galerkin's scheme.
     Consistent,
     /// The same, with lumped storage.
@@ -61,7 +63,7 @@ pub(super) fn choose(domain: &Domain, flow: &FlowField, species: &Species) -> Ve
             survey.of_cell(element, peclet)
         };
         simpler.unwrap_or(if peclet > 2.0 {
-            Treatment::Advective
+            Treatment::Untouched
         } else {
             Treatment::Consistent
         })
@@ -79,10 +81,12 @@ struct Survey<'a> {
     /// Whether many fractures are.
     is_sharp: bool,
     rock: TightRock,
+    /// Whether the rock is foliated, or its cells are sheared.
+    is_skew: bool,
     /// For each node, the soonest that a change at an inlet gets there through fractures.
     arrivals: Vec<f64>,
-    /// For each node, how many fractures bring water to it.
-    tributaries: Vec<u8>,
+    /// For each node, the water that fractures bring to it.
+    inflows: Vec<f64>,
 }
 
 impl<'a> Survey<'a> {
@@ -94,32 +98,34 @@ impl<'a> Survey<'a> {
         } = movement;
         let grid = &domain.grid;
         let (mut total, mut squares, mut sharp) = (0.0, 0.0, 0.0);
-        let mut tributaries = vec![0_u8; grid.size()];
+        let mut inflows = vec![0.0; grid.size()];
         for line in grid.lines() {
             let length = movement.length(line);
             (total, squares) = (total + length, squares + length * length);
             if flow.peclet(domain, line, species.index) > SHARP && !movement.is_slow(line) {
                 sharp += length;
             }
-            let count = &mut tributaries[movement.downstream(line)];
-            *count = count.saturating_add(u8::from(movement.velocity(line) != Vector::zeros()));
+            inflows[movement.downstream(line)] += movement.discharge(line);
         }
         let (usual_size, is_sharp) = (squares / total, sharp > 0.1 * total);
 
+        let rock = TightRock::find(movement, usual_size);
         Self {
-            rock: TightRock::find(movement, usual_size),
+            is_skew: cross_term::is_systematic(movement, &rock.is_still, usual_size),
+            rock,
             arrivals: residences(grid, &domain.conditions, |line| movement.crossing(line)),
             movement,
             usual_size,
             is_sharp,
-            tributaries,
+            inflows,
         }
     }
 
     fn of_line(&self, line: usize, peclet: f64) -> Option<Treatment> {
         let movement = self.movement;
         // Central weights would send the jump at a confluence up each tributary, as a sawtooth.
-        let is_tributary = peclet > 2.0 && self.tributaries[movement.downstream(line)] > 1;
+        let share = movement.discharge(line) / self.inflows[movement.downstream(line)];
+        let is_tributary = peclet > 2.0 && share < MAIN_STREAM;
         if is_tributary || movement.is_slow(line) {
             return Some(Treatment::Monotone);
         }
@@ -135,6 +141,9 @@ impl<'a> Survey<'a> {
 
     fn of_cell(&self, cell: usize, peclet: f64) -> Option<Treatment> {
         let grid = &self.movement.domain.grid;
+        if self.is_skew && !self.rock.is_still[cell] && cross_term::matters(self.movement, cell) {
+            return Some(Treatment::Untouched);
+        }
         let is_tight = !self.is_sharp && self.rock.is_slow[cell];
         if grid.fillings[cell].halvings > 0 {
             return (is_tight || self.is_in_step(cell)).then_some(Treatment::Monotone);

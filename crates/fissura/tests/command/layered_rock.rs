@@ -25,7 +25,7 @@ fn assert_follows(scratch: &Scratch, probe: &str, within: f64, exact: impl Fn(f6
 #[test]
 fn a_front_that_crosses_flat_cells_is_not_smeared() {
     let scratch = run(r#"
-        mesh.rectangle = { x = [0, 200], y = [0, 10], cells = [10, 20] }
+        mesh.rectangle = { x = [0, 200], y = [0, 10], cells = [10, 14] }
         flow.regime = "prescribed"
         rock.domain = { porosity = 0.1, diffusion = 3e-4, dispersivity = [0.1, 0.01], darcy_flux = [0, 0.0045] }
         fracture.joint = { group = "bottom", aperture = 1e-4, darcy_flux = [1e4, 0], dispersivity = 20 }
@@ -78,4 +78,63 @@ fn steady_diffusion_through_the_layers_meets_the_rocks_own_resistance() {
     let rate = (1.0 - f64::sqrt(1.0 + 4.0 * alpha * kappa)) / (2.0 * alpha);
     let exact = 1.0 - (rate * 20.0).exp() / (1.0 - alpha * rate);
     assert_close(scratch.last("probes.csv", "joint.c"), exact, 0.01);
+}
+
+#[test]
+fn a_plume_follows_the_foliation_across_closed_fractures() {
+    let mut case = String::from(
+        r#"
+        mesh.rectangle = { x = [-10, 10], y = [-10, 10], cells = [40, 40] }
+        flow.regime = "prescribed"
+        rock.domain = { porosity = 0.1, diffusion = [3e-3, 3e-3, 2e-3] }
+        solute.c.initial.expr = "exp(-(x^2 + y^2) / 4)"
+        time.end = 500
+        probe = { along.at = [2, 2], across.at = [-2, 2] }
+    "#,
+    );
+    for y in -9..=9 {
+        case += &format!(
+            "fracture.at{y} = {{ box = [-10, {y}, 10, {y}], aperture = 1e-6, diffusion = 3e-3 }}\n"
+        );
+    }
+    let scratch = run(&case);
+    assert!(
+        scratch.summary()["work"]["unknowns"].as_u64() > Some(41 * 41),
+        "no layers were cut"
+    );
+    // The variance is 2 at first, and grows by twice the diffusion along each principal axis.
+    let [along, across] = [5e-3, 1e-3].map(|diffusion| 2.0 + 2.0 * diffusion * 500.0);
+    for (probe, variance) in [("along.c", along), ("across.c", across)] {
+        let exact = 2.0 / f64::sqrt(along * across) * f64::exp(-4.0 / variance);
+        assert_close(scratch.last("probes.csv", probe), exact, 0.03);
+    }
+}
+
+#[test]
+fn a_trickle_from_dead_ends_does_not_smear_the_main_fracture() {
+    let peak = |conductivity: f64| {
+        let mut case = format!(
+            r#"
+            mesh.rectangle = {{ x = [0, 30], y = [0, 2], cells = [30, 2] }}
+            rock.domain = {{ conductivity = {conductivity:e}, porosity = 0.01, diffusion = 1e-5 }}
+            fracture.main = {{ box = [0, 0, 30, 0], aperture = 1e-4, conductivity = 300, dispersivity = 0.15 }}
+            boundary.left = {{ head = 1, inflow_concentration.steps = [[0, 1], [0.3, 0]] }}
+            boundary.right.head = 0
+            boundary.top.head.expr = "1.1 - x / 30"
+            solute.c = {{}}
+            time.end = 3
+            probe.main.at = [20, 0]
+        "#
+        );
+        for x in 1..30 {
+            case += &format!(
+                "fracture.at{x} = {{ box = [{x}, 0, {x}, 1], aperture = 1e-6, conductivity = 1, dispersivity = 1 }}\n"
+            );
+        }
+        run(&case)
+            .column("probes.csv", "main.c")
+            .into_iter()
+            .fold(0.0, f64::max)
+    };
+    assert_close(peak(1e-9), peak(0.0), 0.02);
 }
