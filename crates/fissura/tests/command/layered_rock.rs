@@ -25,17 +25,17 @@ fn assert_follows(scratch: &Scratch, probe: &str, within: f64, exact: impl Fn(f6
 #[test]
 fn a_front_that_crosses_flat_cells_is_not_smeared() {
     let scratch = run(r#"
-        mesh.rectangle = { x = [0, 200], y = [0, 10], cells = [10, 14] }
+        mesh.rectangle = { x = [0, 200], y = [0, 9.8], cells = [10, 14] }
         flow.regime = "prescribed"
         rock.domain = { porosity = 0.1, diffusion = 3e-4, dispersivity = [0.1, 0.01], darcy_flux = [0, 0.0045] }
         fracture.joint = { group = "bottom", aperture = 1e-4, darcy_flux = [1e4, 0], dispersivity = 20 }
         boundary.bottom.concentration = 1
         solute.c = {}
         time.end = 100
-        probe = { near.at = [100, 3], far.at = [100, 6.5] }
+        probe = { near.at = [100, 2.8], far.at = [100, 6.3] }
     "#);
     let exact = OgataBanks::new(0.045, 0.0048);
-    for (probe, y) in [("near.c", 3.0), ("far.c", 6.5)] {
+    for (probe, y) in [("near.c", 2.8), ("far.c", 6.3)] {
         assert_follows(&scratch, probe, 0.02, |time| {
             exact.concentration(y, time).unwrap()
         });
