@@ -173,7 +173,7 @@ def test_the_files_that_a_script_or_a_shapefile_needs_travel_with_it() -> None:
     Path("site").mkdir()
     Path("site/sizes.geo").write_text("length = 4;\n")
     Path("site/box.geo").write_text(
-        'Include "sizes.geo"; SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, length, 1};\n'
+        'Include "sizes.geo";\nSetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, length, 1};\n'
         'Physical Surface("domain") = {1};\n'
         'Physical Curve("left") = {4}; Physical Curve("right") = {2};\n'
     )
