@@ -1,5 +1,7 @@
 //! Fractures with a normal conductivity.
 
+use std::f64::consts::PI;
+
 use fissura_engine::{Advection, Boundary, Fracture, Model, Numerics, Rock, Solute, Time};
 
 use crate::common::*;
@@ -19,6 +21,13 @@ fn fault() -> Fracture {
 
 fn joint() -> Fracture {
     Fracture::new("joint").aperture(2e-3).conductivity(0.03)
+}
+
+/// Water fans out in the fault from the joint's end, which is a narrow slit in the face of a strip.
+fn through_the_cut_joint() -> f64 {
+    let stretch = f64::sqrt(4e-10 / ACROSS);
+    let fault = 2.0 / PI * f64::ln(8.0 * APERTURE * stretch / (PI * 2e-3)) / (ACROSS * stretch);
+    1.0 / (100.0 / (0.03 * 2e-3) + fault)
 }
 
 /// 100 × 12 m with a head drop of 1, a line `fault` up to this row of 6, and a line `joint` along it.
@@ -86,7 +95,7 @@ fn water_goes_round_a_tip() -> Outcome<()> {
         .rock(Rock::new("domain").conductivity(0.02))
         .fracture(fault());
     let added = 0.02 / inflow(&finish(&model)?, "left") - 4.0;
-    assert_relative(added, 2.0 * 2_f64.ln() / std::f64::consts::PI, 0.05);
+    assert_relative(added, 2.0 * 2_f64.ln() / PI, 0.05);
     Ok(())
 }
 
@@ -99,7 +108,7 @@ fn a_fault_cuts_a_joint_in_tight_and_impermeable_rock() -> Outcome<()> {
                 .fracture(joint);
             assert_relative(
                 inflow(&finish(&model)?, "left"),
-                2e-3 / (100.0 / 0.03 + RESISTANCE),
+                through_the_cut_joint(),
                 1e-3,
             );
         }
@@ -135,9 +144,39 @@ fn a_fault_cuts_a_joint_in_a_network_of_lines() -> Outcome<()> {
         .fracture(joint());
     assert_relative(
         inflow(&finish(&model)?, "left"),
-        2e-3 / (100.0 / 0.03 + RESISTANCE),
-        1e-8,
+        through_the_cut_joint(),
+        1e-3,
     );
+    Ok(())
+}
+
+#[test]
+fn a_cut_joint_passes_as_much_as_through_a_meshed_fault() -> Outcome<()> {
+    for width in [2e-3, 0.1, 0.8] {
+        // A quarter of the fault, from its face to its middle, graded toward the edge of the slit.
+        let graded = |length: f64| (0..=40).map(move |at| length * (f64::from(at) / 40.0).powi(4));
+        let within = graded(width / 2.0).rev().map(|back| width / 2.0 - back);
+        let beyond = graded(3.0 * APERTURE).skip(1).map(|on| width / 2.0 + on);
+        let (xs, ys): (Vec<_>, Vec<_>) = (
+            graded(APERTURE / 2.0).collect(),
+            within.chain(beyond).collect(),
+        );
+        let quarter = Grid::bare(&xs, &ys)
+            .rows("domain", 0..80, Cells::Quads)
+            .path("left", (0..=40).map(|row| [0, row]))
+            .path("right", (0..=80).map(|row| [40, row]));
+        let meshed =
+            driven(Model::new(quarter.mesh()?)).rock(Rock::new("domain").conductivity(ACROSS));
+
+        let cut = block(Cells::Quads, 8, 6, 0.0)?
+            .fracture(fault().conductivity(ACROSS))
+            .fracture(joint().aperture(width));
+        assert_relative(
+            inflow(&finish(&cut)?, "left"),
+            inflow(&finish(&meshed)?, "left"),
+            0.01,
+        );
+    }
     Ok(())
 }
 

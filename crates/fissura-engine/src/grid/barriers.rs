@@ -5,97 +5,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use fissura_elements::{Tensor, Vector};
-
-use super::{Clusters, Grid, Opening, Port};
+use super::{Across, Clusters, Grid, Link, Opening, Port};
 
 /// A fracture that lets this many times more through than another does not share its junction.
 const TIGHTER: f64 = 10.0;
-/// The conductance of rock around a point, over its conductivity: π / ln(cell / aperture-like
-/// radius), which varies little.
-const POINT_SPREADING: f64 = 2.0;
-
-/// A path between two nodes that no element holds.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Link {
-    /// The barrier's node, then the other.
-    pub nodes: [usize; 2],
-    pub area: f64,
-    pub across: Across,
-    /// What the link enters at its second node, and the unit vector into that.
-    pub opening: Opening,
-    pub inward: Vector,
-}
-
-/// What a link passes through.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Across {
-    /// Half of this line's aperture.
-    Barrier { line: usize },
-    /// The same, where the second node is another fracture's or its wall's. The wall beside it is reached
-    /// only through the rock around that point.
-    BarrierAndRock { line: usize, cell: usize },
-    /// Half an aperture's length of this line, from a junction of barriers that are alike.
-    Junction { line: usize },
-    /// The surface of this cell's matrix blocks. The link's area is then a bulk volume.
-    Interface { cell: usize },
-}
-
-impl Link {
-    pub fn water_conductance(&self, grid: &Grid) -> f64 {
-        if let Across::Interface { cell } = self.across {
-            return self.area
-                * grid
-                    .medium(cell)
-                    .interface
-                    .as_ref()
-                    .map_or(0.0, |interface| interface.water);
-        }
-        let is_lengthwise = matches!(self.across, Across::Junction { .. });
-        self.conductance(grid, |element| {
-            match grid.medium(element).normal_conductivity {
-                Some(across) if !is_lengthwise => Tensor::identity() * across,
-                _ => grid.medium(element).conductivity,
-            }
-        })
-    }
-
-    /// The conductance for diffusion, given each element's water content.
-    pub fn diffusive_conductance(
-        &self,
-        grid: &Grid,
-        species: usize,
-        content: impl Fn(usize) -> f64,
-    ) -> f64 {
-        if let Across::Interface { cell } = self.across {
-            let matrix = grid.medium(cell);
-            let [by_water, by_solid] = matrix
-                .interface
-                .as_ref()
-                .map_or([0.0; 2], |interface| interface.species[species]);
-            return self.area * matrix.width * (by_water * content(cell) + by_solid);
-        }
-        self.conductance(grid, |element| {
-            grid.medium(element)
-                .dispersion_at(species, Vector::zeros(), content(element))
-        })
-    }
-
-    /// The conductance of a barrier's link, for whatever spreads by this property of elements.
-    fn conductance(&self, grid: &Grid, property: impl Fn(usize) -> Tensor) -> f64 {
-        let mean = |element| property(element).trace() / 2.0;
-        let through = |line| self.area * mean(line) / (grid.medium(line).width / 2.0);
-        match self.across {
-            Across::Barrier { line } | Across::Junction { line } => through(line),
-            Across::Interface { .. } => 0.0,
-            Across::BarrierAndRock { line, cell } => {
-                let around =
-                    POINT_SPREADING * mean(cell) * grid.thickness(grid.points[self.nodes[0]][0]);
-                1.0 / (1.0 / through(line) + 1.0 / around)
-            }
-        }
-    }
-}
 
 impl Grid {
     /// Makes the copies and links, and moves the boundaries' ports onto the right copies.
@@ -146,7 +59,11 @@ impl Grid {
                 let [a, b] = closed.ends(line);
                 let is_plain = across(line).is_infinite();
                 let path = if is_plain || (lines.len() > 2 && !is_alike(line)) {
-                    Across::Barrier { line: tightest }
+                    Across::Mouth {
+                        line: tightest,
+                        fracture: line,
+                        cell: cells.first().copied(),
+                    }
                 } else if arms > 2 && closed.follows_its_walls(line) {
                     // One node for all arms would be a short cut between all the wedges around it.
                     Across::Junction { line }

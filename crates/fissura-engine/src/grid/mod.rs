@@ -7,6 +7,7 @@ mod bisect;
 mod clusters;
 mod isotherm;
 mod layers;
+mod links;
 mod macropores;
 mod matrix;
 mod medium;
@@ -23,9 +24,9 @@ use rayon::prelude::*;
 
 use crate::model::Geometry;
 
-pub(crate) use barriers::{Across, Link};
 pub(crate) use clusters::Clusters;
 pub(crate) use isotherm::Isotherm;
+pub(crate) use links::{Across, Link};
 pub(crate) use macropores::{Interface, Twins};
 pub(crate) use matrix::{Exchange, Matrix, Stored};
 pub(crate) use medium::{Medium, Part, SoluteMedium};

@@ -126,6 +126,7 @@ impl Web {
             let (Across::Barrier { line: owner }
             | Across::BarrierAndRock { line: owner, .. }
             | Across::Junction { line: owner }
+            | Across::Mouth { line: owner, .. }
             | Across::Interface { cell: owner }) = link.across;
             let sites = link
                 .nodes
