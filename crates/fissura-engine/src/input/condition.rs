@@ -93,6 +93,8 @@ pub(crate) struct Condition {
     pub law: Option<Law>,
     pub into: Option<PoreSystem>,
     pub solutes: Vec<SoluteCondition>,
+    /// Whether a front of solute or heat may start here.
+    pub is_inlet: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -69,6 +69,7 @@ impl Reader<'_> {
             }
         }
         Condition {
+            is_inlet: self.is_inlet(&species),
             solutes: species,
             kind: TermKind::Boundary,
             name: boundary.name.clone(),
@@ -194,6 +195,7 @@ impl Reader<'_> {
                 .add(&carried.key, "the source has no water to carry it", remedy);
         }
         Condition {
+            is_inlet: self.is_inlet(&species),
             solutes: species,
             kind: TermKind::Source,
             name: source.name.clone(),
@@ -203,6 +205,15 @@ impl Reader<'_> {
             into: None,
             supply: self.input(key.and("rate"), source.rate.as_ref()),
         }
+    }
+
+    /// Where a solute is there from the start, the clean water of any condition makes a front.
+    fn is_inlet(&self, species: &[SoluteCondition]) -> bool {
+        let mut initials = self.model.solutes.iter().flat_map(|solute| &solute.initial);
+        initials.any(|initial| initial.as_number() != Some(0.0))
+            || species
+                .iter()
+                .any(|given| given.inputs().chain(&given.release).next().is_some())
     }
 
     /// Heat's entry after the solutes', if the model has heat.

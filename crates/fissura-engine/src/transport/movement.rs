@@ -51,10 +51,6 @@ impl Movement<'_> {
             + along.dot(&(self.spreading(element) * along)) / span.norm()
     }
 
-    pub fn discharge(self, line: usize) -> f64 {
-        self.flow.mean_flux(self.domain, line).norm() * self.domain.grid.medium(line).width
-    }
-
     fn span(self, line: usize) -> Vector {
         self.domain.grid.span(self.domain.grid.ends(line))
     }
@@ -65,9 +61,5 @@ impl Movement<'_> {
 
     pub fn crossing(self, line: usize) -> f64 {
         self.length(line) / self.pace(line, self.span(line))
-    }
-
-    pub fn downstream(self, line: usize) -> usize {
-        self.domain.grid.ends(line)[usize::from(self.velocity(line).dot(&self.span(line)) > 0.0)]
     }
 }

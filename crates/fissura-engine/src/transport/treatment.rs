@@ -24,8 +24,6 @@ const THIN: f64 = 0.03;
 const SHARP: f64 = 10.0;
 /// A front that has passed this many elements is smooth enough for consistent storage.
 const ELEMENTS_PASSED: f64 = 8.0;
-/// A fracture that brings this share of a junction's water hardly notices the rest.
-const MAIN_STREAM: f64 = 0.9;
 
 /// How an element's matrices are made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,8 +83,6 @@ struct Survey<'a> {
     is_skew: bool,
     /// For each node, the soonest that a change at an inlet gets there through fractures.
     arrivals: Vec<f64>,
-    /// For each node, the water that fractures bring to it.
-    inflows: Vec<f64>,
 }
 
 impl<'a> Survey<'a> {
@@ -98,14 +94,13 @@ impl<'a> Survey<'a> {
         } = movement;
         let grid = &domain.grid;
         let (mut total, mut squares, mut sharp) = (0.0, 0.0, 0.0);
-        let mut inflows = vec![0.0; grid.size()];
+
         for line in grid.lines() {
             let length = movement.length(line);
             (total, squares) = (total + length, squares + length * length);
             if flow.peclet(domain, line, species.index) > SHARP && !movement.is_slow(line) {
                 sharp += length;
             }
-            inflows[movement.downstream(line)] += movement.discharge(line);
         }
         let (usual_size, is_sharp) = (squares / total, sharp > 0.1 * total);
 
@@ -117,16 +112,12 @@ impl<'a> Survey<'a> {
             movement,
             usual_size,
             is_sharp,
-            inflows,
         }
     }
 
     fn of_line(&self, line: usize, peclet: f64) -> Option<Treatment> {
         let movement = self.movement;
-        // Central weights would send the jump at a confluence up each tributary, as a sawtooth.
-        let share = movement.discharge(line) / self.inflows[movement.downstream(line)];
-        let is_tributary = peclet > 2.0 && share < MAIN_STREAM;
-        if is_tributary || movement.is_slow(line) {
+        if movement.is_slow(line) {
             return Some(Treatment::Monotone);
         }
         let [from, to] = movement

@@ -46,17 +46,12 @@ pub(super) fn refine(grid: &mut Grid, conditions: &[Condition], plan: &mut Plan)
 /// The nodes at which solute or heat enters.
 pub(super) fn inlet_nodes(grid: &Grid, conditions: &[Condition]) -> Vec<usize> {
     let mut nodes = Vec::new();
-    let is_inlet = |condition: &Condition| {
-        condition
-            .solutes
-            .iter()
-            .any(|given| given.inputs().chain(&given.release).next().is_some())
-    };
+
     for (region, _) in grid
         .regions
         .iter()
         .zip(conditions)
-        .filter(|(_, condition)| is_inlet(condition))
+        .filter(|(_, condition)| condition.is_inlet)
     {
         let is_under = |line: &usize| {
             let [a, b] = grid.ends(*line).map(|end| {

@@ -138,3 +138,24 @@ fn a_trickle_from_dead_ends_does_not_smear_the_main_fracture() {
     };
     assert_close(peak(1e-9), peak(0.0), 0.02);
 }
+
+#[test]
+fn flushing_mirrors_filling() {
+    let curve = |initial: u8, inflow: &str| {
+        run(&format!(r#"
+            mesh.rectangle = {{ x = [0, 100], y = [-4, 4], cells = [20, 4] }}
+            rock.domain = {{ conductivity = 0, porosity = 0.01, diffusion = 3e-3 }}
+            fracture.joint = {{ box = [0, 0, 100, 0], aperture = 1e-4, conductivity = 100, dispersivity = 0.5 }}
+            boundary.left = {{ head = 10{inflow} }}
+            boundary.right.head = 0
+            solute.c.initial = {initial}
+            time.end = 100
+            probe.joint.at = [5, 0]
+        "#)).last("probes.csv", "joint.c")
+    };
+    assert_close(
+        curve(1, ""),
+        1.0 - curve(0, ", inflow_concentration = 1"),
+        3e-3,
+    );
+}
