@@ -9,8 +9,8 @@ use super::placement::Member;
 use super::rules::{Range, Site};
 use super::select::Selector;
 use super::{carried, soil, unmeshed};
-use crate::error::{Key, Problems, Rounded};
-use crate::grid::{Filled, Medium, Part};
+use crate::error::{Error, Key, Problems, Rounded};
+use crate::grid::{Filled, Grid, Medium, Part, centre};
 use crate::model::{Form, Fracture, Model, Regime, Rock, Value};
 
 /// ρg/μ of water near 20 °C, in 1/(m s), with μ = 1 mPa s.
@@ -40,32 +40,11 @@ pub(super) fn evaluate(
         };
         let mut read = |member: Option<Member>| {
             let mut site = Site::new(selector.mesh, member, &table, problems);
-            let mut medium = match fracture {
-                None => rock_medium(&model.rocks[material], model, needs, &mut site),
-                Some(fracture) => fracture_medium(
-                    fracture,
-                    model,
-                    member.as_ref().map_or(2.0, walls),
-                    &mut site,
-                ),
-            };
-            medium.material = material;
-            let rock = model.rocks.get(material);
-            let retention = rock.map_or_else(
-                || fracture?.retention.as_ref(),
-                |rock| rock.retention.as_ref(),
-            );
-            soil::add_curves(&mut medium, "retention", retention, model, &mut site);
-            let twin = rock.and_then(|rock| {
-                Some(soil::macropores(
-                    rock.macropores.as_ref()?,
-                    rock,
-                    &mut medium,
-                    model,
-                    &mut site,
-                ))
-            });
-            ((medium, twin), site.varies)
+            let walls = member.as_ref().map_or(2.0, walls);
+            (
+                read_media(model, needs, material, walls, &mut site),
+                site.varies,
+            )
         };
         let (first, varies) = read(members.first().copied());
         filled.add_medium(first);
@@ -97,6 +76,66 @@ pub(super) fn evaluate(
         needs.conductivity,
     ));
     filled
+}
+
+/// Gives each wall layer the values that formulas have at its own centre, so that an altered rim
+/// thinner than the mesh's cells is not lost.
+pub(crate) fn evaluate_in_layers(model: &Model, grid: &mut Grid) -> Result<(), Error> {
+    let (needs, mut problems) = (Needs::of(model), Problems::default());
+    let mut may_have_formula = vec![true; model.rocks.len()];
+    for cell in 0..grid.lines().start {
+        let (filling, material) = (grid.fillings[cell], grid.medium(cell).material);
+        if filling.halvings == 0 || !may_have_formula[material] {
+            continue;
+        }
+        let table = Key::new("rock", &model.rocks[material].name);
+        let member = filling.origin.map(|origin| Member {
+            element: model.mesh.elements()[origin],
+            index: Some(origin),
+        });
+        let mut site = Site::new(&model.mesh, member, &table, &mut problems);
+        site.place = centre(&grid.points, &grid.elements[cell]);
+        let (medium, macropores) = read_media(model, needs, material, 2.0, &mut site);
+        may_have_formula[material] = site.has_formula;
+        if site.has_formula {
+            grid.fillings[cell].medium = grid.media.len();
+            grid.media.extend([medium].into_iter().chain(macropores));
+        }
+    }
+    problems.into_result()
+}
+
+/// A material's medium at a site, and that of its macropores. A fracture has one wall or two.
+fn read_media(
+    model: &Model,
+    needs: Needs,
+    material: usize,
+    walls: f64,
+    site: &mut Site,
+) -> (Medium, Option<Medium>) {
+    let rock = model.rocks.get(material);
+    let (mut medium, retention) = match rock {
+        Some(rock) => (rock_medium(rock, model, needs, site), &rock.retention),
+        None => {
+            let fracture = &model.fractures[material - model.rocks.len()];
+            (
+                fracture_medium(fracture, model, walls, site),
+                &fracture.retention,
+            )
+        }
+    };
+    medium.material = material;
+    soil::add_curves(&mut medium, "retention", retention.as_ref(), model, site);
+    let twin = rock.and_then(|rock| {
+        Some(soil::macropores(
+            rock.macropores.as_ref()?,
+            rock,
+            &mut medium,
+            model,
+            site,
+        ))
+    });
+    (medium, twin)
 }
 
 /// Which properties the model cannot do without.

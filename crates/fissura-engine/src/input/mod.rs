@@ -13,6 +13,7 @@ mod unmeshed;
 
 pub(crate) use condition::{Condition, Input, Law, SoluteCondition};
 pub(crate) use conditions::conditions;
+pub(crate) use media::evaluate_in_layers;
 
 pub(crate) use settings::parents_first;
 

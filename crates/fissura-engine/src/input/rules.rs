@@ -74,6 +74,10 @@ pub(super) struct Site<'a> {
     problems: &'a mut Problems,
     /// Whether anything read so far may differ on another element.
     pub varies: bool,
+    /// Whether any of it came from a formula.
+    pub has_formula: bool,
+    /// Where formulas are evaluated: the element's centre, unless a piece of it is meant.
+    pub place: Point,
 }
 
 impl<'a> Site<'a> {
@@ -89,6 +93,10 @@ impl<'a> Site<'a> {
             table,
             problems,
             varies: false,
+            has_formula: false,
+            place: member.map_or([f64::NAN; 2], |member| {
+                centre(mesh.points(), &member.element)
+            }),
         }
     }
 
@@ -117,14 +125,17 @@ impl<'a> Site<'a> {
             (_, None) => return f64::NAN,
             (form, Some(member)) => {
                 self.varies = true;
-                let place = centre(self.mesh.points(), &member.element);
+
                 let number = match form {
                     Form::Field { name: field, scale } => {
                         self.field(name, field, member.index) * scale
                     }
-                    _ => value.at(place, Moment::START),
+                    _ => {
+                        self.has_formula = true;
+                        value.at(self.place, Moment::START)
+                    }
                 };
-                (number, Some(place))
+                (number, Some(self.place))
             }
         };
         if range.holds(number) {

@@ -16,7 +16,7 @@ use crate::assembly::{Domain, Ordering};
 use crate::error::{Error, Key, Rounded};
 use crate::flow::{Accuracy, Flow};
 use crate::grid::Part;
-use crate::input::{Checked, parents_first};
+use crate::input::{Checked, evaluate_in_layers, parents_first};
 use crate::model::Model;
 use crate::transport::Transport;
 use crate::walls::Walls;
@@ -94,6 +94,7 @@ impl Simulation {
             warnings.extend(walls.smearing(model, &grid));
             let before = grid.size();
             layers = Some(walls.cut(&mut grid, &domain.conditions));
+            evaluate_in_layers(model, &mut grid)?;
             if grid.size() > MANY_UNKNOWNS.max(10 * before) {
                 warnings.push(format!(
                     "Wall layers raise the unknowns from {before} to {}, so this run will be slow. If \
