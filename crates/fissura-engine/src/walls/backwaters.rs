@@ -12,7 +12,8 @@ use crate::grid::Grid;
 const STAGNANT: f64 = 0.02;
 const HALVINGS: usize = 4;
 
-pub(super) fn refine(grid: &mut Grid, walls: &[Wall], plan: &mut Plan) {
+/// The first element of each, from its junction.
+pub(super) fn find(walls: &[Wall]) -> Vec<[usize; 2]> {
     let mut strongest = HashMap::new();
     for wall in walls {
         for node in wall.ends {
@@ -23,13 +24,17 @@ pub(super) fn refine(grid: &mut Grid, walls: &[Wall], plan: &mut Plan) {
     // Where nothing flows at all, round-off must not pick the branches.
     let trickle = 1e-6 * walls.iter().map(|wall| wall.discharge).fold(0.0, f64::max);
     let mut branches = Vec::new();
-    for wall in walls.iter().filter(|wall| wall.cuts() > 0) {
+    for wall in walls.iter().filter(|wall| wall.cuts() > 0 || wall.is_bare) {
         let [a, b] = wall.ends;
         let is_stagnant = |[junction, _]: &[usize; 2]| {
             wall.discharge.max(trickle) < STAGNANT * strongest[junction]
         };
         branches.extend([[a, b], [b, a]].into_iter().filter(is_stagnant));
     }
+    branches
+}
+
+pub(super) fn refine(grid: &mut Grid, mut branches: Vec<[usize; 2]>, plan: &mut Plan) {
     if branches.is_empty() {
         return;
     }

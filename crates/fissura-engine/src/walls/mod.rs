@@ -26,7 +26,8 @@ pub(crate) use travel::residences;
 const ABRUPT: f64 = 0.02;
 const MOST_CUTS: f64 = 20.0;
 
-/// The rock cell on one side of one fracture element.
+/// The rock cell on one side of one fracture element, or the lack of any.
+#[derive(Default)]
 struct Wall {
     ends: [usize; 2],
     material: usize,
@@ -41,6 +42,8 @@ struct Wall {
     discharge: f64,
     /// Whether a front starts here that neither dispersion nor the rock smooths enough for the mesh.
     is_abrupt: bool,
+    /// Whether solute moves in time here, with no meshed rock to take it up.
+    is_bare: bool,
 }
 
 pub(crate) struct Walls(Vec<Wall>);
@@ -83,6 +86,15 @@ impl Walls {
             .iter()
             .all(|solute| is_uniform(&solute.initial))
             && model.heat.iter().all(|heat| is_uniform(&heat.initial));
+        let carries_solute = times.is_some() && model.species().next().is_some();
+        let bare_wall = |line: usize| Wall {
+            ends: grid.ends(line),
+            needed: f64::INFINITY,
+            dispersion_length: f64::INFINITY,
+            discharge: flux(line) * grid.medium(line).width,
+            is_bare: carries_solute,
+            ..Wall::default()
+        };
         let wall = |line: usize, cell: usize| {
             let ends = grid.ends(line);
             let pair = Pair {
@@ -115,6 +127,7 @@ impl Walls {
                 tolerable,
                 dispersion_length,
                 discharge: flux(line) * pair.fracture.width,
+                is_bare: carries_solute && pair.rock.porosity == 0.0,
                 is_abrupt: starts_uniform
                     && dispersion_length < ABRUPT * pair.length
                     && (0..model.species().count())
@@ -127,31 +140,39 @@ impl Walls {
             .with_min_len(512)
             .flat_map_iter(|line| {
                 let ([a, b], wall) = (grid.ends(line), &wall);
-                edges.cells(a, b).iter().map(move |&cell| wall(line, cell))
+                let cells = edges.cells(a, b);
+                let bare = cells.is_empty().then(|| bare_wall(line));
+                cells.iter().map(move |&cell| wall(line, cell)).chain(bare)
             });
         Self(walls.collect())
     }
 
     pub fn need_layers(&self) -> bool {
-        self.0.iter().any(|wall| wall.cuts() > 0)
+        self.0.iter().any(|wall| wall.cuts() > 0) || !backwaters::find(&self.0).is_empty()
     }
 
     /// Cuts the layers, and says what was done.
     pub fn cut(&self, grid: &mut Grid, conditions: &[Condition]) -> String {
         let (before, mut plan) = (grid.size(), Plan::new(grid.size(), &self.0));
-        backwaters::refine(grid, &self.0, &mut plan);
+        backwaters::refine(grid, backwaters::find(&self.0), &mut plan);
         inlets::refine(grid, conditions, &mut plan);
         grid.grade(&plan.cuts);
         let most = self.0.iter().map(Wall::cuts).max().unwrap_or(0);
+        let added = grid.size() - before;
+        if most == 0 {
+            return format!(
+                "the first element of each dead end is shortened, which adds {added} nodes"
+            );
+        }
         let thinnest = self
             .0
             .iter()
+            .filter(|wall| !wall.is_bare)
             .map(|wall| wall.height * 0.5_f64.powi(wall.cuts().into()))
             .fold(f64::INFINITY, f64::min);
         format!(
-            "cells beside fractures are halved up to {most} times, down to {:.2}, which adds {} nodes",
-            Rounded(thinnest),
-            grid.size() - before
+            "cells beside fractures are halved up to {most} times, down to {:.2}, which adds {added} nodes",
+            Rounded(thinnest)
         )
     }
 

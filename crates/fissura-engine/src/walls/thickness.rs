@@ -167,7 +167,17 @@ impl Pair<'_> {
             } else {
                 self.fracture.storage / storage
             };
-        thickness([times.latest, times.first_output], diffusivity, held)
+        // The time in which a change of head passes two elements, by itself or held back by the wall.
+        let resistance = (2.0 * self.length).powi(2)
+            / (self.fracture.conductivity.trace() / 2.0 * self.fracture.width);
+        let response =
+            (resistance * held * storage).max((resistance * storage).powi(2) * diffusivity);
+        let time = if capillary > 0.0 {
+            times.latest
+        } else {
+            response.max(times.soonest).min(times.latest)
+        };
+        thickness([time, times.first_output], diffusivity, held)
     }
 }
 

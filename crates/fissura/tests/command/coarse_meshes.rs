@@ -1,4 +1,4 @@
-//! Rock beside a fracture keeps its own accuracy when the defaults cut layers into it.
+//! What the defaults do beside fractures, on coarse meshes: wall layers, inlets and dead ends.
 
 use fissura::analytic::OgataBanks;
 
@@ -158,4 +158,75 @@ fn flushing_mirrors_filling() {
         1.0 - curve(0, ", inflow_concentration = 1"),
         3e-3,
     );
+}
+
+#[test]
+fn a_formula_gives_the_layers_a_rim_thinner_than_a_cell() {
+    let curve = |porosity: &str| {
+        run(&format!(
+            r#"
+            mesh.rectangle = {{ x = [0, 100], y = [0, 4], cells = [40, 4] }}
+            rock.domain = {{ conductivity = 0, porosity = {porosity}, diffusion = 1e-4 }}
+            fracture.bottom = {{ aperture = 5e-5, conductivity = 1e4, dispersivity = 2 }}
+            boundary.left = {{ head = 1, inflow_concentration = 1 }}
+            boundary.right.head = 0
+            solute.c = {{}}
+            time.end = 20
+            probe.joint.at = [30, 0]
+        "#
+        ))
+        .last("probes.csv", "joint.c")
+    };
+    // Solute gets about 5 cm into the rock, so it meets only the rim.
+    assert_close(
+        curve("{ expr = '0.005 + 0.045 * (y < 0.25)' }"),
+        curve("0.05"),
+        1e-3,
+    );
+}
+
+#[test]
+fn early_drawdown_does_not_depend_on_how_long_the_pump_runs() {
+    let at_a_minute = |end: f64| {
+        let scratch = run(&format!(
+            r#"
+            mesh = {{ geometry = "axisymmetric", rectangle = {{ x = [0, 500], y = [0, 100], cells = [100, 5] }} }}
+            rock.domain = {{ conductivity = 1e-8, storage = 1e-6 }}
+            fracture.bottom = {{ aperture = 2.5e-4, conductivity = 0.04, storage = 1e-4 }}
+            flow = {{ regime = "transient", initial_head = 0 }}
+            source.well = {{ at = [0, 0], rate = -1e-4 }}
+            boundary.right.head = 0
+            time.end = {end}
+            probe.near.at = [30, 0]
+        "#
+        ));
+        let [times, heads] = ["time", "near.head"].map(|name| scratch.column("probes.csv", name));
+        let after = times.partition_point(|&time| time < 60.0);
+        let share = (times[after] - 60.0) / (times[after] - times[after - 1]);
+        heads[after] + share * (heads[after - 1] - heads[after])
+    };
+    assert_close(at_a_minute(2.6e6), at_a_minute(60.0), 0.02);
+}
+
+#[test]
+fn dead_ends_on_a_mesh_of_lines_do_not_hold_back_the_front() {
+    let scratch = Scratch::with_case(
+        r#"
+        mesh = { traces = "comb.csv", size = 2, domain = [0, -5, 100, 5] }
+        fracture.fractures = { aperture = 1e-4, conductivity = 100, dispersivity = 2 }
+        boundary = { left = { head = 1, concentration = 1 }, right.head = 0 }
+        solute.c = {}
+        time.end = 100
+        probe.main.at = [65, 0]
+    "#,
+    );
+    let teeth: String = (1..10)
+        .map(|tooth| format!("{tooth}0,-4,{tooth}0,4\n"))
+        .collect();
+    scratch.write("comb.csv", format!("x1,y1,x2,y2\n0,0,100,0\n{teeth}"));
+    scratch.run(&[]).expect(0, &[]);
+    let exact = OgataBanks::new(1.0, 2.0);
+    assert_follows(&scratch, "main.c", 0.025, |time| {
+        exact.concentration(65.0, time).unwrap()
+    });
 }
