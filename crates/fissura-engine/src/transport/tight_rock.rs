@@ -8,11 +8,14 @@ use crate::grid::{Clusters, Grid};
 /// Cells are small where fractures meet. Such a cell counts as up to this many times larger, to
 /// match the fracture elements, so that it is held to no more than the others.
 const ENLARGEMENT: f64 = 2.0;
-/// In a pocket, water crosses no more than this many cells on average.
+/// In a pocket of permeable rock, water crosses no more than this many cells on average.
 const POCKET_CROSSINGS: f64 = 2.0;
 /// The cells of a pocket that touch no fracture are this few, or fill no more than this share.
-const POCKET_CELLS: usize = 4;
+const POCKET_CELLS: usize = 10;
 const POCKET_SHARE: f64 = 1.0 / 3.0;
+/// A medium is permeable if water crosses more than this share of it. In any other, water is fast
+/// only where fractures come close.
+const PERMEABLE_SHARE: f64 = 0.1;
 
 /// One flag of each kind for each element. A layer is judged by the cell that it was cut from.
 pub(super) struct TightRock {
@@ -96,6 +99,7 @@ struct Patch {
     volume: f64,
     /// The cells that are crossed, summed by volume.
     crossings: f64,
+    is_permeable: bool,
     /// Of the cells that have no layers.
     whole_cells: usize,
     whole_volume: f64,
@@ -105,7 +109,7 @@ impl Patch {
     /// Whether this is only a knot between fractures. One such knot with Galerkin's scheme would
     /// overshoot, and so slow the whole run for detail that its few cells cannot resolve.
     fn is_pocket(&self) -> bool {
-        self.crossings <= POCKET_CROSSINGS * self.volume
+        (!self.is_permeable || self.crossings <= POCKET_CROSSINGS * self.volume)
             && (self.whole_cells <= POCKET_CELLS || self.whole_volume <= POCKET_SHARE * self.volume)
     }
 }
@@ -124,9 +128,23 @@ fn slow_or_in_pockets(grid: &Grid, crossings: &[f64]) -> Vec<bool> {
     let roots = clusters.roots();
     let root = |cell: usize| roots[grid.elements[cell].nodes()[0]];
     let volume_of = |cell: usize| grid.quadrature(cell).volume();
+    let by_medium = |cells: &mut dyn Iterator<Item = usize>| {
+        let mut volumes = vec![0.0; grid.media.len()];
+        cells.for_each(|cell| volumes[grid.fillings[cell].medium] += volume_of(cell));
+        volumes
+    };
+    let (rock, crossed_rock) = (
+        by_medium(&mut (0..grid.lines().start)),
+        by_medium(&mut crossed.iter().copied()),
+    );
+    if crossed_rock.iter().sum::<f64>() >= rock.iter().sum::<f64>() / 2.0 {
+        return is_slow;
+    }
     let mut patches = vec![Patch::default(); grid.size()];
     for &cell in &crossed {
         let (patch, volume) = (&mut patches[root(cell)], volume_of(cell));
+        let medium = grid.fillings[cell].medium;
+        patch.is_permeable |= crossed_rock[medium] > PERMEABLE_SHARE * rock[medium];
         patch.volume += volume;
         patch.crossings += volume * crossings[cell];
         if grid.fillings[cell].halvings == 0 {
@@ -134,11 +152,8 @@ fn slow_or_in_pockets(grid: &Grid, crossings: &[f64]) -> Vec<bool> {
             patch.whole_volume += volume;
         }
     }
-    let rock: f64 = (0..grid.lines().start).map(volume_of).sum();
-    if patches.iter().map(|patch| patch.volume).sum::<f64>() < rock / 2.0 {
-        for cell in crossed {
-            is_slow[cell] = patches[root(cell)].is_pocket();
-        }
+    for cell in crossed {
+        is_slow[cell] = patches[root(cell)].is_pocket();
     }
     is_slow
 }
