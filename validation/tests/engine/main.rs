@@ -18,6 +18,7 @@ mod properties;
 mod public;
 mod reactions;
 mod resolved_macropores;
+mod soil_cells;
 mod soil_flow;
 mod soil_transport;
 mod stepping;

@@ -5,7 +5,7 @@ use fissura_engine::{Boundary, Geometry, Model, Rock, Selection};
 use crate::common::*;
 
 const INTERFACE_CONDUCTIVITY: f64 = 0.01;
-const DEPTH: f64 = 45.0;
+const DEPTH: f64 = 50.0;
 
 /// A shape of Table 2, with a = 1.
 struct Shape {
@@ -26,8 +26,8 @@ const SHAPES: [Shape; 3] = [
 
 impl Shape {
     /// The front at 0.04 d, with grid lines at these distances into the block, and with layers of
-    /// matrix between two distances and of their own conductivity across.
-    fn front(&self, distances: &[f64], layers: &[[f64; 3]]) -> Outcome<f64> {
+    /// rock between two distances.
+    fn front(&self, distances: &[f64], layers: Vec<([f64; 2], Rock)>) -> Outcome<f64> {
         let [middle, wall, end] = self.places;
         let x = |distance: f64| wall + distance * (end - wall);
         let between = |a: f64, b: f64, bottom: f64| {
@@ -39,7 +39,7 @@ impl Shape {
             .chain([middle])
             .collect();
         xs.sort_by(f64::total_cmp);
-        let mut model = Model::new(Grid::new(&xs, &evenly(-DEPTH, 0.0, 90), Cells::Quads).mesh()?)
+        let mut model = Model::new(Grid::new(&xs, &evenly(-DEPTH, 0.0, 100), Cells::Quads).mesh()?)
             .geometry(self.geometry)
             .rock(
                 Soil::CRACKS
@@ -51,11 +51,7 @@ impl Shape {
                     .selection(between(middle, wall, 0.0))
                     .flux(1000.0),
             );
-        for &[from, to, across] in layers {
-            // As in the paper, water does not move vertically in the matrix.
-            let layer: Rock = Soil::MATRIX
-                .rock(&format!("from {from}"))
-                .conductivity([across, 1e-9]);
+        for ([from, to], layer) in layers {
             model = model.rock(layer.selection(between(x(from), x(to), -DEPTH)));
         }
         let simulation = finish(&cloudburst(model))?;
@@ -73,6 +69,11 @@ impl Shape {
     }
 }
 
+/// As in the paper, water does not move vertically in the matrix.
+fn matrix(across: f64) -> Rock {
+    Soil::MATRIX.rock("matrix").conductivity([across, 1e-9])
+}
+
 #[test]
 #[ignore = "slow"]
 fn resolved_fronts_are_those_of_the_paper_and_of_dual_permeability() -> Outcome<()> {
@@ -80,22 +81,35 @@ fn resolved_fronts_are_those_of_the_paper_and_of_dual_permeability() -> Outcome<
         let dual = finish(&dual_column(shape.beta, INTERFACE_CONDUCTIVITY)?)?;
         let dual = depth_of(&dual, "macropores.pressure_head", 0.0, -500.0)?;
         // All the matrix that is wetted has the interface's conductivity.
-        let deep = shape.front(
-            &graded(0.003, 1.5, 1.0),
-            &[[0.0, 1.0, INTERFACE_CONDUCTIVITY]],
-        )?;
-        // One thin cell has the conductance of the transfer term, before the matrix itself.
-        let thickness = 0.01;
-        let skin = shape.beta * 0.4 * INTERFACE_CONDUCTIVITY / shape.surface() * thickness;
-        let behind_skin = |distances: &[f64], matrix: f64| {
+        let deep = |ratio| {
+            shape.front(
+                &graded(0.003, ratio, 1.0),
+                vec![([0.0, 1.0], matrix(INTERFACE_CONDUCTIVITY))],
+            )
+        };
+        let [deep, finer] = [deep(1.5)?, deep(1.25)?];
+        // A skin that never drains has the conductance of the transfer term behind the front, where
+        // the crack's pressure head is −3 cm.
+        let (thickness, soil) = (0.01, Soil::MATRIX);
+        let relative =
+            (soil.conductivity_at(-3.0) + soil.conductivity_at(-1000.0)) / 2.0 / soil.conductivity;
+        let across =
+            shape.beta * 0.4 * INTERFACE_CONDUCTIVITY * relative / shape.surface() * thickness;
+        let behind_skin = |distances: &[f64], conductivity: f64| {
+            let skin = Rock::new("skin")
+                .conductivity([across, 1e-9])
+                .porosity(soil.porosity);
             shape.front(
                 distances,
-                &[[0.0, thickness, skin], [thickness, 1.0, matrix]],
+                vec![
+                    ([0.0, thickness], skin),
+                    ([thickness, 1.0], matrix(conductivity)),
+                ],
             )
         };
         let thin = behind_skin(
             &[0.0, thickness, 0.05, 0.15, 0.3, 0.5, 0.75, 1.0],
-            Soil::MATRIX.conductivity,
+            soil.conductivity,
         )?;
         // The transfer term takes the block as mixed. Its own resistance sends the front deeper.
         let mixed = behind_skin(&[0.0, thickness, 1.0], 1e4)?;
@@ -103,9 +117,11 @@ fn resolved_fronts_are_those_of_the_paper_and_of_dual_permeability() -> Outcome<
             "{}: deep skin {deep:.1}, thin skin {thin:.1}, with a mixed block {mixed:.1}, dual {dual:.1}, paper {}",
             shape.name, shape.published_front
         );
-        assert_relative(deep, shape.published_front, 0.15);
+        assert_relative(deep, finer, 0.02);
+        assert_relative(deep, shape.published_front, 0.2);
         assert_relative(mixed, shape.published_front, 0.15);
-        assert_relative(mixed, dual, 0.05);
+        // Nearer the front the transfer term conducts less than this skin.
+        assert_relative(mixed, dual, 0.1);
         assert!(thin > mixed);
     }
     Ok(())

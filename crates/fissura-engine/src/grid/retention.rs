@@ -52,6 +52,11 @@ impl Curves {
         }
     }
 
+    /// The α|ψ| within which the conductivity is as good as straight.
+    pub fn straight_suction(&self) -> f64 {
+        STRAIGHT.max(1e-8_f64.powf(1.0 / (self.n - 1.0)))
+    }
+
     /// Sₑ = (1 + xⁿ)^−m and kᵣ = Sₑˡ (1 − xⁿ⁻¹ Sₑ)², with x = α|ψ| and m = 1 − 1/n.
     fn unsaturated(&self, suction: f64) -> Wetness {
         let m = 1.0 - 1.0 / self.n;

@@ -90,6 +90,19 @@ fn a_run_stopped_at_output_12_of_25_resumes_to_the_same_bytes() {
 }
 
 #[test]
+fn unsaturated_flow_on_skew_cells_resumes_to_the_same_bytes() {
+    let case = with_case("unsaturated").read("case.toml");
+    let skew = case.replace("conductivity = 0.8", "conductivity = [3, 0.8, 1.2]");
+    assert_ne!(skew, case);
+    let scratch = Scratch::with_case(&skew);
+    stop_after(&scratch, 12);
+    scratch
+        .fissura(&["run", "case.toml", "--resume"])
+        .expect(0, &[]);
+    assert!(results(&scratch, "case.out") == unbroken(&scratch).0);
+}
+
+#[test]
 fn a_run_killed_at_any_moment_resumes_to_the_same_bytes() {
     for kind in KINDS {
         let scratch = with_case(kind);

@@ -1,77 +1,61 @@
 //! The flow of water between two neighbouring nodes.
 
+use super::darcian;
+use super::kirchhoff::Potential;
 use crate::grid::Wetness;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
     pub nodes: [usize; 2],
     pub sites: [usize; 2],
-    /// At saturation. Obtuse angles and anisotropy can make it negative.
+    /// At saturation. It is negative only in a [`Skew`](super::skew::Skew) element.
     pub conductance: f64,
     /// How much higher the first node is.
     pub drop: f64,
-    /// Whether it is a thin layer, with the mean of the conductivities on its two sides.
-    pub is_layer: bool,
+    /// Whether it joins matrix and macropores, by the mean of the conductivities at their heads.
+    pub is_interface: bool,
     /// Where its two off-diagonal entries go.
     pub positions: [usize; 2],
 }
 
 impl Edge {
-    /// The flow from the first node to the second, and its slopes by their pressure heads.
-    ///
-    /// The mean of the two conductivities is second order, but where gravity outruns capillarity
-    /// it makes wiggles that Newton's method cannot settle. So the flow is the upstream one plus
-    /// a correction toward the mean, which is kept below what the suction alone would drive.
-    pub fn flow(&self, pressures: &[f64], wetness: &[Wetness]) -> [f64; 3] {
-        let mut pressures = self.nodes.map(|node| pressures[node]);
-        let mut wetness = self.sites.map(|site| &wetness[site]);
-        let fall = pressures[0] - pressures[1] + self.drop;
-        let is_forward = self.conductance * fall >= 0.0;
-        if !is_forward {
-            pressures.reverse();
-            wetness.reverse();
-        }
-        let (sign, [from, to]) = (if is_forward { 1.0 } else { -1.0 }, wetness);
-        let (fall, suction_rise) = (sign * fall, pressures[0].min(0.0) - pressures[1].min(0.0));
+    /// The first node's head less the second's.
+    pub fn fall(&self, pressures: [f64; 2]) -> f64 {
+        pressures[0] - pressures[1] + self.drop
+    }
 
-        let step = (to.conductivity - from.conductivity) / 2.0;
-        let (correction, capillary) = (step * fall, from.conductivity * suction_rise);
-        // With r the ratio of the two, the correction is weighted by (1 + r⁴)^−¼.
-        let largest = correction.abs().max(capillary.abs());
-        let [kept, bound] = if self.is_layer || (largest == 0.0 && from.conductivity_slope == 0.0) {
-            [1.0, 0.0]
-        } else if largest == 0.0 {
-            [0.0; 2]
-        } else {
-            let [capillary, correction] = [capillary / largest, correction / largest];
-            let norm = (capillary.powi(4) + correction.powi(4)).sqrt().sqrt();
-            [
-                capillary.abs() / norm,
-                correction * capillary.signum() / norm,
-            ]
+    /// The flow from the first node to the second, and its slopes by their pressure heads. Rock that
+    /// never drains has no potential.
+    pub fn flow(
+        &self,
+        [first, second]: [&Wetness; 2],
+        pressures: [f64; 2],
+        potential_at: Option<impl Fn(f64) -> Potential>,
+    ) -> [f64; 3] {
+        let fall = self.fall(pressures);
+        let is_unsaturated = pressures[0].min(pressures[1]) < 0.0;
+        let per_conductance = match potential_at.filter(|_| is_unsaturated && !self.is_interface) {
+            Some(potential_at) if fall >= 0.0 => {
+                darcian::flow(first, pressures, self.drop, potential_at)
+            }
+            Some(potential_at) => {
+                let [flow, by_second, by_first] = darcian::flow(
+                    second,
+                    [pressures[1], pressures[0]],
+                    -self.drop,
+                    potential_at,
+                );
+                [-flow, -by_first, -by_second]
+            }
+            None => {
+                let mean = (first.conductivity + second.conductivity) / 2.0;
+                [
+                    mean * fall,
+                    first.conductivity_slope * fall / 2.0 + mean,
+                    second.conductivity_slope * fall / 2.0 - mean,
+                ]
+            }
         };
-        let (by_correction, by_capillary) = (kept.powi(5), bound.powi(5));
-        let by_fall = from.conductivity + by_correction * step;
-        let [by_from, by_to] = pressures.map(|pressure| {
-            by_fall
-                + if pressure < 0.0 {
-                    by_capillary * from.conductivity
-                } else {
-                    0.0
-                }
-        });
-        let [flow, by_from, by_to] = [
-            from.conductivity * fall + kept * correction,
-            by_from
-                + from.conductivity_slope
-                    * (fall - by_correction * fall / 2.0 + by_capillary * suction_rise),
-            by_correction * to.conductivity_slope * fall / 2.0 - by_to,
-        ]
-        .map(|value| value * self.conductance * sign);
-        if is_forward {
-            [flow, by_from, by_to]
-        } else {
-            [flow, by_to, by_from]
-        }
+        per_conductance.map(|value| value * self.conductance)
     }
 }

@@ -23,7 +23,7 @@ impl Means {
             inflows, runoff, ..
         } = state.exchange.clone();
         Self {
-            flows: state.flows.iter().map(|[flow, ..]| *flow).collect(),
+            flows: state.flows.along.iter().map(|[flow, ..]| *flow).collect(),
             inflows,
             runoff,
         }

@@ -1,10 +1,13 @@
 //! Variably saturated flow: ∂θ/∂t = ∇·(K kᵣ ∇h) + sources (Richards 1931).
 
+mod darcian;
 mod edge;
 mod field;
 mod history;
+mod kirchhoff;
 mod newton;
 mod outlets;
+mod skew;
 mod steady;
 mod web;
 
@@ -105,7 +108,7 @@ impl UnsaturatedFlow {
         let supplies = self.network.drive(domain, moment)?.supplies;
         let state = self
             .newton(domain, &supplies, &[], f64::INFINITY)
-            .state(self.state.pressures.clone());
+            .state_with(self.state.pressures.clone(), &self.state.flows.scales);
         Ok(self.field(domain, [&state; 2], &Means::of(&state), &[]))
     }
 
@@ -188,6 +191,11 @@ impl UnsaturatedFlow {
 
     pub fn archive(&mut self, domain: &Domain, archive: &mut Archive) {
         archive.values(&mut self.state.pressures);
+        self.state
+            .flows
+            .scales
+            .iter_mut()
+            .for_each(|scale| archive.number(scale));
         archive.number(&mut self.largest_change);
         archive.span(&mut self.heads);
         let mut steps = self.history.len();
@@ -217,7 +225,7 @@ impl UnsaturatedFlow {
             let supplies = vec![0.0; domain.ports.0.len()];
             self.state = self
                 .newton(domain, &supplies, &[], f64::INFINITY)
-                .state(self.state.pressures.clone());
+                .state_with(self.state.pressures.clone(), &self.state.flows.scales);
         }
     }
 

@@ -1,10 +1,10 @@
 //! One backward step of Richards' equation in its mixed form (Celia et al. 1990), by Newton's method.
 
 use fissura_sparse::{Lu, Matrix};
-use rayon::prelude::*;
 
 use super::outlets::{Exchange, Outlet, exchange, stop_at_limits};
-use super::web::Web;
+use super::skew::Sway;
+use super::web::{Flows, Web};
 use crate::assembly::Domain;
 use crate::balance::Effort;
 use crate::grid::Wetness;
@@ -26,8 +26,7 @@ pub(super) struct State {
     /// At each node: the water above what cannot drain, and its slope by pressure head.
     pub water: Vec<f64>,
     pub capacity: Vec<f64>,
-    /// Along each edge, with its slopes.
-    pub flows: Vec<[f64; 3]>,
+    pub flows: Flows,
     pub exchange: Exchange,
 }
 
@@ -52,6 +51,11 @@ struct Misfit {
 
 impl Newton<'_> {
     pub fn state(&self, pressures: Vec<f64>) -> State {
+        self.state_with(pressures, &[])
+    }
+
+    /// Skew elements keep the scales that are `frozen`.
+    pub fn state_with(&self, pressures: Vec<f64>, frozen: &[f64]) -> State {
         let wetness = self.web.wetness(&pressures);
         let (mut water, mut capacity) = (vec![0.0; pressures.len()], vec![0.0; pressures.len()]);
         for (site, wetness) in self.web.sites.iter().zip(&wetness) {
@@ -60,13 +64,7 @@ impl Newton<'_> {
             capacity[site.node] += slope;
         }
         State {
-            flows: self
-                .web
-                .edges
-                .par_iter()
-                .with_min_len(8192)
-                .map(|edge| edge.flow(&pressures, &wetness))
-                .collect(),
+            flows: self.web.flows(&pressures, &wetness, frozen),
             exchange: exchange(
                 self.domain,
                 self.outlets,
@@ -90,10 +88,15 @@ impl Newton<'_> {
     ) -> Result<State, usize> {
         let mut state = self.state(guess);
         let mut misfit = self.misfit(&state);
-        let mut factors = None;
+        let (mut factors, mut frozen) = (None, Vec::new());
         for iteration in 0..most_iterations {
             if misfit.worst.1 <= 1.0 {
                 return Ok(state);
+            }
+            // At a saturated node the scales can leave no solution nearby, however short the step.
+            if iteration == most_iterations / 2 && !state.flows.scales.is_empty() {
+                frozen = state.flows.scales;
+                (state, factors) = (self.state_with(state.pressures, &frozen), None);
             }
             let is_fresh = factors.is_none();
             let lu = match factors.take() {
@@ -111,7 +114,7 @@ impl Newton<'_> {
             // The first iterations may have to get worse on their way to a new regime.
             let mut halvings = if iteration >= 4 && is_fresh { 4 } else { 0 };
             let (next, next_misfit) = loop {
-                let next = self.state(self.moved(&state, &update));
+                let next = self.state_with(self.moved(&state, &update), &frozen);
                 let next_misfit = self.misfit(&next);
                 if halvings == 0
                     || next_misfit.norm < misfit.norm
@@ -189,7 +192,7 @@ impl Newton<'_> {
                 .map(|amount| amount / self.length)
             })
             .collect();
-        for (edge, [flow, by_first, by_second]) in self.web.edges.iter().zip(&state.flows) {
+        for (edge, [flow, by_first, by_second]) in self.web.edges.iter().zip(&state.flows.along) {
             let [a, b] = edge.nodes;
             let noise = (by_first * state.pressures[a]).abs()
                 + (by_second * state.pressures[b]).abs()
@@ -239,7 +242,7 @@ impl Newton<'_> {
             .iter()
             .map(|capacity| capacity / self.length)
             .collect();
-        for (edge, [_, by_first, by_second]) in self.web.edges.iter().zip(&state.flows) {
+        for (edge, [_, by_first, by_second]) in self.web.edges.iter().zip(&state.flows.along) {
             diagonal[edge.nodes[0]] += by_first;
             diagonal[edge.nodes[1]] -= by_second;
             values[edge.positions[0]] += by_second;
@@ -248,6 +251,13 @@ impl Newton<'_> {
         for (node, diagonal) in diagonal.into_iter().enumerate() {
             // Saturated soil with no fixed head is singular until it starts to drain.
             values[pattern.diagonal(node)] = diagonal * (1.0 + 1e-11) + f64::MIN_POSITIVE;
+        }
+        for &Sway { edge, node, slope } in &state.flows.sways {
+            let [first, second] = self.web.edges[edge]
+                .nodes
+                .map(|end| pattern.position(end, node).unwrap_or_default());
+            values[first] += slope;
+            values[second] -= slope;
         }
         for &(node, other, slope) in &state.exchange.slopes {
             values[pattern.position(node, other).unwrap_or_default()] -= slope;

@@ -3,11 +3,14 @@
 //! The edges' conductances are those of the finite elements, so saturated flow is unchanged.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use fissura_elements::{Local, Tensor, Vector, conduction};
 use rayon::prelude::*;
 
 use super::edge::Edge;
+use super::kirchhoff::{Potential, Table};
+use super::skew::{Skew, Sway};
 use crate::assembly::Domain;
 use crate::grid::{Across, Curves, Medium, Part, Wetness};
 
@@ -58,6 +61,16 @@ struct Share {
     fluxes: [Vector; 4],
 }
 
+/// The water that the edges pass.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Flows {
+    /// Each one's flow, with its slopes by the pressure heads at its ends.
+    pub along: Vec<[f64; 3]>,
+    pub sways: Vec<Sway>,
+    /// One for each skew element.
+    pub scales: Vec<f64>,
+}
+
 pub(super) struct Web {
     pub sites: Vec<Site>,
     /// Those of the elements, then one for each link. Like elements have their edges in common.
@@ -67,6 +80,9 @@ pub(super) struct Web {
     first_shares: Vec<usize>,
     /// The sites at each element's corners.
     pub corners: Vec<[usize; 4]>,
+    skews: Vec<Skew>,
+    /// One for each site that has curves.
+    tables: Vec<Option<Arc<Table>>>,
 }
 
 impl Web {
@@ -78,6 +94,8 @@ impl Web {
             shares: Vec::new(),
             first_shares: vec![0],
             corners: Vec::new(),
+            skews: Vec::new(),
+            tables: Vec::new(),
         };
         let mut sites_at = vec![Vec::new(); grid.size()];
         let mut edges_of = HashMap::new();
@@ -96,17 +114,21 @@ impl Web {
             let local = conduction(at_corners.as_ref().unwrap_or(&gauss), |_| {
                 medium.conductivity
             });
-            for (a, b) in (0..nodes.len()).flat_map(|a| (0..nodes.len()).map(move |b| (a, b))) {
+            let pairs = (0..nodes.len()).flat_map(|a| (0..nodes.len()).map(move |b| (a, b)));
+            let pairs = pairs.filter(|&(a, b)| {
+                nodes[a] < nodes[b]
+                    && local[(a, b)].abs() > 1e-11 * local[(a, a)].min(local[(b, b)])
+            });
+            let (is_skew, first_edge) =
+                (pairs.clone().any(|pair| local[pair] > 0.0), web.edges.len());
+            for (a, b) in pairs {
                 let (sites, conductance) = ([corners[a], corners[b]], -local[(a, b)]);
-                if nodes[a] >= nodes[b]
-                    || conductance.abs() <= 1e-13 * local[(a, a)].min(local[(b, b)])
-                {
-                    continue;
-                }
-                // Opposite signs stay apart, or their sum could hide the flows of both.
-                let edge = *edges_of
-                    .entry((sites, conductance > 0.0))
-                    .or_insert_with(|| web.add_edge(domain, sites, 0.0, false));
+                let mut add = || web.add_edge(domain, sites, 0.0, false);
+                let edge = if is_skew {
+                    add()
+                } else {
+                    *edges_of.entry(sites).or_insert_with(add)
+                };
                 web.edges[edge].conductance += conductance;
                 let potential =
                     (conductance * (potentials.column(a) - potentials.column(b))).into();
@@ -115,6 +137,13 @@ impl Web {
                     fluxes[sample.index] = -sample.gradient_of(&potential);
                 }
                 web.shares.push(Share { edge, fluxes });
+            }
+            if is_skew && medium.curves.is_some() {
+                web.skews.push(Skew {
+                    element: index,
+                    corners: nodes.len(),
+                    edges: first_edge..web.edges.len(),
+                });
             }
             web.first_shares.push(web.shares.len());
             web.corners.push(corners);
@@ -131,8 +160,11 @@ impl Web {
             let sites = link
                 .nodes
                 .map(|node| web.site(&mut sites_at[node], node, grid.medium(owner), 0.0));
-            web.add_edge(domain, sites, link.water_conductance(grid), true);
+            let is_interface = matches!(link.across, Across::Interface { .. });
+            web.add_edge(domain, sites, link.water_conductance(grid), is_interface);
         }
+        let curves: Vec<_> = web.sites.iter().map(|site| site.curves).collect();
+        web.tables = Table::for_each(&curves);
         web
     }
 
@@ -168,7 +200,7 @@ impl Web {
         domain: &Domain,
         sites: [usize; 2],
         conductance: f64,
-        is_layer: bool,
+        is_interface: bool,
     ) -> usize {
         let [a, b] = sites.map(|site| self.sites[site].node);
         self.edges.push(Edge {
@@ -176,7 +208,7 @@ impl Web {
             sites,
             conductance,
             drop: domain.grid.span([b, a]).y,
-            is_layer,
+            is_interface,
             positions: [(a, b), (b, a)]
                 .map(|(row, column)| domain.pattern.position(row, column).unwrap_or_default()),
         });
@@ -189,6 +221,37 @@ impl Web {
                 .map_or(Wetness::SATURATED, |curves| curves.at(pressures[site.node]))
         };
         self.sites.par_iter().with_min_len(2048).map(at).collect()
+    }
+
+    /// A site's potential as a function of pressure head, if it has curves.
+    pub fn potential(&self, site: usize) -> Option<impl Fn(f64) -> Potential> {
+        let (table, curves) = (self.tables[site].as_deref()?, self.sites[site].curves?);
+        Some(move |pressure| table.at(curves.alpha, pressure))
+    }
+
+    /// Skew elements keep the scales that are `frozen`, if there are any.
+    pub fn flows(&self, pressures: &[f64], wetness: &[Wetness], frozen: &[f64]) -> Flows {
+        let flow = |edge: &Edge| {
+            edge.flow(
+                edge.sites.map(|site| &wetness[site]),
+                edge.nodes.map(|node| pressures[node]),
+                self.potential(edge.sites[0]),
+            )
+        };
+        let mut flows = Flows {
+            along: self.edges.par_iter().with_min_len(4096).map(flow).collect(),
+            ..Flows::default()
+        };
+        for (index, skew) in self.skews.iter().enumerate() {
+            let scale = skew.blend(
+                self,
+                (pressures, wetness),
+                frozen.get(index).copied(),
+                &mut flows,
+            );
+            flows.scales.push(scale);
+        }
+        flows
     }
 
     /// Fluxes at the Gauss points that take from each node just what its edges do.

@@ -1,0 +1,157 @@
+//! Kirchhoff's potential Φ = ∫ kᵣ dψ, which van Genuchten's curves do not give in closed form.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::grid::Curves;
+
+/// A table ends at this |αψ|ⁿ. In drier soil the conductivity is a power of ψ.
+const DRY_END: f64 = 1e7;
+/// From one knot to the next, the conductivity falls by no more than about this share.
+const STEEPNESS: f64 = 0.5;
+const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+
+/// The potential at one pressure head, counted from dry soil.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Potential {
+    pub value: f64,
+    /// The relative conductivity, as the table has it.
+    pub slope: f64,
+}
+
+/// One shape of curve, for any α. Its knots are the numbers with short mantissas, so a suction's
+/// own bits say where it lies, and no logarithm is needed.
+#[derive(Debug)]
+pub(super) struct Table {
+    /// Suctions are counted in this α|ψ|. Nearer saturation the conductivity is straight.
+    unit: f64,
+    /// How many of a mantissa's bits are zero at a knot.
+    shift: u32,
+    /// The potential in that unit, and the conductivity.
+    knots: Vec<[f64; 2]>,
+}
+
+impl Table {
+    /// One for each of these curves.
+    pub fn for_each(curves: &[Option<Curves>]) -> Vec<Option<Arc<Self>>> {
+        let mut tables = BTreeMap::new();
+        let mut table = |Curves { n, l, .. }: Curves| {
+            let table = tables.entry([n, l].map(f64::to_bits));
+            table.or_insert_with(|| Arc::new(Self::new(n, l))).clone()
+        };
+        curves.iter().map(|curves| curves.map(&mut table)).collect()
+    }
+
+    fn new(n: f64, l: f64) -> Self {
+        let curves = Curves {
+            alpha: 1.0,
+            n,
+            residual: 0.0,
+            l,
+        };
+        let (unit, power) = (curves.straight_suction(), (n - 1.0) * l + 2.0 * n);
+        let bits = (power.max(2.0 * n) / STEEPNESS).log2().ceil().min(10.0) as u32;
+        let mut table = Self {
+            unit,
+            shift: MANTISSA_BITS - bits,
+            knots: Vec::new(),
+        };
+        let conductivity = |suction: f64| curves.at(-suction * unit).conductivity;
+        let last = table.index(DRY_END.powf(1.0 / n) / unit);
+        // If the integral does not converge in dry soil, any constant will do.
+        let mut value = table.knot(last) * conductivity(table.knot(last)) / (power - 1.0).max(0.01);
+        table.knots = vec![[value, conductivity(table.knot(last))]; last + 1];
+        for index in (0..last).rev() {
+            let (start, width) = (table.knot(index), table.knot(index + 1) - table.knot(index));
+            let gauss = [(-0.15_f64.sqrt(), 5.0), (0.0, 8.0), (0.15_f64.sqrt(), 5.0)];
+            let terms =
+                gauss.map(|(offset, weight)| weight * conductivity(start + width * (0.5 + offset)));
+            value += width * terms.iter().sum::<f64>() / 18.0;
+            table.knots[index] = [value, conductivity(start)];
+        }
+        table
+    }
+
+    /// The last knot at or below a suction of 1 or more.
+    fn index(&self, suction: f64) -> usize {
+        ((suction.to_bits() - 1.0_f64.to_bits()) >> self.shift) as usize
+    }
+
+    fn knot(&self, index: usize) -> f64 {
+        f64::from_bits(1.0_f64.to_bits() + ((index as u64) << self.shift))
+    }
+
+    pub fn at(&self, alpha: f64, pressure: f64) -> Potential {
+        let (length, last) = (self.unit / alpha, self.knots.len() - 1);
+        let suction = -pressure / length;
+        let [value, slope] = if suction <= 1.0 {
+            let ([value, edge], share) = (self.knots[0], suction.max(0.0));
+            let slope = 1.0 - share * (1.0 - edge);
+            [
+                value + (1.0 - share) * (slope + edge) / 2.0 - suction.min(0.0),
+                slope,
+            ]
+        } else if suction < self.knot(last) {
+            // Cubic Hermite interpolation.
+            let index = self.index(suction);
+            let ([start, first], [end, second]) = (self.knots[index], self.knots[index + 1]);
+            let (past, per_width) = (
+                suction - self.knot(index),
+                1.0 / (self.knot(index + 1) - self.knot(index)),
+            );
+            let (share, mean) = (past * per_width, (start - end) * per_width);
+            let cube = first + second - 2.0 * mean;
+            let square = mean - first - cube;
+            [
+                start - past * (first + share * (square + share * cube)),
+                first + share * (2.0 * square + 3.0 * share * cube),
+            ]
+        } else {
+            let ([value, slope], ratio) = (self.knots[last], self.knot(last) / suction);
+            let left = ratio.powf(slope * self.knot(last) / value);
+            [value * left, slope * left * ratio]
+        };
+        Potential {
+            value: value * length,
+            slope,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_potential_is_the_integral_of_the_conductivity() {
+        for (n, l) in [
+            (1.001, 0.5),
+            (1.09, 0.5),
+            (1.1, -14.0),
+            (1.6, -1.2),
+            (2.68, 0.5),
+            (20.0, 0.5),
+        ] {
+            let (curves, table) = (
+                Curves {
+                    alpha: 0.3,
+                    n,
+                    residual: 0.0,
+                    l,
+                },
+                Table::new(n, l),
+            );
+            for pressure in [2.0, -1e-5, -0.01, -1.3, -4.0, -150.0, -1e5] {
+                let [below, here, above] =
+                    [1.0001, 1.0, 0.9999].map(|factor| table.at(0.3, pressure * factor));
+                let exact = curves.at(pressure).conductivity;
+                for slope in [here.slope, (above.value - below.value) / (-2e-4 * pressure)] {
+                    assert!(
+                        (slope / exact - 1.0).abs() < 1e-3,
+                        "n = {n} at {pressure}: {slope} for {exact}"
+                    );
+                }
+            }
+        }
+    }
+}
