@@ -92,6 +92,14 @@ impl Value {
         }
     }
 
+    /// The numbers that it is given by; none for a formula or a field.
+    pub(crate) fn listed(&self) -> impl Iterator<Item = f64> {
+        self.series()
+            .iter()
+            .map(|[_, value]| *value)
+            .chain(self.as_number())
+    }
+
     pub(crate) fn varies_in_time(&self) -> bool {
         matches!(
             self.0,

@@ -1,5 +1,6 @@
 //! A model being solved: the caller steps it and reads it.
 
+mod cautions;
 mod checkpoint;
 mod contacts;
 mod control;
@@ -83,6 +84,7 @@ impl Simulation {
         } = Checked::new(model)?;
         let mut domain =
             Domain::new(grid.clone(), conditions, model)?.reusing(model.ordering.as_ref());
+        warnings.extend(cautions::of(model, &domain));
         let mut notes = Vec::new();
         let mut flow = Flow::new(model, &domain, &mut notes)?;
         // How thin the layers must be depends on the flow, which is then solved again on them.

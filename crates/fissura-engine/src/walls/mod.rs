@@ -56,6 +56,7 @@ impl Walls {
         }
         let is_flow_constant = flow.is_constant(domain);
         let times = Times::of(model, &domain.conditions, is_flow_constant);
+        let levels = thickness::levels(model, &domain.conditions);
         let flow = &*flow.now;
         let flux = |line: usize| flow.mean_flux(domain, line).norm();
         let residence = |line: usize| {
@@ -110,8 +111,11 @@ impl Walls {
                 },
                 rock_flux: flow.mean_flux(domain, cell),
             };
-            let solutes =
-                (0..model.species().count()).map(|index| pair.for_solute(model, index, times));
+            let solutes = levels
+                .iter()
+                .copied()
+                .enumerate()
+                .map(|solute| pair.for_solute(model, solute, times));
             let water = (model.regime == Regime::Transient).then(|| pair.for_water(times));
             let least = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].min(b[1])];
             let [needed, tolerable] = solutes.chain(water).fold([f64::INFINITY; 2], least);

@@ -4,7 +4,7 @@ use fissura_elements::Vector;
 
 use crate::grid::Medium;
 use crate::input::{Condition, Input};
-use crate::model::Model;
+use crate::model::{Model, Value};
 
 /// The first layer's thickness over the depth √(Dt/R) at the shortest time that matters.
 const SHARE_OF_DEPTH: f64 = 0.3;
@@ -57,6 +57,29 @@ impl Times {
     }
 }
 
+/// The largest concentration that is given as a number, for each solute and for heat; else 1.
+pub(super) fn levels(model: &Model, conditions: &[Condition]) -> Vec<f64> {
+    let level = |index: usize| {
+        let own = conditions
+            .iter()
+            .filter_map(|condition| condition.solutes.get(index));
+        let given = own.flat_map(|solute| solute.fixed.iter().chain(&solute.carried));
+        let initial = model
+            .solutes
+            .get(index)
+            .and_then(|solute| solute.initial.as_ref());
+        let values = given
+            .map(|input| &input.value)
+            .chain(initial)
+            .flat_map(Value::listed);
+        values
+            .filter(|value| *value > 1e-200)
+            .reduce(f64::max)
+            .unwrap_or(1.0)
+    };
+    (0..model.species().count()).map(level).collect()
+}
+
 /// A fracture element and the rock on one side of it.
 pub(super) struct Pair<'a> {
     pub fracture: &'a Medium,
@@ -72,13 +95,19 @@ pub(super) struct Pair<'a> {
 
 impl Pair<'_> {
     /// The needed and the tolerable thickness.
-    pub fn for_solute(&self, model: &Model, index: usize, times: Option<Times>) -> [f64; 2] {
-        // An isotherm is taken at its steepest within reason: a concentration of a hundredth.
+    /// `level` is the solute's usual concentration.
+    pub fn for_solute(
+        &self,
+        model: &Model,
+        (index, level): (usize, f64),
+        times: Option<Times>,
+    ) -> [f64; 2] {
+        // An isotherm is taken at its steepest within reason: at a hundredth of that level.
         let capacity = |medium: &Medium| {
             medium.capacity(index)
-                + medium.solutes[index]
-                    .isotherm
-                    .map_or(0.0, |isotherm| isotherm.amount(0.01) / 0.01)
+                + medium.solutes[index].isotherm.map_or(0.0, |isotherm| {
+                    isotherm.amount(0.01 * level) / (0.01 * level)
+                })
         };
         let (rock, held) = (
             capacity(self.rock),

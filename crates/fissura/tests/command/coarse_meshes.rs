@@ -230,3 +230,18 @@ fn dead_ends_on_a_mesh_of_lines_do_not_hold_back_the_front() {
         exact.concentration(65.0, time).unwrap()
     });
 }
+
+#[test]
+fn layers_under_an_isotherm_do_not_depend_on_the_unit_of_concentration() {
+    let [usual, dilute] = [1.0, 1e-9].map(|unit: f64| {
+        let scratch = run(&format!(
+            "mesh.rectangle = {{ x = [0, 20], y = [-1, 1], cells = [20, 2] }}\n\
+             fracture.joint = {{ box = [0, 0, 20, 0], aperture = 1e-4, dispersivity = 0.5 }}\n\
+             source.well = {{ at = [0, 0], rate = 0.005, inflow_concentration = {unit:e} }}\n\
+             boundary.right.head = 0\nprobe.p.at = [10, 0]\ntime.end = 100\n[solute.c]\n\
+             [rock.domain]\nconductivity = 0\nporosity = 0.01\ndiffusion = 1e-5\nbulk_density = 2600\n\
+             langmuir = {{ capacity = {:e}, affinity = {:e} }}", 0.2 * unit, 1.0 / unit));
+        scratch.summary()["solutes"]["c"]["stored"].as_f64().unwrap() / unit
+    });
+    assert!((dilute / usual - 1.0).abs() < 1e-6, "{dilute} for {usual}");
+}

@@ -57,3 +57,40 @@ fn a_dispersive_network_is_bounded_with_hardly_a_step() {
 fn steps_do_not_chase_flux_correction_in_a_network_with_little_dispersion() {
     assert_near_a_finer_mesh("0.05", 0.05, 2000);
 }
+
+#[test]
+fn settings_that_seldom_do_what_was_meant_are_warned_of() {
+    let warns = |case: &str, words: &str| {
+        let scratch = Scratch::with_case(&format!(
+            "mesh.rectangle = {{ x = [0, 4], y = [0, 2], cells = [4, 4] }}\n{case}"
+        ));
+        scratch.fissura(&["run", "case.toml"]).expect(0, &[]);
+        scratch.summary()["warnings"].to_string().contains(words)
+    };
+    for (top, is_suspect) in [(0.5, false), (1e-3, true)] {
+        let case = format!(
+            "rock.sand = {{ box = [0, 0, 4, 1], conductivity = 1 }}\n\
+             rock.top = {{ box = [0, 1, 4, 2], conductivity = {top} }}\n\
+             source.well = {{ group = 'left', rate = -1 }}\nboundary.right.head = 0"
+        );
+        assert_eq!(warns(&case, "`well` spreads its rate evenly"), is_suspect);
+    }
+    for rain in [1e-4, -1e-4] {
+        let case = format!(
+            "rock.domain = {{ conductivity = 1, porosity = 0.4, retention = {{ alpha = 1, n = 2 }} }}\n\
+             boundary.top.rain = {rain}\nboundary.bottom.head = 0\nsolute.salt.initial = 1\ntime.end = 1"
+        );
+        assert_eq!(warns(&case, "evaporates at `top`"), rain < 0.0);
+    }
+    for thermal in ["", ", heat_capacity = 2e6, thermal_conductivity = 2"] {
+        let case = format!(
+            "boundary.left.head = 0\nheat.initial = 10\nsolute.salt.initial = 1\ntime.end = 1\n\
+             [rock.domain]\nconductivity = 1\nporosity = 0.1\nheat_capacity = 2e6\nthermal_conductivity = 2\n\
+             blocks = {{ shape = 'slab', size = 1, porosity = 0.1, diffusion = 1e-9{thermal} }}"
+        );
+        assert_eq!(
+            warns(&case, "blocks of `domain` exchange no heat"),
+            thermal.is_empty()
+        );
+    }
+}
