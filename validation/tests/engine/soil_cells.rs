@@ -1,6 +1,6 @@
 //! Unsaturated flow on cells that are coarse or skew, in centimetres and days.
 
-use fissura_engine::{Boundary, Fracture, Model, Regime, Rock, Solute, TermKind, Time};
+use fissura_engine::{Boundary, Fracture, Model, Regime, Rock, Solute, TermKind, Time, Value};
 
 use crate::common::*;
 
@@ -113,5 +113,48 @@ fn a_barrier_that_drains_passes_the_integral_of_its_conductivity() -> Outcome<()
         .boundary(Boundary::new("right").pressure_head(dry));
     let exact = integral(dry, |pressure| fill.conductivity_at(pressure)) / 0.1;
     assert_relative(inflow(&finish(&model)?, "left"), exact, 1e-3);
+    Ok(())
+}
+
+/// Across the width, the flux along x sums to Kxy / Kyy times that along y, whatever the curves.
+#[test]
+fn dipping_beds_deflect_a_plume_by_their_anisotropy() -> Outcome<()> {
+    let (sand, depth, [along, across, skew]) = (Soil::SAND, 500.0, [670.0, 114.0, -160.0]);
+    let flux = Value::of_position(|x, _| if (x - 800.0).abs() < 110.0 { 2.0 } else { 1e-5 });
+    for kind in BOTH_CELLS {
+        let model = Model::new(rectangle([3000.0, depth], [60, 10], kind).mesh()?)
+            .rock(sand.rock("domain").conductivity([along, across, skew]))
+            .boundary(Boundary::new("top").flux(flux.clone()))
+            .boundary(Boundary::new("bottom").free_drainage(true));
+        let (mut total, mut moment) = (0.0, 0.0);
+        for ([x, y], pressure) in field(&finish(&model)?, "pressure_head")? {
+            let outflow = if y == 0.0 {
+                sand.conductivity_at(pressure)
+            } else {
+                0.0
+            };
+            (total, moment) = (total + outflow, moment + outflow * (x - 800.0));
+        }
+        assert_relative(moment / total, -depth * skew / across, 0.05);
+    }
+    Ok(())
+}
+
+/// Far from both ends, the slope alone drives the rain from above through the soil and its fringe.
+#[test]
+fn a_slope_of_sheared_cells_holds_its_water_table() -> Outcome<()> {
+    let (loam, slope, rain, thickness) = (Soil::LOAM, 0.3_f64, 0.05, 25.0);
+    let fringe = integral(-200.0, |pressure| loam.conductivity_at(pressure));
+    let exact = (rain * 5000.0 / slope - fringe) / loam.conductivity;
+    for kind in BOTH_CELLS {
+        let grid =
+            rectangle([1e4, 8.0 * thickness], [20, 8], kind).moved(|[x, y]| [x, y - slope * x]);
+        let model = Model::new(grid.mesh()?)
+            .rock(loam.rock("domain"))
+            .boundary(Boundary::new("top").rain(rain / slope.hypot(1.0)))
+            .boundary(Boundary::new("right").seepage(true));
+        let base = sample(&finish(&model)?, "pressure_head", [5000.0, -5000.0 * slope])?;
+        assert_small((base - exact).abs(), thickness / 3.0);
+    }
     Ok(())
 }

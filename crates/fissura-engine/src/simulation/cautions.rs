@@ -1,17 +1,19 @@
 //! Warns of settings that are valid, but seldom do what was meant.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use crate::assembly::Domain;
 use crate::budget::TermKind;
-use crate::error::Rounded;
 use crate::grid::Stored;
 use crate::input::Law;
-use crate::model::Model;
+use crate::model::{Model, Moment};
 use crate::span::Span;
 
 /// A well's rate should be divided between layers whose conductivities differ this much.
 const CONTRAST: f64 = 10.0;
+const SAMPLES: u32 = 100;
+/// Its multiples fall in step with no period.
+const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
 
 pub(super) fn of(model: &Model, domain: &Domain) -> Vec<String> {
     let wells = (0..domain.conditions.len()).filter_map(|index| uneven_well(domain, index));
@@ -21,46 +23,86 @@ pub(super) fn of(model: &Model, domain: &Domain) -> Vec<String> {
         .collect()
 }
 
+/// A well here is a source along edges that are steeper than 45°.
 fn uneven_well(domain: &Domain, index: usize) -> Option<String> {
     let (grid, condition) = (&domain.grid, &domain.conditions[index]);
-    let region = &grid.regions[index];
-    let is_screen =
-        condition.kind == TermKind::Source && region.at.is_none() && region.cells.is_empty();
+    let screen = &grid.regions[index].edges;
+    let is_steep = |edge: &[usize; 2]| grid.span(*edge).y.abs() > grid.span(*edge).x.abs();
+    let is_well =
+        condition.kind == TermKind::Source && !screen.is_empty() && screen.iter().all(is_steep);
     condition
         .supply
         .as_ref()
-        .filter(|rate| is_screen && !rate.is_zero())?;
-    let ports = domain.ports.0.iter().filter(|port| port.condition == index);
-    // Macropores already take their share as they conduct.
-    let nodes = ports
-        .map(|port| port.node)
-        .filter(|&node| grid.twin(node).is_none());
-    let mut best: BTreeMap<usize, f64> = nodes.map(|node| (node, 0.0)).collect();
-    for (index, element) in grid.elements.iter().enumerate() {
-        for node in element.nodes() {
-            if let Some(best) = best.get_mut(node) {
-                *best = best.max(grid.medium(index).conductivity.trace());
-            }
-        }
-    }
-    let Span { low, high } = Span::of(best.into_values());
-    (high > CONTRAST * low).then(|| format!(
-        "Source `{}` spreads its rate evenly, over places whose conductivities differ {:.2}-fold. A well \
-         would use those that conduct best: give each layer or fracture its own source.",
-        condition.name, Rounded(high / low)))
+        .filter(|rate| is_well && !rate.is_zero())?;
+
+    let nodes: BTreeSet<usize> = screen.iter().flatten().copied().collect();
+    let edges = grid.edges_at(nodes.iter().copied());
+    let beside = |&[a, b]: &[usize; 2]| {
+        Span::of(
+            edges
+                .cells(a, b)
+                .iter()
+                .map(|&cell| grid.medium(cell).conductivity[(0, 0)]),
+        )
+        .high
+    };
+    let rock = Span::of(screen.iter().map(beside));
+    let rock_transmissivity: f64 = screen
+        .iter()
+        .map(|edge| beside(edge) * grid.span(*edge).norm())
+        .sum();
+    let (along, crossing): (Vec<_>, Vec<_>) = grid
+        .lines()
+        .filter(|&line| grid.ends(line).iter().any(|end| nodes.contains(end)))
+        .partition(|&line| grid.ends(line).iter().all(|end| nodes.contains(end)));
+    let transmissivity =
+        |&line: &usize| grid.medium(line).conductivity.trace() / 2.0 * grid.medium(line).width;
+    let is_uneven = rock.high > CONTRAST * rock.low
+        || crossing
+            .iter()
+            .any(|line| transmissivity(line) > rock_transmissivity);
+    // A fracture along the screen shares the rate out by itself.
+    (is_uneven && along.is_empty()).then(|| format!(
+        "Source `{}` spreads its rate evenly, over layers or fractures that conduct very differently. A well \
+         would use those that conduct best: give each its own source.", condition.name))
 }
 
+/// Formulas are sampled, at each node of a boundary and at times through the run.
 fn evaporation(model: &Model, domain: &Domain) -> Option<String> {
-    let boundary = domain.conditions.iter().find(|condition| {
-        matches!(condition.law, Some(Law::Rain { .. }))
-            && condition
-                .supply
-                .iter()
-                .any(|rain| rain.value.listed().any(|rate| rate < 0.0))
-    })?;
-    (!model.solutes.is_empty()).then(|| format!(
+    let end = model.time.as_ref().map_or(0.0, |time| time.end);
+    let is_drying = |&index: &usize| {
+        let (port, (condition, place)) = (&domain.ports.0[index], domain.port(index));
+        let is_soil = port
+            .element()
+            .is_some_and(|element| domain.grid.medium(element).curves.is_some());
+        let is_surface =
+            matches!(condition.law, Some(Law::Rain { .. })) || (is_soil && port.inward.y < -0.5);
+        condition
+            .supply
+            .iter()
+            .filter(|_| is_surface)
+            .any(|supply| {
+                let spread =
+                    (0..SAMPLES).map(|sample| end * (f64::from(sample) * GOLDEN_RATIO).fract());
+                let listed = supply
+                    .value
+                    .series()
+                    .iter()
+                    .map(|[time, _]| *time)
+                    .filter(|time| *time < end);
+                spread
+                    .chain(listed)
+                    .any(|time| supply.value.at(place, Moment::after(time)) < 0.0)
+            })
+    };
+    let port = (0..domain.ports.0.len())
+        .filter(|_| !model.solutes.is_empty())
+        .find(is_drying)?;
+    Some(format!(
         "Water that evaporates at `{}` takes its solute along. Salt does not build up there, so what \
-         stays in the soil is underestimated.", boundary.name))
+         stays in the soil is underestimated.",
+        domain.port(port).0.name
+    ))
 }
 
 fn unheated_blocks(model: &Model, domain: &Domain) -> BTreeSet<String> {

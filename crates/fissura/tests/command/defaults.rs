@@ -67,20 +67,26 @@ fn settings_that_seldom_do_what_was_meant_are_warned_of() {
         scratch.fissura(&["run", "case.toml"]).expect(0, &[]);
         scratch.summary()["warnings"].to_string().contains(words)
     };
-    for (top, is_suspect) in [(0.5, false), (1e-3, true)] {
+    for (top, screen, is_suspect) in [(0.5, 0, false), (1e-3, 0, true), (1e-3, 1, false)] {
         let case = format!(
             "rock.sand = {{ box = [0, 0, 4, 1], conductivity = 1 }}\n\
              rock.top = {{ box = [0, 1, 4, 2], conductivity = {top} }}\n\
-             source.well = {{ group = 'left', rate = -1 }}\nboundary.right.head = 0"
+             source.well = {{ box = [0, {screen}, 0, 2], rate = -1 }}\nboundary.right.head = 0"
         );
         assert_eq!(warns(&case, "`well` spreads its rate evenly"), is_suspect);
     }
-    for rain in [1e-4, -1e-4] {
+    for (top, is_drying) in [
+        ("rain = 1e-4", false),
+        ("flux = -1e-4", true),
+        ("rain.expr = '1e-4 * sin(9 * t)'", true),
+        ("rain.steps = [[0, 1e-4], [2, -1e-4]]", false),
+    ] {
         let case = format!(
             "rock.domain = {{ conductivity = 1, porosity = 0.4, retention = {{ alpha = 1, n = 2 }} }}\n\
-             boundary.top.rain = {rain}\nboundary.bottom.head = 0\nsolute.salt.initial = 1\ntime.end = 1"
+             flow = {{ regime = 'transient', initial_head = 0 }}\n\
+             boundary.top.{top}\nboundary.bottom.head = 0\nsolute.salt.initial = 1\ntime.end = 1"
         );
-        assert_eq!(warns(&case, "evaporates at `top`"), rain < 0.0);
+        assert_eq!(warns(&case, "evaporates at `top`"), is_drying);
     }
     for thermal in ["", ", heat_capacity = 2e6, thermal_conductivity = 2"] {
         let case = format!(

@@ -1,6 +1,6 @@
 //! Kirchhoff's potential Φ = ∫ kᵣ dψ, which van Genuchten's curves do not give in closed form.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::grid::Curves;
@@ -9,10 +9,12 @@ use crate::grid::Curves;
 const DRY_END: f64 = 1e7;
 /// From one knot to the next, the conductivity falls by no more than about this share.
 const STEEPNESS: f64 = 0.5;
+/// Beyond this many pairs of n and l, those within a few thousandths share a table.
+const MOST_SHAPES: usize = 1000;
 const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 
 /// The potential at one pressure head, counted from dry soil.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Potential {
     pub value: f64,
     /// The relative conductivity, as the table has it.
@@ -34,8 +36,21 @@ pub(super) struct Table {
 impl Table {
     /// One for each of these curves.
     pub fn for_each(curves: &[Option<Curves>]) -> Vec<Option<Arc<Self>>> {
+        let shapes = curves
+            .iter()
+            .flatten()
+            .map(|curves| [curves.n, curves.l].map(f64::to_bits));
+        let are_many = shapes.collect::<BTreeSet<_>>().len() > MOST_SHAPES;
         let mut tables = BTreeMap::new();
         let mut table = |Curves { n, l, .. }: Curves| {
+            let [n, l] = if are_many {
+                [
+                    1.0 + ((500.0 * (n - 1.0).ln()).round() / 500.0).exp(),
+                    (200.0 * l).round() / 200.0,
+                ]
+            } else {
+                [n, l]
+            };
             let table = tables.entry([n, l].map(f64::to_bits));
             table.or_insert_with(|| Arc::new(Self::new(n, l))).clone()
         };
@@ -57,7 +72,8 @@ impl Table {
             knots: Vec::new(),
         };
         let conductivity = |suction: f64| curves.at(-suction * unit).conductivity;
-        let last = table.index(DRY_END.powf(1.0 / n) / unit);
+        // The steepest curves end sooner, before they underflow.
+        let last = table.index(DRY_END.powf(1.0 / n.max(power / 20.0)) / unit);
         // If the integral does not converge in dry soil, any constant will do.
         let mut value = table.knot(last) * conductivity(table.knot(last)) / (power - 1.0).max(0.01);
         table.knots = vec![[value, conductivity(table.knot(last))]; last + 1];
@@ -108,7 +124,7 @@ impl Table {
             ]
         } else {
             let ([value, slope], ratio) = (self.knots[last], self.knot(last) / suction);
-            let left = ratio.powf(slope * self.knot(last) / value);
+            let left = ratio.powf(slope * self.knot(last) / (value + f64::MIN_POSITIVE));
             [value * left, slope * left * ratio]
         };
         Potential {

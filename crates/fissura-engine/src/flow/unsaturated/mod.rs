@@ -8,6 +8,7 @@ mod kirchhoff;
 mod newton;
 mod outlets;
 mod skew;
+mod sloped;
 mod steady;
 mod web;
 
@@ -25,6 +26,7 @@ use crate::span::Span;
 use history::{Means, Past};
 use newton::{Newton, State};
 use outlets::Outlet;
+use skew::Scales;
 use web::Web;
 
 const MOST_ITERATIONS: usize = 15;
@@ -108,7 +110,10 @@ impl UnsaturatedFlow {
         let supplies = self.network.drive(domain, moment)?.supplies;
         let state = self
             .newton(domain, &supplies, &[], f64::INFINITY)
-            .state_with(self.state.pressures.clone(), &self.state.flows.scales);
+            .state_with(
+                self.state.pressures.clone(),
+                Scales::Frozen(&self.state.flows.scales),
+            );
         Ok(self.field(domain, [&state; 2], &Means::of(&state), &[]))
     }
 
@@ -225,7 +230,10 @@ impl UnsaturatedFlow {
             let supplies = vec![0.0; domain.ports.0.len()];
             self.state = self
                 .newton(domain, &supplies, &[], f64::INFINITY)
-                .state_with(self.state.pressures.clone(), &self.state.flows.scales);
+                .state_with(
+                    self.state.pressures.clone(),
+                    Scales::Frozen(&self.state.flows.scales),
+                );
         }
     }
 

@@ -3,7 +3,7 @@
 use fissura_sparse::{Lu, Matrix};
 
 use super::outlets::{Exchange, Outlet, exchange, stop_at_limits};
-use super::skew::Sway;
+use super::skew::{Scales, Sway};
 use super::web::{Flows, Web};
 use crate::assembly::Domain;
 use crate::balance::Effort;
@@ -15,6 +15,8 @@ const TOTAL_TOLERANCE: f64 = 1e-8;
 const ROUND_OFF: f64 = 1e-14;
 /// Factors are kept while each iteration leaves less than this share of the error.
 const GOOD_PROGRESS: f64 = 0.03;
+/// Within this many tolerances of a solution, the slopes of skew elements' scales help.
+const NEAR: f64 = 1e5;
 /// Beyond this α|ψ| the soil has no water left to give.
 const BONE_DRY: f64 = 1e12;
 
@@ -51,11 +53,10 @@ struct Misfit {
 
 impl Newton<'_> {
     pub fn state(&self, pressures: Vec<f64>) -> State {
-        self.state_with(pressures, &[])
+        self.state_with(pressures, Scales::Lagging)
     }
 
-    /// Skew elements keep the scales that are `frozen`.
-    pub fn state_with(&self, pressures: Vec<f64>, frozen: &[f64]) -> State {
+    pub fn state_with(&self, pressures: Vec<f64>, scales: Scales) -> State {
         let wetness = self.web.wetness(&pressures);
         let (mut water, mut capacity) = (vec![0.0; pressures.len()], vec![0.0; pressures.len()]);
         for (site, wetness) in self.web.sites.iter().zip(&wetness) {
@@ -64,7 +65,7 @@ impl Newton<'_> {
             capacity[site.node] += slope;
         }
         State {
-            flows: self.web.flows(&pressures, &wetness, frozen),
+            flows: self.web.flows(&pressures, &wetness, scales),
             exchange: exchange(
                 self.domain,
                 self.outlets,
@@ -94,9 +95,16 @@ impl Newton<'_> {
                 return Ok(state);
             }
             // At a saturated node the scales can leave no solution nearby, however short the step.
-            if iteration == most_iterations / 2 && !state.flows.scales.is_empty() {
+            // The next step renews them, but a steady state has none.
+            if iteration == most_iterations / 2
+                && self.length.is_finite()
+                && !state.flows.scales.is_empty()
+            {
                 frozen = state.flows.scales;
-                (state, factors) = (self.state_with(state.pressures, &frozen), None);
+                (state, factors) = (
+                    self.state_with(state.pressures, Scales::Frozen(&frozen)),
+                    None,
+                );
             }
             let is_fresh = factors.is_none();
             let lu = match factors.take() {
@@ -111,10 +119,17 @@ impl Newton<'_> {
                 solves: 1,
             });
 
+            let scales = if !frozen.is_empty() {
+                Scales::Frozen(&frozen)
+            } else if misfit.worst.1 < NEAR {
+                Scales::Exact
+            } else {
+                Scales::Lagging
+            };
             // The first iterations may have to get worse on their way to a new regime.
             let mut halvings = if iteration >= 4 && is_fresh { 4 } else { 0 };
             let (next, next_misfit) = loop {
-                let next = self.state_with(self.moved(&state, &update), &frozen);
+                let next = self.state_with(self.moved(&state, &update), scales);
                 let next_misfit = self.misfit(&next);
                 if halvings == 0
                     || next_misfit.norm < misfit.norm

@@ -2,24 +2,30 @@
 //!
 //! Such an edge carries water against the head, to offset the others. If each had its own relative
 //! conductivity they would not cancel, and would pump water up from a water table. So all of them
-//! take the element's least. What wetter edges add to that goes by the positive ones alone, scaled
-//! so that the flux down the gradient of head is the element's own.
+//! take one: the element's mean, as far as its driest corner can supply that. What the positive
+//! edges would pass beyond it is added, scaled so that the flux down the gradient of head is right.
 
 use std::ops::Range;
 
 use super::edge::Edge;
-use super::kirchhoff::Potential;
+use super::sloped::Sloped;
 use super::web::{Flows, Web};
 use crate::grid::Wetness;
 
-/// Below this, ratios of conductivities would overflow.
-const LEAST_CONDUCTIVITY: f64 = 1e-280;
+/// The shared conductivity is at most this many times the least.
+const MOST_CONTRAST: f64 = 5.0;
+/// Less work than this is round-off, and its inverse could overflow.
+const NO_WORK: f64 = 1e-100;
 
 pub(super) struct Skew {
     pub element: usize,
     pub corners: usize,
     /// It shares them with no other element.
     pub edges: Range<usize>,
+    /// The corners that each of them joins.
+    pub ends: Vec<[usize; 2]>,
+    /// Its height plus its soil's 1 / α.
+    pub reach: f64,
 }
 
 /// The slope of an edge's flow by the pressure head at a node that is not one of its ends.
@@ -30,129 +36,111 @@ pub(super) struct Sway {
     pub slope: f64,
 }
 
+/// How the skew elements' scales are found.
+#[derive(Clone, Copy)]
+pub(super) enum Scales<'a> {
+    Exact,
+    /// Exact, but with no slopes. Those hold only very near the solution.
+    Lagging,
+    /// These, one for each.
+    Frozen(&'a [f64]),
+}
+
 impl Skew {
-    /// Replaces the flows that its edges would have each by itself. It returns the scale, which is
-    /// `frozen` if that is given.
+    /// Replaces the flows that its edges would have each by itself, and appends its scale.
     pub fn blend(
         &self,
         web: &Web,
         (pressures, wetness): (&[f64], &[Wetness]),
-        frozen: Option<f64>,
+        scales: Scales,
         flows: &mut Flows,
-    ) -> f64 {
+    ) {
         let sites = &web.corners[self.element][..self.corners];
-        if sites
-            .iter()
-            .all(|&site| pressures[web.sites[site].node] >= 0.0)
-        {
-            return 1.0;
+        let (mut own_pressures, mut least) = ([Sloped::default(); 4], Sloped::from(f64::MAX));
+        for (corner, &site) in sites.iter().enumerate() {
+            let Wetness {
+                conductivity,
+                conductivity_slope,
+                ..
+            } = wetness[site];
+            own_pressures[corner] = Sloped::new(pressures[web.sites[site].node], [(corner, 1.0)]);
+            least = least.min(Sloped::new(conductivity, [(corner, conductivity_slope)]));
         }
-        let conductivity = |corner: &usize| wetness[sites[*corner]].conductivity;
-        let driest = (0..sites.len())
-            .min_by(|a, b| conductivity(a).total_cmp(&conductivity(b)))
-            .unwrap_or(0);
-        let least = wetness[sites[driest]];
-        let edges = self.edges.clone().map(|index| {
-            let edge = &web.edges[index];
-            let ends = self.ends(web, edge);
-            (
-                index,
-                edge.conductance,
-                ends,
-                edge.fall(edge.nodes.map(|node| pressures[node])),
-            )
-        });
-
-        let (scale, scale_slopes) = frozen.map_or_else(
-            || self.scale(web, pressures, wetness),
-            |scale| (scale, [0.0; 4]),
+        let (pressures, edges) = (
+            &own_pressures[..self.corners],
+            &web.edges[self.edges.clone()],
         );
+        if pressures.iter().all(|pressure| pressure.value >= 0.0) {
+            return flows.scales.push(1.0);
+        }
+        let scale = match scales {
+            Scales::Exact => self.scale(edges, pressures),
+            Scales::Lagging => self.scale(edges, pressures).value.into(),
+            Scales::Frozen(scales) => scales[flows.scales.len()].into(),
+        };
+        flows.scales.push(scale.value);
 
-        for (index, conductance, [first, second], fall) in edges {
-            let [own, by_first, by_second] = if conductance > 0.0 {
-                flows.along[index]
-            } else {
-                [0.0; 3]
-            };
-            let excess = own - conductance.max(0.0) * least.conductivity * fall;
-            let rest = conductance - scale * conductance.max(0.0);
-            let mut slopes = scale_slopes.map(|slope| slope * excess);
-            slopes[first] += scale * by_first + rest * least.conductivity;
-            slopes[second] += scale * by_second - rest * least.conductivity;
-            slopes[driest] += rest * least.conductivity_slope * fall;
-            flows.along[index] = [
-                scale * own + rest * least.conductivity * fall,
-                slopes[first],
-                slopes[second],
+        let along = &mut flows.along[self.edges.clone()];
+        let alone = |[flow, by_first, by_second]: [f64; 3], [first, second]: [usize; 2]| {
+            Sloped::new(flow, [(first, by_first), (second, by_second)])
+        };
+        let (mut work, mut saturated_work) = (Sloped::default(), Sloped::default());
+        for ((edge, &ends), &flow) in edges.iter().zip(&self.ends).zip(&*along) {
+            if edge.conductance > 0.0 {
+                let fall = fall(edge, ends, pressures);
+                work = work + alone(flow, ends) * fall;
+                saturated_work = saturated_work + fall * fall * edge.conductance;
+            }
+        }
+        let shared = if saturated_work.value > NO_WORK {
+            (work / saturated_work).min(least * MOST_CONTRAST)
+        } else {
+            least
+        };
+
+        for (((index, edge), &ends), flow) in
+            self.edges.clone().zip(edges).zip(&self.ends).zip(along)
+        {
+            let mut blended = shared * fall(edge, ends, pressures) * edge.conductance;
+            if edge.conductance > 0.0 {
+                blended = blended + scale * (alone(*flow, ends) - blended);
+            }
+            *flow = [
+                blended.value,
+                blended.slopes[ends[0]],
+                blended.slopes[ends[1]],
             ];
-            let others = (0..sites.len()).filter(|corner| ![first, second].contains(corner));
+            let others = (0..sites.len()).filter(|corner| !ends.contains(corner));
             flows.sways.extend(others.map(|corner| Sway {
                 edge: index,
                 node: web.sites[sites[corner]].node,
-                slope: slopes[corner],
+                slope: blended.slopes[corner],
             }));
         }
-        scale
     }
 
-    /// The work that a flux does on all the edges over that on the positive ones, and its slopes.
-    ///
-    /// The flux is taken as ∇Φ + kᵣ∇y. The gradient of head would follow the pressure in dry soil,
-    /// which a trace of water changes wildly.
-    fn scale(&self, web: &Web, pressures: &[f64], wetness: &[Wetness]) -> (f64, [f64; 4]) {
-        let sites = &web.corners[self.element][..self.corners];
-        let share = 1.0 / sites.len() as f64;
-        let mean = share
-            * sites
-                .iter()
-                .map(|&site| wetness[site].conductivity)
-                .sum::<f64>();
-        let mut potentials = [Potential::default(); 4];
-        for (potential, &site) in potentials.iter_mut().zip(sites) {
-            *potential = web
-                .potential(site)
-                .map(|at| at(pressures[web.sites[site].node]))
-                .unwrap_or_default();
+    /// The work that the heads do on all the edges, over that on the positive ones.
+    fn scale(&self, edges: &[Edge], pressures: &[Sloped]) -> Sloped {
+        // A trace of water changes the pressure wildly in far drier soil, so that is not followed.
+        let wettest = pressures
+            .iter()
+            .fold(pressures[0], |wettest, &other| wettest.max(other));
+        let floor = wettest.min(0.0.into()) * 3.0 + -self.reach;
+        let pressures = [0, 1, 2, self.corners - 1].map(|corner| pressures[corner].max(floor));
+        let (mut work, mut positive_work) = (Sloped::default(), Sloped::default());
+        for (edge, &ends) in edges.iter().zip(&self.ends) {
+            let fall = fall(edge, ends, &pressures);
+            work = work + fall * fall * edge.conductance;
+            positive_work = positive_work + fall * fall * edge.conductance.max(0.0);
         }
-        let edges = web.edges[self.edges.clone()].iter().map(|edge| {
-            let [first, second] = self.ends(web, edge);
-            (
-                edge.conductance,
-                [first, second],
-                (potentials[first].value - potentials[second].value) / mean,
-                edge.drop,
-            )
-        });
-        let (mut work, mut positive_work) = (0.0, 0.0);
-        for (conductance, _, suction, drop) in edges.clone() {
-            work += conductance * (suction + drop).powi(2);
-            positive_work += conductance.max(0.0) * (suction + drop).powi(2);
+        if work.value > NO_WORK {
+            work / positive_work
+        } else {
+            1.0.into()
         }
-        let scale = work / positive_work;
-        if !(scale > 0.0 && mean > LEAST_CONDUCTIVITY) {
-            return (1.0, [0.0; 4]);
-        }
-        let (mut slopes, mut by_mean) = ([0.0; 4], 0.0);
-        for (conductance, [first, second], suction, drop) in edges {
-            let slope = 2.0 * (conductance - scale * conductance.max(0.0)) * (suction + drop)
-                / positive_work;
-            slopes[first] += slope * (potentials[first].slope / mean);
-            slopes[second] -= slope * (potentials[second].slope / mean);
-            by_mean -= slope * suction;
-        }
-        for (slope, &site) in slopes.iter_mut().zip(sites) {
-            *slope += by_mean * share * (wetness[site].conductivity_slope / mean);
-        }
-        (scale, slopes)
     }
+}
 
-    /// The corners that an edge joins.
-    fn ends(&self, web: &Web, edge: &Edge) -> [usize; 2] {
-        let corner = |end| {
-            web.corners[self.element]
-                .iter()
-                .position(|&site| site == end)
-        };
-        edge.sites.map(|end| corner(end).unwrap_or(0))
-    }
+fn fall(edge: &Edge, [first, second]: [usize; 2], pressures: &[Sloped]) -> Sloped {
+    pressures[first] - pressures[second] + edge.drop
 }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::edge::Edge;
 use super::kirchhoff::{Potential, Table};
-use super::skew::{Skew, Sway};
+use super::skew::{Scales, Skew, Sway};
 use crate::assembly::Domain;
 use crate::grid::{Across, Curves, Medium, Part, Wetness};
 
@@ -121,7 +121,7 @@ impl Web {
             });
             let (is_skew, first_edge) =
                 (pairs.clone().any(|pair| local[pair] > 0.0), web.edges.len());
-            for (a, b) in pairs {
+            for (a, b) in pairs.clone() {
                 let (sites, conductance) = ([corners[a], corners[b]], -local[(a, b)]);
                 let mut add = || web.add_edge(domain, sites, 0.0, false);
                 let edge = if is_skew {
@@ -138,11 +138,14 @@ impl Web {
                 }
                 web.shares.push(Share { edge, fluxes });
             }
-            if is_skew && medium.curves.is_some() {
+            if let Some(curves) = medium.curves.filter(|_| is_skew) {
+                let drops = web.edges[first_edge..].iter().map(|edge| edge.drop.abs());
                 web.skews.push(Skew {
                     element: index,
                     corners: nodes.len(),
                     edges: first_edge..web.edges.len(),
+                    ends: pairs.map(Into::into).collect(),
+                    reach: drops.fold(0.0, f64::max) + 1.0 / curves.alpha,
                 });
             }
             web.first_shares.push(web.shares.len());
@@ -224,13 +227,12 @@ impl Web {
     }
 
     /// A site's potential as a function of pressure head, if it has curves.
-    pub fn potential(&self, site: usize) -> Option<impl Fn(f64) -> Potential> {
+    fn potential(&self, site: usize) -> Option<impl Fn(f64) -> Potential> {
         let (table, curves) = (self.tables[site].as_deref()?, self.sites[site].curves?);
         Some(move |pressure| table.at(curves.alpha, pressure))
     }
 
-    /// Skew elements keep the scales that are `frozen`, if there are any.
-    pub fn flows(&self, pressures: &[f64], wetness: &[Wetness], frozen: &[f64]) -> Flows {
+    pub fn flows(&self, pressures: &[f64], wetness: &[Wetness], scales: Scales) -> Flows {
         let flow = |edge: &Edge| {
             edge.flow(
                 edge.sites.map(|site| &wetness[site]),
@@ -242,14 +244,8 @@ impl Web {
             along: self.edges.par_iter().with_min_len(4096).map(flow).collect(),
             ..Flows::default()
         };
-        for (index, skew) in self.skews.iter().enumerate() {
-            let scale = skew.blend(
-                self,
-                (pressures, wetness),
-                frozen.get(index).copied(),
-                &mut flows,
-            );
-            flows.scales.push(scale);
+        for skew in &self.skews {
+            skew.blend(self, (pressures, wetness), scales, &mut flows);
         }
         flows
     }
