@@ -4,12 +4,12 @@ mod analytic;
 mod bad_input;
 mod blocks;
 mod cases;
-#[cfg(unix)]
 mod coarse_meshes;
 mod commands;
 mod defaults;
 mod fit;
 mod folder;
+#[cfg(unix)]
 mod manual;
 mod meshes;
 mod network;
