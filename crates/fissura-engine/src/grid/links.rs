@@ -33,7 +33,7 @@ pub(crate) enum Across {
         fracture: usize,
         cell: Option<usize>,
     },
-    /// The same, where the second node is another fracture's or its wall's. The wall beside it is reached
+    /// Half the aperture, where the second node is another fracture's or its wall's. The wall beside it is reached
     /// only through the rock around that point.
     BarrierAndRock { line: usize, cell: usize },
     /// Half an aperture's length of this line, from a junction of barriers that are alike.

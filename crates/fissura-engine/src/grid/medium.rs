@@ -67,6 +67,11 @@ impl Medium {
         self.conductivity.trace() > 0.0
     }
 
+    /// A fracture's conductivity times its aperture.
+    pub fn transmissivity(&self) -> f64 {
+        self.conductivity.trace() / 2.0 * self.width
+    }
+
     /// θR.
     pub fn capacity(&self, solute: usize) -> f64 {
         self.porosity + self.solutes[solute].sorption

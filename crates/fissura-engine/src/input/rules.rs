@@ -125,7 +125,6 @@ impl<'a> Site<'a> {
             (_, None) => return f64::NAN,
             (form, Some(member)) => {
                 self.varies = true;
-
                 let number = match form {
                     Form::Field { name: field, scale } => {
                         self.field(name, field, member.index) * scale

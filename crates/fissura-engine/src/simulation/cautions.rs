@@ -55,12 +55,11 @@ fn uneven_well(domain: &Domain, index: usize) -> Option<String> {
         .lines()
         .filter(|&line| grid.ends(line).iter().any(|end| nodes.contains(end)))
         .partition(|&line| grid.ends(line).iter().all(|end| nodes.contains(end)));
-    let transmissivity =
-        |&line: &usize| grid.medium(line).conductivity.trace() / 2.0 * grid.medium(line).width;
+
     let is_uneven = rock.high > CONTRAST * rock.low
         || crossing
             .iter()
-            .any(|line| transmissivity(line) > rock_transmissivity);
+            .any(|&line| grid.medium(line).transmissivity() > rock_transmissivity);
     // A fracture along the screen shares the rate out by itself.
     (is_uneven && along.is_empty()).then(|| format!(
         "Source `{}` spreads its rate evenly, over layers or fractures that conduct very differently. A well \
@@ -70,6 +69,8 @@ fn uneven_well(domain: &Domain, index: usize) -> Option<String> {
 /// Formulas are sampled, at each node of a boundary and at times through the run.
 fn evaporation(model: &Model, domain: &Domain) -> Option<String> {
     let end = model.time.as_ref().map_or(0.0, |time| time.end);
+    // A long series is the same at every node, so it is searched once.
+    let mut is_searched = vec![false; domain.conditions.len()];
     let is_drying = |&index: &usize| {
         let (port, (condition, place)) = (&domain.ports.0[index], domain.port(index));
         let is_soil = port
@@ -77,23 +78,23 @@ fn evaporation(model: &Model, domain: &Domain) -> Option<String> {
             .is_some_and(|element| domain.grid.medium(element).curves.is_some());
         let is_surface =
             matches!(condition.law, Some(Law::Rain { .. })) || (is_soil && port.inward.y < -0.5);
-        condition
+        let Some(supply) = condition
             .supply
+            .as_ref()
+            .filter(|_| is_surface && !is_searched[port.condition])
+        else {
+            return false;
+        };
+        let series = supply.value.series();
+        is_searched[port.condition] = !series.is_empty();
+        let spread = (0..SAMPLES).map(|sample| end * (f64::from(sample) * GOLDEN_RATIO).fract());
+        let listed = series
             .iter()
-            .filter(|_| is_surface)
-            .any(|supply| {
-                let spread =
-                    (0..SAMPLES).map(|sample| end * (f64::from(sample) * GOLDEN_RATIO).fract());
-                let listed = supply
-                    .value
-                    .series()
-                    .iter()
-                    .map(|[time, _]| *time)
-                    .filter(|time| *time < end);
-                spread
-                    .chain(listed)
-                    .any(|time| supply.value.at(place, Moment::after(time)) < 0.0)
-            })
+            .map(|[time, _]| *time)
+            .filter(|time| *time < end);
+        spread
+            .chain(listed)
+            .any(|time| supply.value.at(place, Moment::after(time)) < 0.0)
     };
     let port = (0..domain.ports.0.len())
         .filter(|_| !model.solutes.is_empty())

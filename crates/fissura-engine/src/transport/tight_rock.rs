@@ -121,12 +121,6 @@ fn slow_or_in_pockets(grid: &Grid, crossings: &[f64]) -> Vec<bool> {
     if crossed.is_empty() {
         return is_slow;
     }
-    let mut clusters = Clusters::new(grid.size());
-    for [a, b] in crossed.iter().flat_map(|&cell| grid.elements[cell].edges()) {
-        clusters.join(a, b);
-    }
-    let roots = clusters.roots();
-    let root = |cell: usize| roots[grid.elements[cell].nodes()[0]];
     let volume_of = |cell: usize| grid.quadrature(cell).volume();
     let by_medium = |cells: &mut dyn Iterator<Item = usize>| {
         let mut volumes = vec![0.0; grid.media.len()];
@@ -140,6 +134,12 @@ fn slow_or_in_pockets(grid: &Grid, crossings: &[f64]) -> Vec<bool> {
     if crossed_rock.iter().sum::<f64>() >= rock.iter().sum::<f64>() / 2.0 {
         return is_slow;
     }
+    let mut clusters = Clusters::new(grid.size());
+    for [a, b] in crossed.iter().flat_map(|&cell| grid.elements[cell].edges()) {
+        clusters.join(a, b);
+    }
+    let roots = clusters.roots();
+    let root = |cell: usize| roots[grid.elements[cell].nodes()[0]];
     let mut patches = vec![Patch::default(); grid.size()];
     for &cell in &crossed {
         let (patch, volume) = (&mut patches[root(cell)], volume_of(cell));

@@ -94,7 +94,6 @@ impl<'a> Survey<'a> {
         } = movement;
         let grid = &domain.grid;
         let (mut total, mut squares, mut sharp) = (0.0, 0.0, 0.0);
-
         for line in grid.lines() {
             let length = movement.length(line);
             (total, squares) = (total + length, squares + length * length);

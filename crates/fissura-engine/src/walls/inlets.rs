@@ -46,7 +46,6 @@ pub(super) fn refine(grid: &mut Grid, conditions: &[Condition], plan: &mut Plan)
 /// The nodes at which solute or heat enters.
 pub(super) fn inlet_nodes(grid: &Grid, conditions: &[Condition]) -> Vec<usize> {
     let mut nodes = Vec::new();
-
     for (region, _) in grid
         .regions
         .iter()

@@ -197,8 +197,7 @@ impl Pair<'_> {
                 self.fracture.storage / storage
             };
         // The time in which a change of head passes two elements, by itself or held back by the wall.
-        let resistance = (2.0 * self.length).powi(2)
-            / (self.fracture.conductivity.trace() / 2.0 * self.fracture.width);
+        let resistance = (2.0 * self.length).powi(2) / self.fracture.transmissivity();
         let response =
             (resistance * held * storage).max((resistance * storage).powi(2) * diffusivity);
         let time = if capillary > 0.0 {

@@ -19,11 +19,6 @@ pub(super) struct Edge {
 }
 
 impl Edge {
-    /// The first node's head less the second's.
-    pub fn fall(&self, pressures: [f64; 2]) -> f64 {
-        pressures[0] - pressures[1] + self.drop
-    }
-
     /// The flow from the first node to the second, and its slopes by their pressure heads. Rock that
     /// never drains has no potential.
     pub fn flow(
@@ -32,9 +27,11 @@ impl Edge {
         pressures: [f64; 2],
         potential_at: Option<impl Fn(f64) -> Potential>,
     ) -> [f64; 3] {
-        let fall = self.fall(pressures);
+        let fall = pressures[0] - pressures[1] + self.drop;
         let is_unsaturated = pressures[0].min(pressures[1]) < 0.0;
-        let per_conductance = match potential_at.filter(|_| is_unsaturated && !self.is_interface) {
+        // A skew element replaces the unsaturated flow of its negative edges, so none is looked up.
+        let needs_potential = is_unsaturated && !self.is_interface && self.conductance >= 0.0;
+        let per_conductance = match potential_at.filter(|_| needs_potential) {
             Some(potential_at) if fall >= 0.0 => {
                 darcian::flow(first, pressures, self.drop, potential_at)
             }

@@ -108,12 +108,7 @@ impl UnsaturatedFlow {
 
     pub fn present(&self, domain: &Domain, moment: Moment) -> Result<FlowField, Error> {
         let supplies = self.network.drive(domain, moment)?.supplies;
-        let state = self
-            .newton(domain, &supplies, &[], f64::INFINITY)
-            .state_with(
-                self.state.pressures.clone(),
-                Scales::Frozen(&self.state.flows.scales),
-            );
+        let state = self.rebuilt(domain, &supplies);
         Ok(self.field(domain, [&state; 2], &Means::of(&state), &[]))
     }
 
@@ -228,12 +223,7 @@ impl UnsaturatedFlow {
         }
         if archive.is_restoring() {
             let supplies = vec![0.0; domain.ports.0.len()];
-            self.state = self
-                .newton(domain, &supplies, &[], f64::INFINITY)
-                .state_with(
-                    self.state.pressures.clone(),
-                    Scales::Frozen(&self.state.flows.scales),
-                );
+            self.state = self.rebuilt(domain, &supplies);
         }
     }
 
@@ -312,6 +302,13 @@ impl UnsaturatedFlow {
             from,
             length,
         }
+    }
+
+    /// The state, from the pressures and scales that a checkpoint holds.
+    fn rebuilt(&self, domain: &Domain, supplies: &[f64]) -> State {
+        let scales = Scales::Frozen(&self.state.flows.scales);
+        self.newton(domain, supplies, &[], f64::INFINITY)
+            .state_with(self.state.pressures.clone(), scales)
     }
 
     /// Carries on as the last step went: in water where the soil is dry, else in pressure.
