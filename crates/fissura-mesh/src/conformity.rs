@@ -7,8 +7,20 @@ use crate::{Edges, Element, Mesh};
 
 const FRAGMENT: &str = "in Gmsh, join the parts with BooleanFragments or Coherence and mesh again";
 
+impl Mesh {
+    /// What is probably not as the mesh's author meant it, each with a place and a remedy.
+    ///
+    /// The first call searches the mesh for overlaps, duplicate nodes and hanging nodes.
+    pub fn warnings(&self) -> &[String] {
+        self.warnings.get_or_init(|| {
+            let from_file = self.origin.iter().flat_map(|origin| &origin.warnings);
+            from_file.cloned().chain(faults(self)).collect()
+        })
+    }
+}
+
 /// One message for each kind of fault that the mesh has.
-pub(crate) fn warnings(mesh: &Mesh) -> Vec<String> {
+fn faults(mesh: &Mesh) -> Vec<String> {
     let edges = Edges::new(mesh.points().len(), mesh.elements());
     let has_cells = edges.iter().next().is_some();
     // Parts that fail to share nodes show it on their rims, so only those need searching.

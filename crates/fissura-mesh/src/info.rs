@@ -1,9 +1,7 @@
 //! Counts, extent and quality of a mesh.
 
-use std::fmt;
-
 use crate::geometry::{Bounds, cross, distance, dot, minus};
-use crate::{Element, Mesh};
+use crate::{Element, Mesh, Plane};
 
 /// A summary of a mesh.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,20 +43,6 @@ pub struct GroupInfo {
     pub elements: usize,
 }
 
-/// Which of a file's coordinates are the model's x and y.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Plane {
-    /// x and y.
-    Xy,
-    /// x and z.
-    Xz,
-    /// y and z.
-    Yz,
-    /// Distance along the strike and up the dip of a plane that is normal to no axis.
-    Tilted,
-}
-
 /// Extremes of size and shape.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -73,17 +57,6 @@ pub struct Quality {
     pub largest_angle: Option<f64>,
     /// The largest ratio of a cell's longest edge to its shortest, if there are cells.
     pub largest_aspect_ratio: Option<f64>,
-}
-
-impl fmt::Display for Plane {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.pad(match self {
-            Self::Xy => "xy",
-            Self::Xz => "xz",
-            Self::Yz => "yz",
-            Self::Tilted => "tilted",
-        })
-    }
 }
 
 impl Mesh {

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use crate::geometry::{Bounds, describe};
 use crate::shape::Shape;
-use crate::{Element, Error, Group, Plane, Point, conformity};
+use crate::{Element, Error, Group, Plane, Point};
 
 /// Squares and products of coordinates below this size stay finite.
 pub(crate) const LARGEST_COORDINATE: f64 = 1e50;
@@ -157,19 +157,6 @@ impl Mesh {
     /// The names that [`field`](Self::field) knows.
     pub fn field_names(&self) -> impl Iterator<Item = &str> {
         self.fields.iter().map(|(name, _)| name.as_str())
-    }
-
-    /// What is probably not as the mesh's author meant it, each with a place and a remedy.
-    ///
-    /// The first call searches the mesh for overlaps, duplicate nodes and hanging nodes.
-    pub fn warnings(&self) -> &[String] {
-        self.warnings.get_or_init(|| {
-            let from_file = self.origin.iter().flat_map(|origin| &origin.warnings);
-            from_file
-                .cloned()
-                .chain(conformity::warnings(self))
-                .collect()
-        })
     }
 
     /// An element by kind, tag and position, for messages.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::contents::Contents;
-use super::{data, plane};
+use super::{fields, plane};
 use crate::error::summarise;
 use crate::geometry::{cross, describe, minus};
 use crate::mesh::Origin;
@@ -15,7 +15,7 @@ const DROPPED: usize = usize::MAX;
 
 pub(super) fn mesh(mut contents: Contents) -> Result<Mesh, Error> {
     let node_count = contents.positions.len();
-    let fields = data::fields(&mut contents);
+    let fields = fields::from_views(&mut contents);
     warn_of_missing_parts(&mut contents);
     let destinations = drop_needless_elements(&mut contents);
     drop_unused_nodes(&mut contents);

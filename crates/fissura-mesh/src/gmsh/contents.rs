@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::cursor::Cursor;
-use super::data::View;
 use super::kind::Kind;
 use super::tags::TagIndex;
+use super::view::View;
 use crate::mesh::LARGEST_COORDINATE;
 use crate::{Element, Error};
 

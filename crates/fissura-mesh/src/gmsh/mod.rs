@@ -6,7 +6,7 @@
 mod build;
 mod contents;
 mod cursor;
-mod data;
+mod fields;
 mod geo;
 mod kind;
 mod legacy;
@@ -18,6 +18,7 @@ mod program;
 mod sections;
 mod tags;
 mod version4;
+mod view;
 
 use std::path::Path;
 

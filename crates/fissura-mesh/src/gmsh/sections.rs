@@ -2,9 +2,9 @@
 
 use super::contents::Contents;
 use super::cursor::{Binary, Cursor, unquote};
-use super::data::{Support, View};
 use super::legacy;
 use super::version4::{self, Revision};
+use super::view::{Support, View};
 use crate::Error;
 
 const SAVE_AS_MSH: &str = "save the mesh from Gmsh with `-format msh41` or `-format msh22`";

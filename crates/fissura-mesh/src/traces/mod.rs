@@ -16,6 +16,7 @@
 
 mod assemble;
 mod attributes;
+mod delaunay;
 mod domain;
 mod graph;
 mod noding;

@@ -7,13 +7,13 @@
 
 use std::collections::VecDeque;
 
-use spade::Triangulation;
+use spade::Triangulation as _;
 use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
 
+use super::delaunay::{Triangulation, position};
 use super::domain::Rim;
 use super::graph::Graph;
 use super::segments::{along, crossing};
-use super::triangulate::{Web, position};
 use crate::Point;
 use crate::geometry::{cross, distance, dot, minus, project};
 
@@ -57,25 +57,31 @@ impl<'a> Refiner<'a> {
     }
 
     /// The mesh conforms after every step, so the limit on their number can cost only quality.
-    pub fn refine(&self, web: &mut Web) -> Option<()> {
-        let mut queue: VecDeque<_> = web.delaunay.fixed_inner_faces().collect();
-        let mut steps = 0..10 * web.delaunay.num_vertices() + 1000;
+    pub fn refine(&self, triangulation: &mut Triangulation) -> Option<()> {
+        let mut queue: VecDeque<_> = triangulation.delaunay.fixed_inner_faces().collect();
+        let mut steps = 0..10 * triangulation.delaunay.num_vertices() + 1000;
         while let Some(face) = queue.pop_front() {
-            let vertex = match self.repair(web, face) {
+            let vertex = match self.repair(triangulation, face) {
                 None => continue,
                 Some(_) if steps.next().is_none() => break,
-                Some(Repair::Insert { point, near }) => web.insert(point, near)?,
-                Some(Repair::Split { ends, point }) => web.split(ends, point)?,
+                Some(Repair::Insert { point, near }) => triangulation.insert(point, near)?,
+                Some(Repair::Split { ends, point }) => triangulation.split(ends, point)?,
             };
-            let vertex = web.delaunay.vertex(FixedVertexHandle::from_index(vertex));
+            let vertex = triangulation
+                .delaunay
+                .vertex(FixedVertexHandle::from_index(vertex));
             let around = vertex.out_edges().map(|edge| edge.face().fix());
             queue.extend(around.filter_map(|face| face.as_inner()).chain([face]));
         }
         Some(())
     }
 
-    fn repair(&self, web: &Web, face: FixedFaceHandle<InnerTag>) -> Option<Repair> {
-        let face = web.delaunay.face(face);
+    fn repair(
+        &self,
+        triangulation: &Triangulation,
+        face: FixedFaceHandle<InnerTag>,
+    ) -> Option<Repair> {
+        let face = triangulation.delaunay.face(face);
         let mut edges = face.adjacent_edges();
         edges.sort_by(|a, b| a.length_2().total_cmp(&b.length_2()));
         let [short, _, long] = edges;
@@ -109,7 +115,7 @@ impl<'a> Refiner<'a> {
         }
         if leans_on_line {
             let ends = long.vertices().map(|end| end.index());
-            return self.split(web, ends, apex, 0.0);
+            return self.split(triangulation, ends, apex, 0.0);
         }
 
         if radius < self.snap {
@@ -130,7 +136,7 @@ impl<'a> Refiner<'a> {
                 let ends = edge.vertices().map(|end| end.index());
                 let gap = project(centre, line).1;
                 if is_in_the_way {
-                    return self.split(web, ends, along(line, 0.5), 0.5 * shortest);
+                    return self.split(triangulation, ends, along(line, 0.5), 0.5 * shortest);
                 } else if gap < nearest.0 {
                     nearest = (gap, Some(ends));
                 }
@@ -143,7 +149,7 @@ impl<'a> Refiner<'a> {
             looks.next()?;
         }
         match nearest.1 {
-            Some(ends) => self.split(web, ends, centre, clearance),
+            Some(ends) => self.split(triangulation, ends, centre, clearance),
             None => self.rim.contains(centre).then_some(Repair::Insert {
                 point: centre,
                 near: long.from().index(),
@@ -153,9 +159,15 @@ impl<'a> Refiner<'a> {
 
     /// Splits a line at the foot of `point`, unless a piece would be shorter than `least`, or a
     /// triangle beside it all but flat.
-    fn split(&self, web: &Web, ends: [usize; 2], point: Point, least: f64) -> Option<Repair> {
+    fn split(
+        &self,
+        triangulation: &Triangulation,
+        ends: [usize; 2],
+        point: Point,
+        least: f64,
+    ) -> Option<Repair> {
         let [from, to] = ends.map(FixedVertexHandle::from_index);
-        let edge = web.delaunay.get_edge_from_neighbors(from, to)?;
+        let edge = triangulation.delaunay.get_edge_from_neighbors(from, to)?;
         let line = edge.vertices().map(position);
         let point = along(line, project(point, line).0);
         let apexes = [edge, edge.rev()].map(|side| position(side.next().to()));

@@ -1,10 +1,8 @@
-//! A constrained Delaunay triangulation of the cleaned network.
+//! Fills the ground around the cleaned network with triangles.
 
-use std::collections::BTreeMap;
+use spade::Triangulation as _;
 
-use spade::handles::{FixedVertexHandle, VertexHandle};
-use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
-
+use super::delaunay::{Triangulation, position};
 use super::domain::Rim;
 use super::graph::Graph;
 use super::refine::Refiner;
@@ -17,14 +15,6 @@ pub(super) const ROW_SPACING: f64 = 0.866_025_403_784_438_6;
 /// How near to a line a point of the background lattice may lie, over the size.
 const CLEARANCE: f64 = 0.55;
 
-type Delaunay = ConstrainedDelaunayTriangulation<Point2<f64>>;
-
-/// The triangulation, and which edge of the graph each of its fixed edges is a piece of.
-pub(super) struct Web {
-    pub delaunay: Delaunay,
-    pieces: BTreeMap<[usize; 2], usize>,
-}
-
 /// The triangles within the rim. The graph gains their vertices, and its edges become theirs.
 pub(super) fn fill(
     graph: &mut Graph,
@@ -32,14 +22,15 @@ pub(super) fn fill(
     size: f64,
     snap: f64,
 ) -> Result<Vec<[usize; 3]>, Error> {
-    let mut web = Web::new(graph, lattice(graph, rim, size)).ok_or_else(lost_line)?;
+    let mut triangulation =
+        Triangulation::new(graph, lattice(graph, rim, size)).ok_or_else(lost_line)?;
     let refiner = Refiner::new(graph, rim, size, snap);
-    refiner.refine(&mut web).ok_or_else(lost_line)?;
+    refiner.refine(&mut triangulation).ok_or_else(lost_line)?;
 
-    graph.points = web.delaunay.vertices().map(position).collect();
+    graph.points = triangulation.delaunay.vertices().map(position).collect();
     let piece = |(&[a, b], &edge): (&[usize; 2], &usize)| graph.edges[edge].between(a, b);
-    graph.edges = web.pieces.iter().map(piece).collect();
-    let faces = web.delaunay.inner_faces();
+    graph.edges = triangulation.pieces.iter().map(piece).collect();
+    let faces = triangulation.delaunay.inner_faces();
     let inside = faces.filter(|face| rim.contains(face.center().into()));
     Ok(inside
         .map(|face| face.vertices().map(|vertex| vertex.index()))
@@ -49,10 +40,6 @@ pub(super) fn fill(
 fn lost_line() -> Error {
     let cause = "some traces lie too close together to be triangulated";
     Error::new(cause, "try a larger `snap`")
-}
-
-pub(super) fn position<UE>(vertex: VertexHandle<'_, Point2<f64>, (), UE>) -> Point {
-    vertex.position().into()
 }
 
 /// The corners of equilateral triangles, wherever the lines leave room.
@@ -77,54 +64,4 @@ fn lattice(graph: &Graph, rim: &Rim, size: f64) -> Vec<Point> {
         }
     }
     points
-}
-
-impl Web {
-    /// The graph's vertices keep their numbers.
-    fn new(graph: &Graph, lattice: Vec<Point>) -> Option<Self> {
-        // A frame keeps the rim off the convex hull, where round-off would leave slivers.
-        let Bounds { low, high } = graph.bounds().grown(graph.bounds().diagonal());
-        let frame = [low, [high[0], low[1]], high, [low[0], high[1]]];
-        let points = graph.points.iter().copied().chain(lattice).chain(frame);
-        let points: Vec<_> = points.map(vertex).collect();
-        let count = points.len();
-        let mut web = Self {
-            delaunay: Delaunay::bulk_load_cdt(points, Vec::new()).ok()?,
-            pieces: BTreeMap::new(),
-        };
-        (web.delaunay.num_vertices() == count).then_some(())?;
-        for (index, edge) in graph.edges.iter().enumerate() {
-            web.fix(edge.ends, index)?;
-        }
-        Some(web)
-    }
-
-    /// Adds a vertex near another, and gives its number.
-    pub fn insert(&mut self, point: Point, near: usize) -> Option<usize> {
-        let hint = FixedVertexHandle::from_index(near);
-        let inserted = self.delaunay.insert_with_hint(vertex(point), hint);
-        inserted.ok().map(|vertex| vertex.index())
-    }
-
-    /// Adds a vertex on a fixed edge. Rounding puts it a little aside, so the edge is laid anew.
-    pub fn split(&mut self, [a, b]: [usize; 2], point: Point) -> Option<usize> {
-        let source = self.pieces.remove(&[a.min(b), a.max(b)])?;
-        let [from, to] = [a, b].map(FixedVertexHandle::from_index);
-        let edge = self.delaunay.get_edge_from_neighbors(from, to)?.fix();
-        self.delaunay.remove_constraint_edge(edge.as_undirected());
-        let middle = self.insert(point, a)?;
-        self.fix([a, middle], source)?;
-        self.fix([middle, b], source)?;
-        Some(middle)
-    }
-
-    fn fix(&mut self, [a, b]: [usize; 2], source: usize) -> Option<()> {
-        let [from, to] = [a, b].map(FixedVertexHandle::from_index);
-        self.pieces.insert([a.min(b), a.max(b)], source);
-        (self.delaunay.try_add_constraint(from, to).len() == 1).then_some(())
-    }
-}
-
-fn vertex([x, y]: Point) -> Point2<f64> {
-    spade::mitigate_underflow(Point2::new(x, y))
 }

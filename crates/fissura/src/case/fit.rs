@@ -7,7 +7,7 @@ use serde_json::json;
 use super::document::{Item, Node};
 use super::form::{About, Form, all, file, quantity, text};
 use super::reader::Reader;
-use super::slot::Slot;
+use super::slot::{Regularise, Slot};
 use super::table::Table;
 
 use crate::error::{Fault, suggest};
@@ -115,13 +115,13 @@ impl Plan {
 
 /// It is read last, when the measure of every other number is known.
 #[rustfmt::skip]
-pub(super) fn plan() -> Form<Plan> {
+pub(super) fn plan(regularise: Regularise) -> Form<Plan> {
     let bounds = quantity(RATIO).array::<2>("").about.schema;
     let formula = text("").about.schema;
     let data = measured(CONCENTRATION).about.schema;
     let table = Table::new(|_| Plan::default())
-        .key("parameters", by_key("`{ \"KEY\" = [low, high] }`", bounds, parameter), |plan, parameters| Plan { parameters, ..plan }, "The numbers to fit. Each starts from the case's own value. `KEY[0]` is the first of a list.").required()
-        .key("tied", by_key("`{ \"KEY\" = \"formula\" }`", formula, tie), |plan, ties| Plan { ties, ..plan }, "Numbers that follow the parameters during a fit, as in `\"0.4 - {rock.till.porosity}\"`.")
+        .key("parameters", by_key("`{ \"KEY\" = [low, high] }`", bounds, move |key, node, reader| parameter(key, regularise, node, reader)), |plan, parameters| Plan { parameters, ..plan }, "The numbers to fit. Each starts from the case's own value. `KEY[0]` is the first of a list.").required()
+        .key("tied", by_key("`{ \"KEY\" = \"formula\" }`", formula, move |key, node, reader| tie(key, regularise, node, reader)), |plan, ties| Plan { ties, ..plan }, "Numbers that follow the parameters during a fit, as in `\"0.4 - {rock.till.porosity}\"`.")
         .key("data", by_key("`{ \"COLUMN\" = \"file\" }`", data, series), |plan, data| Plan { data, ..plan }, "For columns of `probes.csv` or `boundaries.csv`, a file of time and value, or `{ file = …, sigma = … }` or `{ file = …, weight = … }`.").required()
         .form();
     Form::new(table.about.clone(), move |node, reader| {
@@ -139,7 +139,7 @@ pub(super) fn plan() -> Form<Plan> {
 fn by_key<T: 'static>(
     shape: &'static str,
     schema: serde_json::Value,
-    read: fn(&str, &Node, &mut Reader) -> Option<T>,
+    read: impl Fn(&str, &Node, &mut Reader) -> Option<T> + 'static,
 ) -> Form<Vec<T>> {
     let schema = json!({ "type": "object", "additionalProperties": schema });
     Form::new(About::new(shape, schema), move |node, reader| {
@@ -155,14 +155,19 @@ fn by_key<T: 'static>(
     })
 }
 
-fn parameter(key: &str, node: &Node, reader: &mut Reader) -> Option<Parameter> {
+fn parameter(
+    key: &str,
+    regularise: Regularise,
+    node: &Node,
+    reader: &mut Reader,
+) -> Option<Parameter> {
     if matches!(node.item, Item::Table(_)) {
         return reader.mismatch(
             node,
             "`\"KEY\" = [low, high]`, with the whole key in quotes",
         );
     }
-    let slot = Slot::find(key, node, reader)?;
+    let slot = Slot::find(key, regularise, node, reader)?;
     let bounds = quantity(slot.measure).array("`[low, high]`");
     let [low, high] = bounds.read(node, reader)?;
     let fault = if low >= high || !(high - low).is_finite() {
@@ -186,10 +191,10 @@ fn parameter(key: &str, node: &Node, reader: &mut Reader) -> Option<Parameter> {
     reader.accept(node, Err(fault))
 }
 
-fn tie(key: &str, node: &Node, reader: &mut Reader) -> Option<Tie> {
+fn tie(key: &str, regularise: Regularise, node: &Node, reader: &mut Reader) -> Option<Tie> {
     Some(Tie {
         formula: text("a formula in quotes, under a key in quotes").read(node, reader)?,
-        slot: Slot::find(key, node, reader)?,
+        slot: Slot::find(key, regularise, node, reader)?,
         key: key.to_owned(),
     })
 }

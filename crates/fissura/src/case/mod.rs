@@ -1,11 +1,13 @@
 //! Case files: text → tree with lines → keys in the case's units → model.
 
+mod columns;
 mod document;
 mod fingerprint;
 mod fit;
 mod form;
 mod keys;
 mod memory;
+pub(crate) mod names;
 mod observation;
 mod overrides;
 mod reader;
@@ -15,6 +17,7 @@ mod slot;
 mod spelling;
 mod table;
 mod value;
+mod varied;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -24,16 +27,16 @@ use fissura_engine::{Model, Simulation, Time};
 use fissura_mesh::traces::Report;
 use fissura_mesh::{Locator, Mesh};
 
+use crate::balances::Balances;
 use crate::error::{Diagnostic, Error, Fault};
-use crate::fit::unmatched_data;
 use crate::network::Conductivity;
-use crate::results::name_clashes;
 use crate::traces::Meshed;
 use crate::units::Units;
 use document::Node;
 use keys::Draft;
 use reader::{Reader, diagnose};
 
+pub(crate) use columns::Column;
 pub(crate) use fit::{Measured, Parameter, Plan};
 pub use memory::CaseText;
 pub(crate) use observation::{ProbePoint, Profile};
@@ -149,7 +152,7 @@ impl Case {
             reading_time: started.elapsed(),
             warnings,
         };
-        for (key, fault) in name_clashes(&case) {
+        for (key, fault) in names::clashes(&case) {
             mistakes.push(case.place(&key, fault));
             unread.push(key);
         }
@@ -217,7 +220,7 @@ impl Case {
                     .iter()
                     .filter_map(miss)
                     .map(|(key, fault)| self.place(&key, fault))
-                    .chain(unmatched_data(self, &simulation))
+                    .chain(columns::unmatched_data(self, &simulation))
                     .collect();
                 if misses.is_empty() {
                     Ok(simulation)
@@ -300,6 +303,11 @@ impl Case {
         self.root.get("heat").is_some()
     }
 
+    /// The present budgets of a simulation of this case.
+    pub(crate) fn balances(&self, simulation: &Simulation) -> Balances<'_> {
+        Balances::new(simulation, self.names("solute"), self.has_heat())
+    }
+
     /// At least as many as the run has output times.
     pub(crate) fn most_outputs(&self) -> usize {
         match self
@@ -315,6 +323,11 @@ impl Case {
 
     pub(crate) fn place(&self, key: &[String], fault: Fault) -> Diagnostic {
         diagnose(&self.file, self.root.nearest(key).origin, key, fault)
+    }
+
+    /// A mistake in one series of `fit.data`.
+    pub(crate) fn place_series(&self, series: &Measured, fault: Fault) -> Diagnostic {
+        self.place(&["fit", "data", &series.column].map(str::to_owned), fault)
     }
 
     fn place_problems(&self, problems: Vec<fissura_engine::Problem>) -> Vec<Diagnostic> {

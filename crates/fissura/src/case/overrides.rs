@@ -6,8 +6,6 @@ use super::document::{Item, Node, Origin, dotted};
 use super::{keys, spelling};
 use crate::error::Fault;
 
-const MAX_KEY_PARTS: usize = 16;
-
 /// One changed value, parsed from `KEY=VALUE` as `--set` takes it.
 ///
 /// The key is a dotted path, whose parts may be quoted. The value is TOML, or else plain text.
@@ -29,31 +27,13 @@ impl FromStr for Override {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let malformed = || "write it as KEY=VALUE, such as rock.till.porosity=0.3".to_owned();
-        let mut key = Vec::new();
-        let mut rest = text;
-        while key.len() < MAX_KEY_PARTS {
-            rest = rest.trim_start();
-            let part;
-            (part, rest) = match rest.chars().next() {
-                Some(quote @ ('"' | '\'')) => rest[1..].split_once(quote),
-                _ => rest
-                    .find(['.', '='])
-                    .filter(|&end| end > 0)
-                    .map(|end| (rest[..end].trim_end(), &rest[end..])),
-            }
-            .ok_or_else(malformed)?;
-            key.push(part.to_owned());
-            if let Some(value) = rest.trim_start().strip_prefix('=') {
-                spelling::regularise_key(&mut key, &keys::case().about);
-                return Ok(Self {
-                    key,
-                    value: Node::from_override(value.trim()),
-                });
-            }
-            rest = rest.trim_start().strip_prefix('.').ok_or_else(malformed)?;
-        }
-        Err(malformed())
+        let (mut key, value) = spelling::split_assignment(text)
+            .ok_or("write it as KEY=VALUE, such as rock.till.porosity=0.3")?;
+        keys::regularise(&mut key);
+        Ok(Self {
+            key,
+            value: Node::from_override(value.trim()),
+        })
     }
 }
 

@@ -1,15 +1,16 @@
-//! The numbers of a case by their keys, and the same case with others in their places.
-
-use fissura_engine::Ordering;
+//! The numbers of a case by their keys.
 
 use super::document::{Item, Node, dotted};
 use super::reader::Reader;
-use super::{Case, Override, build, in_order, keys};
-use crate::error::{Error, Fault, nearest};
+use super::spelling;
+use crate::error::{Fault, nearest};
 use crate::units::Measure;
 
 /// These say how a model is solved and reported, and are no part of it.
 const SETTINGS: [&str; 4] = ["time", "numerics", "profile", "fit"];
+
+/// Brings the parts of a dotted key to the spelling of the case's tables.
+pub(super) type Regularise = fn(&mut [String]);
 
 /// The place of one number in a case.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,7 +19,7 @@ pub(crate) struct Slot {
     path: Vec<usize>,
     /// What a bare number there is multiplied by.
     bare: f64,
-    shapes_mesh: bool,
+    pub(super) shapes_mesh: bool,
     pub measure: Measure,
     /// The case's own value, in its units.
     pub value: f64,
@@ -26,9 +27,18 @@ pub(crate) struct Slot {
 
 impl Slot {
     /// The number at `key`, which the reader has passed. Mistakes are placed at `asker`.
-    pub(super) fn find(key: &str, asker: &Node, reader: &mut Reader) -> Option<Self> {
-        let found = locate(key, reader.root).or_else(|fault| match key.contains('[') {
-            true => locate(&key.replace('[', ".").replace(']', ""), reader.root),
+    pub(super) fn find(
+        key: &str,
+        regularise: Regularise,
+        asker: &Node,
+        reader: &mut Reader,
+    ) -> Option<Self> {
+        let found = locate(key, regularise, reader.root).or_else(|fault| match key.contains('[') {
+            true => locate(
+                &key.replace('[', ".").replace(']', ""),
+                regularise,
+                reader.root,
+            ),
             false => Err(fault),
         });
         let (parts, path, node) = reader.accept(asker, found)?;
@@ -55,7 +65,7 @@ impl Slot {
         })
     }
 
-    fn fill(&self, root: &mut Node, value: f64) {
+    pub(super) fn fill(&self, root: &mut Node, value: f64) {
         let node = self
             .path
             .iter()
@@ -71,11 +81,14 @@ impl Slot {
 }
 
 /// The parts of a key, the way to its node, and the node.
-fn locate<'a>(key: &str, root: &'a Node) -> Result<(Vec<String>, Vec<usize>, &'a Node), Fault> {
-    let parts = format!("{key}=0")
-        .parse::<Override>()
-        .map_err(|_| Fault::new("this is not a key", "write it like \"rock.till.porosity\""))?
-        .key;
+fn locate<'a>(
+    key: &str,
+    regularise: Regularise,
+    root: &'a Node,
+) -> Result<(Vec<String>, Vec<usize>, &'a Node), Fault> {
+    let (mut parts, _) = spelling::split_assignment(&format!("{key}=0"))
+        .ok_or_else(|| Fault::new("this is not a key", "write it like \"rock.till.porosity\""))?;
+    regularise(&mut parts);
     let (mut path, mut node) = (Vec::new(), root);
     for (depth, part) in parts.iter().enumerate() {
         let names = || node.entries().iter().map(|(name, _)| name.as_str());
@@ -103,46 +116,4 @@ fn locate<'a>(key: &str, root: &'a Node) -> Result<(Vec<String>, Vec<usize>, &'a
         node = child;
     }
     Ok((parts, path, node))
-}
-
-impl Case {
-    /// This case with other numbers, and with no fit or profiles. It has the same mesh, unless one
-    /// of the numbers shapes that.
-    pub(crate) fn varied(
-        &self,
-        numbers: &[(&Slot, f64)],
-        ordering: Option<Ordering>,
-    ) -> Result<Self, Error> {
-        let mut root = self.root.clone();
-        for (slot, value) in numbers {
-            slot.fill(&mut root, *value);
-        }
-        let keeps_mesh = !numbers.iter().any(|(slot, _)| slot.shapes_mesh);
-        if let Item::Table(tables) = &mut root.item {
-            tables.retain(|(name, _)| name != "fit");
-            for (name, table) in tables {
-                if let ("mesh", Item::Table(keys), true) =
-                    (name.as_str(), &mut table.item, keeps_mesh)
-                {
-                    keys.retain(|(key, _)| key == "geometry" || key == "wall_layers");
-                }
-            }
-        }
-        let mut reader = Reader::new(&self.file, &root);
-        let draft = keys::case().read(&root, &mut reader);
-        let Some(mut draft) = draft.filter(|_| reader.diagnostics.is_empty()) else {
-            return Err(in_order(reader.diagnostics));
-        };
-        let mesh = (draft.mesh.mesh.take()).unwrap_or_else(|| self.model.shared_mesh());
-        Ok(Self {
-            probes: std::mem::take(&mut draft.probes),
-            profiles: Vec::new(),
-            fit: None,
-            model: ordering.into_iter().fold(
-                build(mesh, draft, self.units),
-                fissura_engine::Model::ordering,
-            ),
-            ..self.clone()
-        })
-    }
 }

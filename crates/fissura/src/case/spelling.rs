@@ -1,9 +1,35 @@
-//! Brings the keys of a case to lower case. The names that users choose stay as they are.
+//! How keys may be written: dotted, quoted and in any letter case. Names that users choose stay
+//! as they are.
 
 use super::document::{Item, Node};
 use super::form::About;
 use super::value::KINDS;
 
+const MAX_KEY_PARTS: usize = 16;
+
+/// The parts of the key in `KEY=VALUE`, and the text of the value.
+pub(super) fn split_assignment(mut rest: &str) -> Option<(Vec<String>, &str)> {
+    let mut key = Vec::new();
+    while key.len() < MAX_KEY_PARTS {
+        rest = rest.trim_start();
+        let part;
+        (part, rest) = match rest.chars().next() {
+            Some(quote @ ('"' | '\'')) => rest[1..].split_once(quote),
+            _ => rest
+                .find(['.', '='])
+                .filter(|&end| end > 0)
+                .map(|end| (rest[..end].trim_end(), &rest[end..])),
+        }?;
+        key.push(part.to_owned());
+        if let Some(value) = rest.trim_start().strip_prefix('=') {
+            return Some((key, value));
+        }
+        rest = rest.trim_start().strip_prefix('.')?;
+    }
+    None
+}
+
+/// Brings the keys of a case to lower case.
 pub(super) fn regularise(root: &mut Node, case: &About) {
     let is_solutes = |(key, _): &&(String, Node)| key.eq_ignore_ascii_case("solute");
     let solutes = root

@@ -1,6 +1,5 @@
 //! Fitting numbers of a case to measured curves, by bounded least squares.
 
-mod columns;
 mod descent;
 mod files;
 mod plot;
@@ -17,8 +16,6 @@ use crate::case::{Case, Plan};
 use crate::error::{Error, Fault};
 use search::Minimum;
 use trials::Trials;
-
-pub(crate) use columns::unmatched_data;
 
 /// How far a fit has come.
 #[derive(Clone, Copy, Debug, PartialEq)]

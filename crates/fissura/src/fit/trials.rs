@@ -10,9 +10,8 @@ use fissura_engine::{Ordering, Reached};
 use nalgebra::{DMatrix, DVector};
 
 use super::FitProgress;
-use super::columns::{Column, place};
 use super::scale::Scale;
-use crate::case::{Case, Plan};
+use crate::case::{Case, Column, Plan};
 use crate::error::{Error, Fault};
 
 /// The step to each side for a derivative, in units of a [`Scale`]. A change of time steps or wall
@@ -202,7 +201,7 @@ fn solve(
     let mut columns = Vec::new();
     for series in &plan.data {
         let column = Column::find(&series.column, &case, &simulation);
-        columns.push(column.map_err(|fault| place(base, series, fault))?);
+        columns.push(column.map_err(|fault| base.place_series(series, fault))?);
     }
 
     let end = simulation.end().unwrap_or(0.0);
@@ -238,7 +237,7 @@ fn solve(
             if !residual.powi(2).is_finite() {
                 let cause = format!("the model has no value to compare at time {time}");
                 let remedy = "choose a column that is not empty in the results";
-                return Err(place(base, series, Fault::new(cause, remedy)).into());
+                return Err(base.place_series(series, Fault::new(cause, remedy)).into());
             }
             fitted.push(value);
             residuals.push(residual);

@@ -1,6 +1,5 @@
 //! The files that a run writes.
 
-mod balance;
 mod checkpoint;
 mod folder;
 mod network;
@@ -10,30 +9,23 @@ mod table;
 mod traces;
 mod vtu;
 
-use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 use fissura_engine::{Probe, Simulation};
 use fissura_mesh::Point;
 
-use crate::case::{Case, Profile};
-use crate::error::{Error, Fault};
+use crate::case::Case;
+use crate::case::names::{BOUNDARIES, BUDGET, PROBES, profile_file};
+use crate::error::Error;
 use table::Table;
 use vtu::Fields;
 
-pub(crate) use balance::Balances;
 pub(crate) use checkpoint::Checkpoint;
 pub(crate) use folder::Folder;
 pub(crate) use report::{Report, write_report};
 pub(crate) use summary::{Seconds, summarise, write_summary};
 pub(crate) use table::as_text;
 
-const PROBES: &str = "probes.csv";
-const BOUNDARIES: &str = "boundaries.csv";
-const BUDGET: &str = "budget.csv";
-
-/// What file systems allow in a name.
-const MOST_NAME_BYTES: usize = 255;
 /// The longest that a finished row waits in memory.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(200);
 /// The least time between checkpoints, away from the output times.
@@ -112,7 +104,7 @@ impl<'a> Recorder<'a> {
             traces::write(folder, meshed)?;
         }
         let fields = simulation.field_names();
-        let balances = Balances::of(case, simulation);
+        let balances = case.balances(simulation);
         let probe_columns = case
             .probes
             .iter()
@@ -168,7 +160,7 @@ impl<'a> Recorder<'a> {
                 .map(|field| value(field).unwrap_or(f64::NAN))
                 .collect()
         };
-        let balances = Balances::of(self.case, simulation);
+        let balances = self.case.balances(simulation);
         let probes: Vec<f64> = self.probe_points.iter().flat_map(sample).collect();
         if let Some(report) = &mut self.report {
             report.record(simulation, &probes, &balances, is_output);
@@ -243,89 +235,4 @@ impl<'a> Recorder<'a> {
             .into_iter()
             .chain(profiles)
     }
-}
-
-/// What a file name cannot hold is written as `%XX`, so that no name leads out of the folder.
-fn profile_file(profile: &Profile) -> String {
-    let forbidden = if cfg!(windows) { "/\\:*?\"<>|" } else { "/\\" };
-    let escape = |c: char| {
-        if forbidden.contains(c) {
-            format!("%{:02X}", c as u32)
-        } else {
-            c.to_string()
-        }
-    };
-    format!(
-        "profiles/{}.csv",
-        profile.name.chars().map(escape).collect::<String>()
-    )
-}
-
-/// The tables whose names would give two columns, or two files, the same name.
-pub(crate) fn name_clashes(case: &Case) -> Vec<(Vec<String>, Fault)> {
-    let mut clashes = Vec::new();
-    let mut taken = HashSet::new();
-    let mut claim = |file: &str, kind: &str, name: &str, claims: Vec<String>| {
-        if let Some(claim) = claims
-            .into_iter()
-            .find(|claim| !taken.insert((file.to_owned(), claim.clone())))
-        {
-            let fault = Fault::new(
-                format!("`{claim}` would name two things in {file}"),
-                format!("rename this {kind}"),
-            );
-            clashes.push((vec![kind.to_owned(), name.to_owned()], fault));
-        }
-    };
-    let solutes = case.names("solute");
-    let columns = |name: &str, first: &str, suffix: &str| -> Vec<String> {
-        // The engine refuses a solute that is named like the first column.
-        let others = solutes.iter().filter(|&&solute| solute != first);
-        [first]
-            .iter()
-            .chain(others)
-            .map(|field| format!("{name}.{field}{suffix}"))
-            .collect()
-    };
-    for kind in ["boundary", "source"] {
-        for name in case.names(kind) {
-            claim(
-                BOUNDARIES,
-                kind,
-                name,
-                [columns(name, "water", ""), columns(name, "water", ".total")].concat(),
-            );
-        }
-    }
-    for probe in &case.probes {
-        claim(
-            PROBES,
-            "probe",
-            &probe.name,
-            columns(&probe.name, "head", ""),
-        );
-    }
-    for profile in &case.profiles {
-        let file = profile_file(profile);
-        let ignores_case = cfg!(any(windows, target_os = "macos"));
-        claim(
-            "the folder",
-            "profile",
-            &profile.name,
-            vec![if ignores_case {
-                file.to_lowercase()
-            } else {
-                file
-            }],
-        );
-    }
-    for profile in case
-        .profiles
-        .iter()
-        .filter(|profile| profile_file(profile).len() > MOST_NAME_BYTES)
-    {
-        let fault = Fault::new("this name is too long for a file", "shorten it");
-        clashes.push((vec!["profile".to_owned(), profile.name.clone()], fault));
-    }
-    clashes
 }

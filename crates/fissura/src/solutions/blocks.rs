@@ -2,7 +2,7 @@
 
 use fissura_analytic::{Beta, BlockModel, BlockUptake, Exchange, Loading, Shape, effective_size};
 
-use super::columns::time;
+use super::key::time;
 use super::{Key, Kind, Point, Row, Solution, SolutionError};
 use crate::error::Fault;
 use crate::units::{DIFFUSIVITY, LENGTH, RATE, RATIO};

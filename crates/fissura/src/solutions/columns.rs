@@ -4,13 +4,10 @@ use std::f64::consts::LN_2;
 
 use fissura_analytic::{Inlet, MobileImmobile, OgataBanks, Sampling, SudickyFrind, Tang};
 
+use super::key::time;
 use super::{Key, Kind, Point, Row, Solution, SolutionError, blocks};
 use crate::error::Fault;
 use crate::units::{DIFFUSIVITY, LENGTH, RATE, RATIO, SPEED, TIME};
-
-pub(super) fn time() -> Key {
-    Key::new("time", TIME, "Since the start.").kind(Kind::Coordinate)
-}
 
 #[rustfmt::skip]
 pub(super) fn solute_keys() -> Vec<Key> {

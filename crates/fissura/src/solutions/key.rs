@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::MOST_ROWS;
 use crate::error::Fault;
-use crate::units::{Measure, RATIO, Units, rounded, split_number};
+use crate::units::{Measure, RATIO, TIME, Units, rounded, split_number};
 
 /// What a key's numbers are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -151,4 +151,9 @@ impl fmt::Display for Key {
         self.default
             .map_or(Ok(()), |default| write!(f, " Default {default}."))
     }
+}
+
+/// The key that nearly every solution has.
+pub(super) fn time() -> Key {
+    Key::new("time", TIME, "Since the start.").kind(Kind::Coordinate)
 }

@@ -2,7 +2,7 @@
 
 use fissura_analytic::Theis;
 
-use super::columns::time;
+use super::key::time;
 use super::{Key, Kind, Solution};
 use crate::units::{DIFFUSIVITY, DISCHARGE, LENGTH, RATIO};
 

@@ -16,6 +16,7 @@ use super::document::Item;
 use super::fit::{Plan, plan};
 use super::form::{Form, choice, file, flag, quantity, text, whole};
 use super::observation::{ProbePoint, Profile};
+use super::spelling::regularise_key;
 use super::table::Table;
 use super::value::{per_solute, spatial, tensor, timed};
 use crate::error::Fault;
@@ -112,6 +113,11 @@ pub(super) fn case() -> Rc<Form<Draft>> {
     FORM.with(Rc::clone)
 }
 
+/// Brings the parts of a dotted key to the spelling of these tables.
+pub(super) fn regularise(key: &mut [String]) {
+    regularise_key(key, &case().about);
+}
+
 #[rustfmt::skip]
 fn top_level() -> Form<Draft> {
     Table::new(blank::<Draft>)
@@ -132,7 +138,7 @@ fn top_level() -> Form<Draft> {
         .key("probe", probe(), set!(probes), "A point whose values are written at every step.")
         .key("profile", profile(), set!(profiles), "A straight line whose values are written at the output times.")
         .key("output", output(), set!(output), "Which files are written.")
-        .key("fit", plan(), set!(fit), "What `fissura fit` varies, and the data that it matches. A run uses the case's own values.")
+        .key("fit", plan(regularise), set!(fit), "What `fissura fit` varies, and the data that it matches. A run uses the case's own values.")
         .form()
 }
 

@@ -43,7 +43,7 @@ impl Curves {
             );
         }
         exchanges(
-            &Balances::of(case, simulation),
+            &case.balances(simulation),
             |[panel, balance, measure, name], _| {
                 labels.push([
                     panel.to_owned(),

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use super::Folder;
-use super::balance::Balances;
+use crate::balances::Balances;
 use crate::case::Case;
 use crate::error::Error;
 use curves::Curves;
@@ -95,7 +95,7 @@ impl Report {
         page["end"] = json!(simulation.end());
         page["map"] = self.map.describe(simulation, &mut notes);
         page["curves"] = self.curves.describe(&mut notes);
-        page["budgets"] = budgets(&Balances::of(case, simulation), &mut notes);
+        page["budgets"] = budgets(&case.balances(simulation), &mut notes);
         page["materials"] = mesh::materials(simulation);
         page["notes"] = json!(notes);
     }

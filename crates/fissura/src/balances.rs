@@ -2,8 +2,6 @@
 
 use fissura_engine::{Budget, Heat, Simulation, TermKind};
 
-use crate::case::Case;
-
 /// The parts of a column's name, and its value now.
 type Column<'a> = (Vec<&'a str>, f64);
 
@@ -11,13 +9,11 @@ type Column<'a> = (Vec<&'a str>, f64);
 pub(crate) struct Balances<'a>(Vec<(&'a str, Budget)>);
 
 impl<'a> Balances<'a> {
-    pub fn of(case: &'a Case, simulation: &Simulation) -> Self {
-        let solutes = case
-            .names("solute")
+    pub fn new(simulation: &Simulation, solutes: Vec<&'a str>, has_heat: bool) -> Self {
+        let solutes = solutes
             .into_iter()
             .filter_map(|name| Some((name, simulation.solute_budget(name)?)));
-        let heat = case
-            .has_heat()
+        let heat = has_heat
             .then(|| simulation.solute_budget(Heat::FIELD))
             .flatten();
         Self(

@@ -2,11 +2,10 @@
 
 use fissura_engine::{Probe, Simulation};
 
-use crate::case::{Case, Measured};
+use super::{Case, Measured};
 use crate::error::{Diagnostic, Fault, suggest};
-use crate::results::Balances;
 
-pub(super) enum Column {
+pub(crate) enum Column {
     Field(Probe, String),
     /// Its name, among the rates and totals of boundaries and sources.
     Exchange(String),
@@ -26,7 +25,7 @@ impl Column {
                 known.push(own);
             }
         }
-        let balances = Balances::of(case, simulation);
+        let balances = case.balances(simulation);
         known.extend(balances.exchanges().map(|(parts, _)| parts.join(".")));
         let known: Vec<_> = known.iter().map(String::as_str).collect();
         if known.contains(&name) {
@@ -40,7 +39,8 @@ impl Column {
     pub fn read(&self, case: &Case, simulation: &Simulation) -> f64 {
         let value = match self {
             Self::Field(probe, field) => simulation.sample(probe, field),
-            Self::Exchange(name) => Balances::of(case, simulation)
+            Self::Exchange(name) => case
+                .balances(simulation)
                 .exchanges()
                 .find_map(|(parts, value)| (parts.join(".") == *name).then_some(value)),
         };
@@ -48,13 +48,8 @@ impl Column {
     }
 }
 
-/// A mistake in one series of `fit.data`.
-pub(super) fn place(case: &Case, series: &Measured, fault: Fault) -> Diagnostic {
-    case.place(&["fit", "data", &series.column].map(str::to_owned), fault)
-}
-
 /// The series of a fit that name no column, or reach outside the run.
-pub(crate) fn unmatched_data(case: &Case, simulation: &Simulation) -> Vec<Diagnostic> {
+pub(super) fn unmatched_data(case: &Case, simulation: &Simulation) -> Vec<Diagnostic> {
     let end = simulation.end().unwrap_or(0.0);
     let check = |series: &Measured| {
         Column::find(&series.column, case, simulation)?;
@@ -73,6 +68,6 @@ pub(crate) fn unmatched_data(case: &Case, simulation: &Simulation) -> Vec<Diagno
             })
     };
     let data = case.fit.iter().flat_map(|plan| &plan.data);
-    data.filter_map(|series| Some(place(case, series, check(series).err()?)))
+    data.filter_map(|series| Some(case.place_series(series, check(series).err()?)))
         .collect()
 }

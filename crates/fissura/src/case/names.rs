@@ -1,0 +1,98 @@
+//! The names that a case gives to the files and columns of its results.
+
+use std::collections::HashSet;
+
+use super::{Case, Profile};
+use crate::error::Fault;
+
+pub(crate) const PROBES: &str = "probes.csv";
+pub(crate) const BOUNDARIES: &str = "boundaries.csv";
+pub(crate) const BUDGET: &str = "budget.csv";
+
+/// What file systems allow in a name.
+const MOST_NAME_BYTES: usize = 255;
+
+/// What a file name cannot hold is written as `%XX`, so that no name leads out of the folder.
+pub(crate) fn profile_file(profile: &Profile) -> String {
+    let forbidden = if cfg!(windows) { "/\\:*?\"<>|" } else { "/\\" };
+    let escape = |c: char| {
+        if forbidden.contains(c) {
+            format!("%{:02X}", c as u32)
+        } else {
+            c.to_string()
+        }
+    };
+    format!(
+        "profiles/{}.csv",
+        profile.name.chars().map(escape).collect::<String>()
+    )
+}
+
+/// The tables whose names would give two columns, or two files, the same name.
+pub(super) fn clashes(case: &Case) -> Vec<(Vec<String>, Fault)> {
+    let mut clashes = Vec::new();
+    let mut taken = HashSet::new();
+    let mut claim = |file: &str, kind: &str, name: &str, claims: Vec<String>| {
+        if let Some(claim) = claims
+            .into_iter()
+            .find(|claim| !taken.insert((file.to_owned(), claim.clone())))
+        {
+            let fault = Fault::new(
+                format!("`{claim}` would name two things in {file}"),
+                format!("rename this {kind}"),
+            );
+            clashes.push((vec![kind.to_owned(), name.to_owned()], fault));
+        }
+    };
+    let solutes = case.names("solute");
+    let columns = |name: &str, first: &str, suffix: &str| -> Vec<String> {
+        // The engine refuses a solute that is named like the first column.
+        let others = solutes.iter().filter(|&&solute| solute != first);
+        [first]
+            .iter()
+            .chain(others)
+            .map(|field| format!("{name}.{field}{suffix}"))
+            .collect()
+    };
+    for kind in ["boundary", "source"] {
+        for name in case.names(kind) {
+            claim(
+                BOUNDARIES,
+                kind,
+                name,
+                [columns(name, "water", ""), columns(name, "water", ".total")].concat(),
+            );
+        }
+    }
+    for probe in &case.probes {
+        claim(
+            PROBES,
+            "probe",
+            &probe.name,
+            columns(&probe.name, "head", ""),
+        );
+    }
+    for profile in &case.profiles {
+        let file = profile_file(profile);
+        let ignores_case = cfg!(any(windows, target_os = "macos"));
+        claim(
+            "the folder",
+            "profile",
+            &profile.name,
+            vec![if ignores_case {
+                file.to_lowercase()
+            } else {
+                file
+            }],
+        );
+    }
+    for profile in case
+        .profiles
+        .iter()
+        .filter(|profile| profile_file(profile).len() > MOST_NAME_BYTES)
+    {
+        let fault = Fault::new("this name is too long for a file", "shorten it");
+        clashes.push((vec!["profile".to_owned(), profile.name.clone()], fault));
+    }
+    clashes
+}
