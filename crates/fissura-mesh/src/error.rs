@@ -104,3 +104,10 @@ pub(crate) fn summarise<T>(
         more => format!("{first} (and {more} more like it); {remedy}"),
     })
 }
+
+#[cfg(feature = "trace-files")]
+impl From<Error> for fissura_text::Fault {
+    fn from(error: Error) -> Self {
+        Self::new(error.cause(), error.remedy())
+    }
+}

@@ -36,6 +36,8 @@ pub use edges::Edges;
 pub use element::Element;
 pub use error::{Error, Position};
 pub use geometry::Point;
+#[doc(hidden)]
+pub use gmsh::to_msh;
 pub use gmsh::{parse, read};
 pub use group::Group;
 pub use info::{GroupInfo, Info, Quality};

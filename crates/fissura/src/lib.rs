@@ -39,13 +39,11 @@ mod error;
 mod expression;
 mod fit;
 mod memory;
+mod meshed;
 mod network;
 mod results;
 mod run;
 mod solutions;
-mod text;
-mod traces;
-mod units;
 
 pub use case::{Case, CaseText, Override, key_reference, schema};
 #[cfg(feature = "cli")]
@@ -55,7 +53,6 @@ pub use fit::{Estimate, Fit, FitProgress, fit};
 pub use network::{Cluster, Conductivity, Network, NetworkLine};
 pub use run::{resume, run};
 pub use solutions::{Argument, Solution, SolutionError};
-pub use units::Units;
 
 pub use fissura_analytic as analytic;
 pub use fissura_engine as engine;
@@ -67,3 +64,4 @@ pub use fissura_engine::{
 };
 pub use fissura_mesh as mesh;
 pub use fissura_mesh::{Element, Mesh, Point};
+pub use fissura_text::units::Units;

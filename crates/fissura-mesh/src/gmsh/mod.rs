@@ -19,10 +19,13 @@ mod sections;
 mod tags;
 mod version4;
 mod view;
+mod write;
 
 use std::path::Path;
 
 use crate::{Error, Mesh};
+
+pub use write::to_msh;
 
 /// Reads a `.msh` file as [`parse`] does, or has Gmsh mesh a `.geo` file.
 ///

@@ -18,6 +18,9 @@ mod assemble;
 mod attributes;
 mod delaunay;
 mod domain;
+#[cfg(feature = "trace-files")]
+#[doc(hidden)]
+pub mod files;
 mod graph;
 mod noding;
 mod random;

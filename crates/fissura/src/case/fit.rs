@@ -2,6 +2,9 @@
 
 use std::path::PathBuf;
 
+use fissura_text::units::{
+    CONCENTRATION, DISCHARGE, ENERGY, LENGTH, Measure, POWER, RATIO, WATER_VOLUME,
+};
 use serde_json::json;
 
 use super::document::{Item, Node};
@@ -12,7 +15,6 @@ use super::table::Table;
 
 use crate::error::{Fault, suggest};
 use crate::expression::Expression;
-use crate::units::{CONCENTRATION, DISCHARGE, ENERGY, LENGTH, Measure, POWER, RATIO, WATER_VOLUME};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Plan {

@@ -5,12 +5,12 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::rc::Rc;
 
+use fissura_text::units::Measure;
 use serde_json::{Value as Json, json};
 
 use super::document::{Item, Node};
 use super::reader::Reader;
 use crate::error::{Fault, suggest};
-use crate::units::Measure;
 
 /// Gives `None` only after it has recorded a mistake.
 type Read<T> = Rc<dyn Fn(&Node, &mut Reader) -> Option<T>>;
@@ -232,7 +232,7 @@ pub(super) fn read_quantity(
 ) -> Option<f64> {
     reader.quantities.insert(node, (measure, bare));
     match &node.item {
-        Item::Number(number) => Some(crate::units::scaled(*number, bare)),
+        Item::Number(number) => Some(fissura_text::units::scaled(*number, bare)),
         Item::Text(text) => reader.accept(node, reader.units.quantity(text, measure, bare)),
         _ if measure.takes_units() => {
             reader.mismatch(node, "a number, or a string of number and unit")

@@ -58,7 +58,7 @@ impl CaseText {
     /// [`Error::Input`], if it cannot be read.
     pub fn read(file: impl AsRef<Path>) -> Result<Self, Error> {
         let file = file.as_ref();
-        Ok(Self::new(crate::text::read(file)?, file))
+        Ok(Self::new(fissura_text::read(file)?, file))
     }
 
     /// The text itself.

@@ -26,12 +26,12 @@ use std::time::{Duration, Instant};
 use fissura_engine::{Model, Simulation, Time};
 use fissura_mesh::traces::Report;
 use fissura_mesh::{Locator, Mesh};
+use fissura_text::units::Units;
 
 use crate::balances::Balances;
 use crate::error::{Diagnostic, Error, Fault};
+use crate::meshed::Meshed;
 use crate::network::Conductivity;
-use crate::traces::Meshed;
-use crate::units::Units;
 use document::Node;
 use keys::Draft;
 use reader::{Reader, diagnose};

@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use fissura_text::units::{Measure, Units};
+
 use super::document::{Node, Origin, dotted};
 use crate::error::{Diagnostic, Fault};
-use crate::units::{Measure, Units};
 
 pub(super) struct Reader<'a> {
     file: &'a Path,

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
+use fissura_text::units::{Measure, TIME, Units, is_unit, split_number};
+use fissura_text::{Row, Sheet};
+
 use crate::error::{Diagnostic, Fault};
-use crate::text::{Row, Sheet};
-use crate::units::{Measure, TIME, Units, is_unit, split_number};
 
 const LAYOUT: &str = "give two columns: time, then value";
 

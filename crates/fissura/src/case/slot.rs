@@ -1,10 +1,11 @@
 //! The numbers of a case by their keys.
 
+use fissura_text::units::Measure;
+
 use super::document::{Item, Node, dotted};
 use super::reader::Reader;
 use super::spelling;
 use crate::error::{Fault, nearest};
-use crate::units::Measure;
 
 /// These say how a model is solved and reported, and are no part of it.
 const SETTINGS: [&str; 4] = ["time", "numerics", "profile", "fit"];

@@ -1,6 +1,8 @@
 //! The forms of values that vary: formulas, series, mesh data, tensors and values by solute.
 
 use fissura_engine::{PerSolute, Tensor, Value};
+use fissura_text::heading_factor;
+use fissura_text::units::{Measure, TIME};
 use serde_json::{Value as Json, json};
 
 use super::document::{Item, Node};
@@ -9,9 +11,6 @@ use super::reader::Reader;
 use super::series;
 use crate::error::{Fault, suggest};
 use crate::expression::Expression;
-
-use crate::text::heading_factor;
-use crate::units::{Measure, TIME};
 
 /// The keys of a value that is written as a table. It has exactly one of them, and may have `unit`.
 pub(super) const KINDS: [&str; 4] = ["expr", "field", "steps", "linear"];

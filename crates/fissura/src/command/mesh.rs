@@ -121,7 +121,7 @@ pub fn build(case: &Case, out: &Path) -> Result<(), Failure> {
             ),
         ));
     }
-    fs::write(out, super::msh::text(case.model().mesh())).map_err(Error::writing(out))?;
+    fs::write(out, crate::mesh::to_msh(case.model().mesh())).map_err(Error::writing(out))?;
     if let Some(report) = case.trace_report() {
         note(describe_traces(report).trim_end());
     }

@@ -6,7 +6,6 @@ mod console;
 mod example;
 mod fit;
 mod mesh;
-mod msh;
 mod network;
 mod run;
 mod validate;

@@ -1,8 +1,9 @@
 //! The measurements and the fitted curves, drawn as SVG.
 
+use fissura_text::units::rounded;
+
 use super::Fit;
 use crate::case::Measured;
-use crate::units::rounded;
 
 const WIDTH: usize = 720;
 const PANEL_HEIGHT: usize = 340;

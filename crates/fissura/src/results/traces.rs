@@ -1,12 +1,13 @@
 //! What became of each trace of a map, and each gap that was closed. Traces count from 1.
 
+use fissura_mesh::traces::files::is_id;
 use fissura_mesh::traces::{Attribute, Fate, Report, Trace};
 use serde_json::{Value as Json, json};
 
 use super::Folder;
 use super::table::as_text;
 use crate::error::Error;
-use crate::traces::{Meshed, is_id};
+use crate::meshed::Meshed;
 
 pub(super) const FILES: [&str; 2] = ["traces.csv", "snaps.csv"];
 

@@ -1,11 +1,11 @@
 //! Rock blocks: their uptake, their geometry coefficient and their size.
 
 use fissura_analytic::{Beta, BlockModel, BlockUptake, Exchange, Loading, Shape, effective_size};
+use fissura_text::units::{DIFFUSIVITY, LENGTH, RATE, RATIO};
 
 use super::key::time;
 use super::{Key, Kind, Point, Row, Solution, SolutionError};
 use crate::error::Fault;
-use crate::units::{DIFFUSIVITY, LENGTH, RATE, RATIO};
 
 const SHAPES: &[&str] = &["slab", "cylinder", "sphere", "hollow-cylinder"];
 

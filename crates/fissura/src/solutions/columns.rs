@@ -3,11 +3,11 @@
 use std::f64::consts::LN_2;
 
 use fissura_analytic::{Inlet, MobileImmobile, OgataBanks, Sampling, SudickyFrind, Tang};
+use fissura_text::units::{DIFFUSIVITY, LENGTH, RATE, RATIO, SPEED, TIME};
 
 use super::key::time;
 use super::{Key, Kind, Point, Row, Solution, SolutionError, blocks};
 use crate::error::Fault;
-use crate::units::{DIFFUSIVITY, LENGTH, RATE, RATIO, SPEED, TIME};
 
 #[rustfmt::skip]
 pub(super) fn solute_keys() -> Vec<Key> {

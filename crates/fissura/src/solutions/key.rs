@@ -2,9 +2,10 @@
 
 use std::fmt;
 
+use fissura_text::units::{Measure, RATIO, TIME, Units, rounded, split_number};
+
 use super::MOST_ROWS;
 use crate::error::Fault;
-use crate::units::{Measure, RATIO, TIME, Units, rounded, split_number};
 
 /// What a key's numbers are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

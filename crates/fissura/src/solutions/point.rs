@@ -3,11 +3,11 @@
 use std::cell::Cell;
 
 use fissura_analytic::Error;
+use fissura_text::units::{LENGTH, TIME, Units};
 
 use super::key::too_many_rows;
 use super::{Argument, Key, Kind, MOST_ROWS, Solution, SolutionError};
 use crate::error::{Fault, suggest};
-use crate::units::{LENGTH, TIME, Units};
 
 const UNIT_KEYS: [&str; 2] = ["units.length", "units.time"];
 
@@ -130,11 +130,8 @@ impl<'a> Inputs<'a> {
                     Some(_) => Err(Fault::new(format!("`{name}` is a number"), "name a unit")),
                 }
             });
-        let units = Units {
-            metres: metres?,
-            seconds: seconds?,
-            ..Units::default()
-        };
+        let mut units = Units::default();
+        (units.metres, units.seconds) = (metres?, seconds?);
         let mut inputs = Vec::new();
         for key in &solution.keys {
             let default = key.default.map(Argument::from);

@@ -1,10 +1,10 @@
 //! Houseworth's instant release into an unsaturated fracture.
 
 use fissura_analytic::Houseworth;
+use fissura_text::units::{AMOUNT, LENGTH, RATIO, SPEED};
 
 use super::columns::{decay, into_wall, solute_keys, wall_keys};
 use super::{Key, Point, Solution, SolutionError};
-use crate::units::{AMOUNT, LENGTH, RATIO, SPEED};
 
 #[rustfmt::skip]
 fn keys(more: impl IntoIterator<Item = Key>) -> Vec<Key> {

@@ -1,10 +1,10 @@
 //! Flow to a well.
 
 use fissura_analytic::Theis;
+use fissura_text::units::{DIFFUSIVITY, DISCHARGE, LENGTH, RATIO};
 
 use super::key::time;
 use super::{Key, Kind, Solution};
-use crate::units::{DIFFUSIVITY, DISCHARGE, LENGTH, RATIO};
 
 pub(super) fn theis() -> Solution {
     Solution {

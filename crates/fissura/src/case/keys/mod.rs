@@ -11,6 +11,11 @@ use fissura_engine::{
     PoreSystem, Regime, Rock, Selection, Solute, Source, Time, Value,
 };
 use fissura_mesh::{Mesh, Point};
+use fissura_text::units::{
+    AMOUNT, AMOUNT_FLUX, AMOUNT_RATE, CONCENTRATION, DENSITY, DIFFUSIVITY, DISCHARGE,
+    HEAT_CAPACITY, HEAT_FLUX, LENGTH, MASS, Measure, PER_CONCENTRATION, PER_LENGTH, POWER, RATE,
+    RATIO, SORBED, SPECIFIC_VOLUME, SPEED, TEMPERATURE, THERMAL_CONDUCTIVITY, TIME, Units,
+};
 
 use super::document::Item;
 use super::fit::{Plan, plan};
@@ -20,12 +25,7 @@ use super::spelling::regularise_key;
 use super::table::Table;
 use super::value::{per_solute, spatial, tensor, timed};
 use crate::error::Fault;
-use crate::traces::Meshed;
-use crate::units::{
-    AMOUNT, AMOUNT_FLUX, AMOUNT_RATE, CONCENTRATION, DENSITY, DIFFUSIVITY, DISCHARGE,
-    HEAT_CAPACITY, HEAT_FLUX, LENGTH, MASS, Measure, PER_CONCENTRATION, PER_LENGTH, POWER, RATE,
-    RATIO, SORBED, SPECIFIC_VOLUME, SPEED, TEMPERATURE, THERMAL_CONDUCTIVITY, TIME, Units,
-};
+use crate::meshed::Meshed;
 
 /// What a case says, less whatever could not be read.
 #[derive(Default)]

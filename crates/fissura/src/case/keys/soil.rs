@@ -2,13 +2,13 @@
 
 use fissura_analytic::Shape;
 use fissura_engine::{Macropores, Retention};
+use fissura_text::units::{DIFFUSIVITY, LENGTH, PER_LENGTH, RATIO, SPEED};
 
 use super::unmeshed::{beta, beta_fault};
 use super::{blank, darcy_flux, dispersivities};
 use crate::case::form::Form;
 use crate::case::table::Table;
 use crate::case::value::{per_solute, spatial, tensor};
-use crate::units::{DIFFUSIVITY, LENGTH, PER_LENGTH, RATIO, SPEED};
 
 #[rustfmt::skip]
 pub(super) fn retention() -> Form<Retention> {

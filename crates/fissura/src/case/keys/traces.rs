@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use fissura_mesh::traces::files::Map;
 use fissura_mesh::traces::{Aperture, Domain, FractureSet, Lengths, Mesher, random_network};
+use fissura_text::units::{DEGREES, LENGTH, PER_LENGTH, RATIO};
 
 use super::{MeshDraft, blank};
 use crate::case::document::Item;
@@ -11,8 +13,7 @@ use crate::case::form::{Form, file, flag, quantity, whole};
 use crate::case::reader::Reader;
 use crate::case::table::Table;
 use crate::error::{Diagnostic, Fault};
-use crate::traces::{Map, Meshed};
-use crate::units::{DEGREES, LENGTH, PER_LENGTH, RATIO};
+use crate::meshed::{Meshed, reading_warnings};
 
 #[derive(Default)]
 pub(in crate::case) struct TracesDraft {
@@ -150,14 +151,7 @@ pub(super) fn finish(mut draft: MeshDraft, reader: &mut Reader) -> Result<MeshDr
     let missing = |key: &str, remedy| Fault::new(format!("`{key}` is missing"), remedy);
     let size = (keys.size).ok_or_else(|| missing("size", "add the length of the cells' edges"))?;
     let read = |path: &Path| Map::read(path, reader.units, keys.projected == Some(true));
-    let mut mapped = keys.file.as_deref().map(read).transpose()?;
-    // An outline is meant to be one line; a map of fractures seldom is.
-    if let Some(map) = mapped.as_mut().filter(|map| map.is_one_chain) {
-        map.warnings.push(
-            "the table of traces has no `id` column, so its points were joined into one line"
-                .into(),
-        );
-    }
+    let mapped = keys.file.as_deref().map(read).transpose()?;
     let domain = match keys.domain {
         None => None,
         Some(Outline::Rectangle(domain)) => Some(domain),
@@ -168,9 +162,8 @@ pub(super) fn finish(mut draft: MeshDraft, reader: &mut Reader) -> Result<MeshDr
             Some(Domain::polygon(rings.collect()).map_err(in_file)?)
         }
     };
-    let (mut traces, warnings) = mapped
-        .map(|map| (map.traces, map.warnings))
-        .unwrap_or_default();
+    let warnings = mapped.as_ref().map(reading_warnings).unwrap_or_default();
+    let mut traces = mapped.map(|map| map.traces).unwrap_or_default();
     if let Some(Random { seed, sets }) = keys.random {
         let remedy = "add the ground that the random network is to fill";
         let domain = domain.as_ref().ok_or_else(|| missing("domain", remedy))?;

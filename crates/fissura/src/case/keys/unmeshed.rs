@@ -2,6 +2,10 @@
 
 use fissura_analytic::{Beta, Shape};
 use fissura_engine::{BlockModel, BlockShape, Blocks, Value, Walls};
+use fissura_text::units::{
+    CONCENTRATION, DIFFUSIVITY, HEAT_CAPACITY, LENGTH, PER_LENGTH, RATE, RATIO, SPEED,
+    THERMAL_CONDUCTIVITY,
+};
 
 use super::blank;
 use crate::case::document::Item;
@@ -9,10 +13,6 @@ use crate::case::form::{Form, choice, quantity};
 use crate::case::table::Table;
 use crate::case::value::{per_solute, spatial};
 use crate::error::Fault;
-use crate::units::{
-    CONCENTRATION, DIFFUSIVITY, HEAT_CAPACITY, LENGTH, PER_LENGTH, RATE, RATIO, SPEED,
-    THERMAL_CONDUCTIVITY,
-};
 
 /// Blocks, and what is needed to work out their β.
 #[derive(Default)]

@@ -2,7 +2,8 @@
 
 use crate::{Element, Mesh};
 
-pub fn text(mesh: &Mesh) -> String {
+/// The text of a `.msh` file that holds the mesh, with its groups and fields.
+pub fn to_msh(mesh: &Mesh) -> String {
     let groups = mesh.groups();
     let mut free_tags = (1..).filter(|&tag| groups.iter().all(|group| group.tag() != Some(tag)));
     let tags: Vec<i64> = groups

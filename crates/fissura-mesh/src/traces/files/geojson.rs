@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use fissura_mesh::Point;
-use fissura_mesh::traces::{Attribute, Trace};
+use fissura_text::{Diagnostic, Fault};
 use serde_json::Value as Json;
 
 use super::{Map, System, attribute};
-use crate::error::{Diagnostic, Fault};
+use crate::Point;
+use crate::traces::{Attribute, Trace};
 
 const REMEDY: &str = "export the layer as GeoJSON again";
 

@@ -7,22 +7,31 @@ mod table;
 
 use std::path::Path;
 
-use fissura_mesh::traces::{Attribute, Fate, Report, Snap, Trace};
+use fissura_text::Diagnostic;
+use fissura_text::units::Units;
 
-use crate::error::Diagnostic;
-use crate::text;
-use crate::units::Units;
+use super::{Attribute, Trace};
 
-pub(crate) use columns::is_id;
+pub use columns::is_id;
 
 /// The features of a file. A polygon's rings are the parts of its trace.
 #[derive(Default)]
-pub(crate) struct Map {
+pub struct Map {
+    /// In the order of the file.
     pub traces: Vec<Trace>,
-    pub warnings: Vec<String>,
+    /// Where the file could be read in another way.
+    pub guesses: Vec<Guess>,
     /// Whether nothing told the vertices of one line from those of the next.
     pub is_one_chain: bool,
     system: System,
+}
+
+/// A choice that a reader made for the user, with the message that says so.
+pub enum Guess {
+    /// A line that starts with `#` and a digit is a comment, and no id.
+    Comment(String),
+    /// Every column of a table with no header holds a coordinate.
+    Coordinates(String),
 }
 
 /// What a file says of its coordinates.
@@ -42,7 +51,7 @@ impl Map {
         let map = if shapefile::is_one(path) {
             shapefile::read(path)?
         } else {
-            let text = text::read(path)?;
+            let text = fissura_text::read(path)?;
             if text.trim_start().starts_with('{') {
                 geojson::read(&text, path)?
             } else {
@@ -106,47 +115,4 @@ fn attribute(text: &str) -> Option<Attribute> {
         Ok(number) => number.is_finite().then_some(Attribute::Number(number)),
         Err(_) => (!text.is_empty()).then(|| Attribute::Text(text.to_owned())),
     }
-}
-
-/// The traces of a case, and what meshing did to them.
-#[derive(Debug)]
-pub(crate) struct Meshed {
-    pub traces: Vec<Trace>,
-    pub report: Report,
-    /// Those of the readers.
-    pub warnings: Vec<String>,
-}
-
-impl Meshed {
-    pub fn warnings(&self) -> Vec<String> {
-        let report = &self.report;
-        let mut warnings = self.warnings.clone();
-        if let Some(widest) = (report.snaps.iter()).max_by(|a, b| a.gap.total_cmp(&b.gap)) {
-            warnings.push(format!(
-                "snapping changed the network's connectivity in {} place(s); the widest gap closed \
-                 is {}. A run lists them in snaps.csv; a smaller `mesh.snap` keeps gaps open",
-                report.snaps.len(),
-                describe(widest),
-            ));
-        }
-        let lost = (report.traces.iter())
-            .filter(|trace| trace.fate == Fate::Empty && trace.mapped_length > 0.0)
-            .count();
-        if lost > 0 {
-            warnings.push(format!(
-                "{lost} trace(s) were too short for the snap distance of {:.1e}, and were dropped",
-                report.snap_distance
-            ));
-        }
-        warnings
-    }
-}
-
-fn describe(snap: &Snap) -> String {
-    let other = (snap.other).map_or("the domain's edge".to_owned(), |other| {
-        format!("trace {}", other + 1)
-    });
-    let [x, y] = snap.at.map(crate::units::rounded);
-    let (gap, trace) = (snap.gap, snap.trace + 1);
-    format!("{gap:.1e} between trace {trace} and {other}, at ({x}, {y})")
 }

@@ -64,7 +64,7 @@ fn rank(word: &str) -> Option<Option<u32>> {
 }
 
 /// Whether a column or attribute of this name tells the traces apart.
-pub(crate) fn is_id(name: &str) -> bool {
+pub fn is_id(name: &str) -> bool {
     let word = word(name);
     let kind = word.strip_suffix("id").unwrap_or(&word);
     let kinds = ["trace", "fracture", "frac", "line", "object", "shape"];

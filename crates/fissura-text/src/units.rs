@@ -6,12 +6,12 @@
 //! power   = (symbol | "1" | "(" unit ")") [ ["^" | "**"] integer ]
 //! ```
 
-use crate::error::Fault;
+use crate::Fault;
 
 /// The exponents of length, time, mass and energy. Energy is always in joules, and degrees are
 /// plain numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Dimension([i32; 4]);
+struct Dimension([i32; 4]);
 
 const NONE: Dimension = Dimension([0, 0, 0, 0]);
 const METRE: Dimension = Dimension([1, 0, 0, 0]);
@@ -24,9 +24,10 @@ const VOLUME: Dimension = Dimension([3, 0, 0, 0]);
 
 /// What a key measures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Measure {
+pub struct Measure {
     /// `None` for what depends on the unit of concentration, which only the user knows.
     dimension: Option<Dimension>,
+    /// Its dimension in words, such as `length/time`.
     pub name: &'static str,
     example: &'static str,
 }
@@ -61,31 +62,56 @@ const fn bare(name: &'static str) -> Measure {
     }
 }
 
-pub(crate) const RATIO: Measure = measure([0, 0, 0], "ratio", "%");
-pub(crate) const LENGTH: Measure = measure([1, 0, 0], "length", "m");
-pub(crate) const TIME: Measure = measure([0, 1, 0], "time", "d");
-pub(crate) const MASS: Measure = measure([0, 0, 1], "mass", "kg");
-pub(crate) const RATE: Measure = measure([0, -1, 0], "1/time", "1/yr");
-pub(crate) const SPEED: Measure = measure([1, -1, 0], "length/time", "m/s");
-pub(crate) const DIFFUSIVITY: Measure = measure([2, -1, 0], "length²/time", "m2/s");
-pub(crate) const DISCHARGE: Measure = measure([3, -1, 0], "length³/time", "m3/d");
-pub(crate) const WATER_VOLUME: Measure = measure([3, 0, 0], "length³", "m3");
-pub(crate) const DENSITY: Measure = measure([-3, 0, 1], "mass/length³", "g/cm3");
-pub(crate) const SPECIFIC_VOLUME: Measure = measure([3, 0, -1], "length³/mass", "mL/g");
-pub(crate) const PER_LENGTH: Measure = measure([-1, 0, 0], "1/length", "1/m");
-pub(crate) const HEAT_CAPACITY: Measure = thermal([-3, 0], "J/(length³ K)", "J/(m3 K)");
-pub(crate) const THERMAL_CONDUCTIVITY: Measure = thermal([-1, -1], "J/(time length K)", "W/(m K)");
-pub(crate) const HEAT_FLUX: Measure = thermal([-2, -1], "J/(length² time)", "W/m2");
-pub(crate) const POWER: Measure = thermal([0, -1], "J/time", "W");
-pub(crate) const ENERGY: Measure = thermal([0, 0], "J", "J");
-pub(crate) const DEGREES: Measure = bare("degrees");
-pub(crate) const TEMPERATURE: Measure = bare("temperature");
-pub(crate) const SORBED: Measure = bare("amount/mass, or amount/length² of wall");
-pub(crate) const PER_CONCENTRATION: Measure = bare("1/concentration");
-pub(crate) const CONCENTRATION: Measure = bare("concentration");
-pub(crate) const AMOUNT: Measure = bare("amount");
-pub(crate) const AMOUNT_RATE: Measure = bare("amount/time");
-pub(crate) const AMOUNT_FLUX: Measure = bare("amount/(length² time)");
+/// A pure number.
+pub const RATIO: Measure = measure([0, 0, 0], "ratio", "%");
+/// A length or a head.
+pub const LENGTH: Measure = measure([1, 0, 0], "length", "m");
+/// A time.
+pub const TIME: Measure = measure([0, 1, 0], "time", "d");
+/// A mass.
+pub const MASS: Measure = measure([0, 0, 1], "mass", "kg");
+/// A rate of decay or exchange.
+pub const RATE: Measure = measure([0, -1, 0], "1/time", "1/yr");
+/// A velocity, a Darcy flux or a hydraulic conductivity.
+pub const SPEED: Measure = measure([1, -1, 0], "length/time", "m/s");
+/// A diffusion coefficient or a transmissivity.
+pub const DIFFUSIVITY: Measure = measure([2, -1, 0], "length²/time", "m2/s");
+/// A flow of water.
+pub const DISCHARGE: Measure = measure([3, -1, 0], "length³/time", "m3/d");
+/// A volume of water.
+pub const WATER_VOLUME: Measure = measure([3, 0, 0], "length³", "m3");
+/// A bulk density.
+pub const DENSITY: Measure = measure([-3, 0, 1], "mass/length³", "g/cm3");
+/// A distribution coefficient.
+pub const SPECIFIC_VOLUME: Measure = measure([3, 0, -1], "length³/mass", "mL/g");
+/// A specific storage, or another inverse length.
+pub const PER_LENGTH: Measure = measure([-1, 0, 0], "1/length", "1/m");
+/// A volumetric heat capacity.
+pub const HEAT_CAPACITY: Measure = thermal([-3, 0], "J/(length³ K)", "J/(m3 K)");
+/// A thermal conductivity.
+pub const THERMAL_CONDUCTIVITY: Measure = thermal([-1, -1], "J/(time length K)", "W/(m K)");
+/// A flow of heat per area.
+pub const HEAT_FLUX: Measure = thermal([-2, -1], "J/(length² time)", "W/m2");
+/// A flow of heat.
+pub const POWER: Measure = thermal([0, -1], "J/time", "W");
+/// An amount of heat.
+pub const ENERGY: Measure = thermal([0, 0], "J", "J");
+/// An angle.
+pub const DEGREES: Measure = bare("degrees");
+/// A temperature.
+pub const TEMPERATURE: Measure = bare("temperature");
+/// A sorbed concentration.
+pub const SORBED: Measure = bare("amount/mass, or amount/length² of wall");
+/// An inverse concentration.
+pub const PER_CONCENTRATION: Measure = bare("1/concentration");
+/// A dissolved concentration.
+pub const CONCENTRATION: Measure = bare("concentration");
+/// An amount of solute.
+pub const AMOUNT: Measure = bare("amount");
+/// A flow of solute.
+pub const AMOUNT_RATE: Measure = bare("amount/time");
+/// A flow of solute per area.
+pub const AMOUNT_FLUX: Measure = bare("amount/(length² time)");
 
 const YEAR: f64 = 365.25 * 86400.0;
 
@@ -295,14 +321,16 @@ impl Default for Units {
 
 impl Units {
     /// What turns a number in `unit` into one in these units.
-    pub(crate) fn factor(&self, unit: &str, measure: Measure) -> Result<f64, Fault> {
+    #[doc(hidden)]
+    pub fn factor(&self, unit: &str, measure: Measure) -> Result<f64, Fault> {
         let Dimension([length, time, mass, _]) = measure.dimension.unwrap_or(NONE);
         let own = self.metres.powi(length) * self.seconds.powi(time) * self.kilograms.powi(mass);
         Ok(measure.size_of(unit)? / own)
     }
 
     /// Reads a number and its unit, such as `120 um`. With no unit, the number is multiplied by `bare`.
-    pub(crate) fn quantity(&self, text: &str, measure: Measure, bare: f64) -> Result<f64, Fault> {
+    #[doc(hidden)]
+    pub fn quantity(&self, text: &str, measure: Measure, bare: f64) -> Result<f64, Fault> {
         let value = match split_number(text) {
             Some((number, "")) => Some(scaled(number, bare)),
             // A decimal comma, a time of day or a space between thousands.
@@ -329,7 +357,7 @@ impl Units {
 }
 
 /// The product, rounded to 15 digits so that `2.4 h` and `0.1 d` are the same time.
-pub(crate) fn scaled(number: f64, factor: f64) -> f64 {
+pub fn scaled(number: f64, factor: f64) -> f64 {
     let product = number * factor;
     if factor == 1.0 {
         product
@@ -339,17 +367,17 @@ pub(crate) fn scaled(number: f64, factor: f64) -> f64 {
 }
 
 /// Whether this is a unit of any measure.
-pub(crate) fn is_unit(text: &str) -> bool {
+pub fn is_unit(text: &str) -> bool {
     !text.is_empty() && Unit::parse(text).is_ok()
 }
 
 /// The number to 15 digits.
-pub(crate) fn rounded(number: f64) -> f64 {
+pub fn rounded(number: f64) -> f64 {
     format!("{number:.14e}").parse().unwrap_or(number)
 }
 
 /// The number that `text` starts with, and the rest.
-pub(crate) fn split_number(text: &str) -> Option<(f64, &str)> {
+pub fn split_number(text: &str) -> Option<(f64, &str)> {
     let text = text.trim();
     let end = text.find(|c: char| !c.is_ascii_digit() && !"+-.eE".contains(c));
     let (number, rest) = text.split_at(end.unwrap_or(text.len()));

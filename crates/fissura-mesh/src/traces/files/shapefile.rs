@@ -3,14 +3,13 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use fissura_mesh::Point;
-use fissura_mesh::traces::{Attribute, Trace};
+use fissura_text::Diagnostic;
 use shapefile::dbase::{self, FieldValue};
 use shapefile::{Shape, ShapeReader};
 
 use super::{Map, System, attribute};
-use crate::error::Diagnostic;
-use crate::text;
+use crate::Point;
+use crate::traces::{Attribute, Trace};
 
 pub(super) fn is_one(path: &Path) -> bool {
     (path.extension()).is_some_and(|extension| extension.eq_ignore_ascii_case("shp"))
@@ -31,7 +30,7 @@ pub(super) fn read(path: &Path) -> Result<Map, Diagnostic> {
         add_attributes(&mut map.traces, &table)?;
     }
     if let Some(projection) = companion(path, "prj") {
-        let projection = text::read(&projection)?.trim().to_uppercase();
+        let projection = fissura_text::read(&projection)?.trim().to_uppercase();
         map.system = match projection.contains("PROJC") {
             true => System::Projected,
             false if projection.contains("GEO") => System::Geographic,

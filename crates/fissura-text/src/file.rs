@@ -1,21 +1,15 @@
 //! The one place that reads users' text files: cases, series, measurements and traces.
 
-mod encoding;
-mod header;
-mod sheet;
-
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::error::{Diagnostic, Fault};
-pub(crate) use header::factor as heading_factor;
-pub(crate) use sheet::{Row, Sheet};
+use crate::{Diagnostic, Fault, encoding};
 
 const MOST_BYTES: u64 = 1 << 30;
 
 /// A file's text, with `\n` for every line end. Bytes that are not text are refused.
-pub(crate) fn read(path: &Path) -> Result<String, Diagnostic> {
+pub fn read(path: &Path) -> Result<String, Diagnostic> {
     let bytes = bytes(path)?;
     let text = encoding::decode(&bytes);
     let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\x1A');

@@ -3,16 +3,15 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use fissura_mesh::Point;
-use fissura_mesh::traces::{Attribute, Trace};
+use fissura_text::units::{LENGTH, Units};
+use fissura_text::{Diagnostic, Fault, Row, Sheet};
 use wkt::Wkt;
 use wkt::types::LineString;
 
 use super::columns::{Columns, is_id};
-use super::{Map, System, attribute};
-use crate::error::{Diagnostic, Fault};
-use crate::text::{Row, Sheet};
-use crate::units::{LENGTH, Units};
+use super::{Guess, Map, System, attribute};
+use crate::Point;
+use crate::traces::{Attribute, Trace};
 
 const NAME_THEM: &str = "add a header that names the columns, such as id,x1,y1,x2,y2,aperture";
 
@@ -60,11 +59,11 @@ pub(super) fn read(text: &str, path: &Path, units: Units) -> Result<Map, Diagnos
         .position(is_numbered)
         .filter(|_| headings.first().is_some_and(|name| is_id(name)))
     {
-        map.warnings.push(format!(
+        map.guesses.push(Guess::Comment(format!(
             "{}:{}: lines that start with # are comments; if that is part of an id, remove it",
             path.display(),
             index + 1
-        ));
+        )));
     }
     Ok(map)
 }
@@ -206,10 +205,10 @@ impl Table<'_> {
             map.traces = vec![Trace::new(outline)];
             map.is_one_chain = true;
         } else if is_even_table && width > 4 && !has_ids && rows.len() > 1 {
-            map.warnings.push(format!(
+            map.guesses.push(Guess::Coordinates(format!(
                 "{}: all {width} columns were read as x and y of polylines; if some are not, {NAME_THEM}",
                 self.path.display()
-            ));
+            )));
         }
         Ok(map)
     }

@@ -8,7 +8,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// °, ², ³, µ and ·, which units use and which most code pages share.
 const UNIT_SIGNS: [u8; 5] = [0xB0, 0xB2, 0xB3, 0xB5, 0xB7];
 
-pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let encoding = match bytes {
         [0xFF, 0xFE, 0, 0, ..] => return wide(bytes, u32::from_le_bytes),
         [0, 0, 0xFE, 0xFF, ..] => return wide(bytes, u32::from_be_bytes),

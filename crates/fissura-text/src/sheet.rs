@@ -3,21 +3,14 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use super::header;
-use crate::error::{Diagnostic, Fault};
 use crate::units::{Measure, Units};
+use crate::{Diagnostic, Fault, Row, file, header};
 
 /// The most line ends in the cells of one row.
 const MOST_WRAPPED: usize = 20;
 
-/// A line of a table.
-pub(crate) struct Row {
-    pub line: usize,
-    pub cells: Vec<String>,
-}
-
 /// A table of numbers, as a spreadsheet or a person saves it.
-pub(crate) struct Sheet {
+pub struct Sheet {
     /// The last line of words above the numbers.
     pub header: Option<Row>,
     /// The other lines, with a point as their decimal mark.
@@ -28,7 +21,7 @@ impl Sheet {
     /// Reads cells separated by semicolons, tabs, bars, commas or spaces. Blank lines and `#`
     /// comments are skipped, and so are titles above the first number.
     pub fn read(path: &Path) -> Result<Self, Diagnostic> {
-        Self::parse(&super::read(path)?, path)
+        Self::parse(&file::read(path)?, path)
     }
 
     /// As [`Sheet::read`], for the text of the file at `path`.

@@ -1,11 +1,10 @@
 //! Finds a table's header among its titles, and the units in its headings.
 
-use super::Row;
-use crate::error::Fault;
 use crate::units::{Measure, Units, is_unit, split_number};
+use crate::{Fault, Row};
 
 /// Takes the titles and the header off the top of a table, and returns the header.
-pub(super) fn take(rows: &mut Vec<Row>) -> Option<Row> {
+pub(crate) fn take(rows: &mut Vec<Row>) -> Option<Row> {
     let is_number = |cell: &String| split_number(cell).is_some();
     let numbers = |row: &Row| row.cells.iter().filter(|cell| is_number(cell)).count();
     let is_data = |row: &Row| numbers(row) > 1 || row.cells.first().is_some_and(is_number);
@@ -49,7 +48,7 @@ fn with_units(mut names: Row, below: &Row) -> Option<Row> {
 }
 
 /// Headings of several words in a table that spaces separate: `Elapsed time (h)  Water level`.
-pub(super) fn regroup(line: &str, count: usize) -> Option<Vec<String>> {
+pub(crate) fn regroup(line: &str, count: usize) -> Option<Vec<String>> {
     let line = line.trim_start_matches('#');
     let ways: [Vec<&str>; 2] = [
         line.split("  ").collect(),
@@ -69,7 +68,7 @@ pub(super) fn regroup(line: &str, count: usize) -> Option<Vec<String>> {
 ///
 /// It knows `time (d)`, `head [ft]`, `time_h`, `Time..h.`, `TIME IN DAYS` and `hours`. A unit in
 /// brackets must be one of the measure.
-pub(crate) fn factor(heading: &str, units: Units, measure: Measure) -> Result<Option<f64>, Fault> {
+pub fn factor(heading: &str, units: Units, measure: Measure) -> Result<Option<f64>, Fault> {
     if !measure.takes_units() {
         return Ok(None);
     }

@@ -1,0 +1,19 @@
+//! Text as users write it: files in any encoding, tables of numbers, and quantities with units.
+//!
+//! Cases, series, measurements and maps of traces are all read through this crate, so they accept
+//! the same things and report a mistake in the same way, as a [`Diagnostic`]. It knows no mesh and
+//! no model.
+
+mod diagnostic;
+mod encoding;
+mod file;
+mod header;
+mod row;
+mod sheet;
+pub mod units;
+
+pub use diagnostic::{Diagnostic, Fault, nearest, suggest};
+pub use file::read;
+pub use header::factor as heading_factor;
+pub use row::Row;
+pub use sheet::Sheet;

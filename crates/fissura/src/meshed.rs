@@ -1,0 +1,63 @@
+//! A mesh that was made from traces, and the doubts about it.
+
+use fissura_mesh::traces::files::{Guess, Map};
+use fissura_mesh::traces::{Fate, Report, Snap, Trace};
+use fissura_text::units::rounded;
+
+/// The traces of a case, and what meshing did to them.
+#[derive(Debug)]
+pub(crate) struct Meshed {
+    pub traces: Vec<Trace>,
+    pub report: Report,
+    /// Those of the readers.
+    pub warnings: Vec<String>,
+}
+
+impl Meshed {
+    pub fn warnings(&self) -> Vec<String> {
+        let report = &self.report;
+        let mut warnings = self.warnings.clone();
+        if let Some(widest) = (report.snaps.iter()).max_by(|a, b| a.gap.total_cmp(&b.gap)) {
+            warnings.push(format!(
+                "snapping changed the network's connectivity in {} place(s); the widest gap closed \
+                 is {}. A run lists them in snaps.csv; a smaller `mesh.snap` keeps gaps open",
+                report.snaps.len(),
+                describe(widest),
+            ));
+        }
+        let lost = (report.traces.iter())
+            .filter(|trace| trace.fate == Fate::Empty && trace.mapped_length > 0.0)
+            .count();
+        if lost > 0 {
+            warnings.push(format!(
+                "{lost} trace(s) were too short for the snap distance of {:.1e}, and were dropped",
+                report.snap_distance
+            ));
+        }
+        warnings
+    }
+}
+
+/// The doubts about how a map of fractures was read.
+pub(crate) fn reading_warnings(map: &Map) -> Vec<String> {
+    let warning = |guess: &Guess| match guess {
+        Guess::Comment(message) | Guess::Coordinates(message) => message.clone(),
+    };
+    let mut warnings: Vec<_> = map.guesses.iter().map(warning).collect();
+    // An outline is meant to be one line; a map of fractures seldom is.
+    if map.is_one_chain {
+        let message =
+            "the table of traces has no `id` column, so its points were joined into one line";
+        warnings.push(message.into());
+    }
+    warnings
+}
+
+fn describe(snap: &Snap) -> String {
+    let other = (snap.other).map_or("the domain's edge".to_owned(), |other| {
+        format!("trace {}", other + 1)
+    });
+    let [x, y] = snap.at.map(rounded);
+    let (gap, trace) = (snap.gap, snap.trace + 1);
+    format!("{gap:.1e} between trace {trace} and {other}, at ({x}, {y})")
+}
