@@ -5,6 +5,7 @@ mod files;
 mod plot;
 mod scale;
 mod search;
+mod step;
 mod trials;
 mod uncertainty;
 mod warnings;
