@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use fissura::{Case, Fit, Mesh, Override, Simulation};
+use fissura::{Case, Fit, Mesh, Override, RunOptions};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
@@ -79,12 +79,10 @@ impl CaseText {
 
     fn run(&self, py: Python<'_>, folder: PathBuf, threads: usize, resume: bool) -> PyResult<()> {
         Threads::new(threads).run(py, |goes_on| {
-            let solve = if resume {
-                fissura::resume
-            } else {
-                fissura::run
-            };
-            let outcome = solve(&self.load()?, folder, |_: &Simulation| flow(goes_on()));
+            let options = RunOptions::default()
+                .resume(resume)
+                .observer(|_| flow(goes_on()));
+            let outcome = fissura::run_with(&self.load()?, folder, options);
             outcome.map(drop).map_err(errors::of_case)
         })
     }

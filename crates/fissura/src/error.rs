@@ -30,10 +30,14 @@ pub enum Error {
         /// The time that the run had reached.
         time: f64,
     },
+    /// The threads that were asked for could not be started. Nothing has been written.
+    #[error("cannot start the threads: {0}")]
+    Threads(io::Error),
 }
 
 impl Error {
     /// For `map_err`: a failure to write `path`.
+    #[doc(hidden)]
     pub fn writing(path: &Path) -> impl Fn(io::Error) -> Self + '_ {
         |source| Self::Write {
             path: path.to_owned(),

@@ -41,18 +41,25 @@ mod fit;
 mod memory;
 mod meshed;
 mod network;
+mod observer;
 mod results;
 mod run;
 mod solutions;
+mod threads;
 
-pub use case::{Case, CaseText, Override, key_reference, schema};
-#[cfg(feature = "cli")]
-pub use command::command;
+pub use case::{Case, CaseText, Override, schema};
 pub use error::{Diagnostic, Error};
-pub use fit::{Estimate, Fit, FitProgress, fit};
+pub use fit::{Estimate, Fit, FitOptions, FitProgress, fit, fit_with};
 pub use network::{Cluster, Conductivity, Network, NetworkLine};
-pub use run::{resume, run};
+pub use run::{RunOptions, resume, run, run_with};
 pub use solutions::{Argument, Solution, SolutionError};
+
+// For the command, the Python bindings and the manual. They are released, so they stay.
+#[doc(hidden)]
+pub use case::key_reference;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use command::command;
 
 pub use fissura_analytic as analytic;
 pub use fissura_engine as engine;

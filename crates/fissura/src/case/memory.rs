@@ -62,6 +62,7 @@ impl CaseText {
     }
 
     /// The text itself.
+    #[doc(hidden)]
     pub fn as_str(&self) -> &str {
         &self.text
     }
@@ -92,6 +93,7 @@ impl CaseText {
     ///
     /// # Errors
     /// [`Error::Input`], if the text is not TOML or JSON, or an override cannot be applied.
+    #[doc(hidden)]
     pub fn json(&self, overrides: &[Override]) -> Result<String, Error> {
         let mut root = Node::parse(&self.text, &self.file)?;
         spelling::regularise(&mut root, &keys::case().about);

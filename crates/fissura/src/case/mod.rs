@@ -270,6 +270,7 @@ impl Case {
     }
 
     /// Whether `path` is the file that the mesh was read from.
+    #[doc(hidden)]
     pub fn is_mesh_file(&self, path: &Path) -> bool {
         let Some(document::Item::Text(name)) = self
             .root

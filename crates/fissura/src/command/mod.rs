@@ -20,8 +20,6 @@ use clap::{Args, Parser, Subcommand};
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 const INTERRUPTED: u8 = 130;
-/// As much as a main thread has.
-const STACK_BYTES: usize = 8 << 20;
 
 /// Groundwater flow and solute transport in fractured rock
 #[derive(Parser)]
@@ -182,15 +180,9 @@ pub fn command(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     failure.status
 }
 
-/// The command runs on one of the pool's threads, which spares waking one for each parallel loop.
 fn execute(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.map_or(0, |count| count.get().into()))
-        .stack_size(STACK_BYTES)
-        .build();
-    let pool =
-        pool.map_err(|error| Failure::new(FAILED, format!("cannot start the threads: {error}")))?;
-    pool.install(|| dispatch(command))
+    let count = threads.map_or(0, |count| count.get().into());
+    crate::threads::install(Some(count), || dispatch(command))?
 }
 
 fn dispatch(command: Command) -> Result<(), Failure> {

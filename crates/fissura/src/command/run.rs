@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::Simulation;
+use crate::{RunOptions, Simulation};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
@@ -72,11 +72,8 @@ pub fn run(
             ControlFlow::Continue(())
         }
     };
-    let simulation = if resume {
-        crate::resume(&case, out, observe)
-    } else {
-        crate::run(&case, out, observe)
-    }?;
+    let options = RunOptions::default().resume(resume).observer(observe);
+    let simulation = crate::run_with(&case, out, options)?;
     bar.finish_and_clear();
     warn(&simulation);
     if !quiet {

@@ -2,6 +2,7 @@
 
 mod descent;
 mod files;
+mod options;
 mod plot;
 mod scale;
 mod search;
@@ -15,18 +16,11 @@ use std::time::Instant;
 
 use crate::case::{Case, Plan};
 use crate::error::{Error, Fault};
+use crate::threads;
 use search::Minimum;
 use trials::Trials;
 
-/// How far a fit has come.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct FitProgress {
-    /// The runs of the model so far.
-    pub runs: usize,
-    /// The least sum of squared, weighted residuals so far. Infinite until a run has finished.
-    pub misfit: f64,
-}
+pub use options::{FitOptions, FitProgress};
 
 /// One fitted number, in the case's units.
 #[derive(Clone, Debug, PartialEq)]
@@ -112,4 +106,12 @@ pub fn fit(
         minimum,
         estimates,
     })
+}
+
+/// As [`fit`], with [options](FitOptions).
+///
+/// # Errors
+/// As for [`fit`], or [`Error::Threads`].
+pub fn fit_with(case: &Case, options: FitOptions) -> Result<Fit, Error> {
+    threads::install(options.threads, || fit(case, options.observer.0))?
 }

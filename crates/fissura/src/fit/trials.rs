@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use fissura_engine::{Ordering, Reached};
 use nalgebra::{DMatrix, DVector};
 
-use super::FitProgress;
+use super::options::FitProgress;
 use super::scale::Scale;
 use crate::case::{Case, Column, Plan};
 use crate::error::{Error, Fault};

@@ -13,6 +13,7 @@ mod folder;
 mod manual;
 mod meshes;
 mod network;
+mod options;
 mod physics;
 mod report;
 mod results;

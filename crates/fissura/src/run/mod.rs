@@ -1,5 +1,7 @@
 //! The time loop that turns a case into a folder of results.
 
+mod options;
+
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -11,6 +13,9 @@ use crate::error::Error;
 use crate::results::{
     Checkpoint, Folder, Recorder, Report, Seconds, summarise, write_report, write_summary,
 };
+use crate::threads;
+
+pub use options::RunOptions;
 
 /// Solves a case, writes its results into `folder`, and returns the finished simulation.
 ///
@@ -39,6 +44,21 @@ pub fn resume(
     observe: impl FnMut(&Simulation) -> ControlFlow<()>,
 ) -> Result<Simulation, Error> {
     solve(case, folder.as_ref(), true, observe)
+}
+
+/// As [`run`] or [`resume`], with [options](RunOptions).
+///
+/// # Errors
+/// As for [`resume`], or [`Error::Threads`].
+pub fn run_with(
+    case: &Case,
+    folder: impl AsRef<Path>,
+    options: RunOptions,
+) -> Result<Simulation, Error> {
+    let folder = folder.as_ref();
+    threads::install(options.threads, || {
+        solve(case, folder, options.resume, options.observer.0)
+    })?
 }
 
 fn solve(
