@@ -1,4 +1,4 @@
-"""Each tutorial runs and checks its own answer, and the manual's examples run."""
+"""Each tutorial, present or released, checks its own answer, and the manual's examples run."""
 
 import re
 import subprocess
@@ -15,6 +15,26 @@ TUTORIALS = sorted(Path(__file__).parent.with_name("tutorials").glob("*.py"))
 def test_tutorial(script: Path) -> None:
     subprocess.run([sys.executable, script], check=True)
     assert Path(script.stem).with_suffix(".png").is_file()
+
+
+@pytest.mark.parametrize(
+    ("name", "pattern", "answers"),
+    [
+        ("ensembles", r"years: (\S+) of .* to (\S+)", [0, 0]),
+        ("fitting", r"= (\S+) ± .* = (\S+) ±", [0, 0]),
+        ("scripting", r"at (\S+) d\s+(\S+) is left", [0, 0]),
+    ],
+    ids=["ensembles", "fitting", "scripting"],
+)
+def test_tutorial_of_release_0_1(name: str, pattern: str, answers: list[float]) -> None:
+    script = Path(__file__).with_name("release-0.1") / f"{name}.py"
+    words = [sys.executable, "-X", "utf8", script]
+    printed = subprocess.check_output(words, encoding="utf-8")
+    found = re.search(pattern, printed)
+    assert found, printed
+    # The answers are those of the release. A better scheme may move them a little.
+    assert [float(number) for number in found.groups()] == pytest.approx(answers, rel=0.1)
+    assert Path(f"{name}.png").is_file()
 
 
 def test_the_examples_in_the_manual(command: Callable) -> None:

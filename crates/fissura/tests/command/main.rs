@@ -15,6 +15,7 @@ mod meshes;
 mod network;
 mod options;
 mod physics;
+mod released;
 mod report;
 mod results;
 mod resuming;
