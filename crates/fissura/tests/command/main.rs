@@ -9,6 +9,7 @@ mod commands;
 mod defaults;
 mod fit;
 mod folder;
+mod layering;
 #[cfg(unix)]
 mod manual;
 mod meshes;
@@ -20,6 +21,7 @@ mod report;
 mod results;
 mod resuming;
 mod soil;
+mod sources;
 mod support;
 mod trace_files;
 mod traces;
