@@ -23,6 +23,7 @@ mod simulation;
 mod span;
 mod transport;
 mod walls;
+mod warning;
 
 pub use assembly::Ordering;
 pub use budget::{Budget, Term, TermKind};
@@ -35,3 +36,4 @@ pub use model::{
 pub use simulation::{
     Choice, ConditionSummary, Contact, MaterialSummary, Probe, Reached, Simulation, Work,
 };
+pub use warning::Warning;

@@ -4,6 +4,7 @@ use super::Contents;
 use crate::archive::Archive;
 use crate::assembly::Domain;
 use crate::error::{Place, Rounded};
+use crate::warning::Warning;
 
 /// A fall by this share of the largest loading counts.
 const NOTICED: f64 = 0.02;
@@ -43,13 +44,16 @@ impl Loading {
         self.reversal = (!time.is_nan()).then_some((time, node));
     }
 
-    pub fn warning(&self, domain: &Domain, field: &str) -> Option<String> {
+    pub fn warning(&self, domain: &Domain, field: &str) -> Option<Warning> {
         let (time, node) = self.reversal?;
-        Some(format!(
-            "Dykhuizen's term holds only for monotonic loading, but `{field}` turns back at time {}, \
+        Some(Warning::new(
+            "loading-reverses",
+            format!(
+                "Dykhuizen's term holds only for monotonic loading, but `{field}` turns back at time {}, \
              near {}. Use `model = \"exact\"`.",
-            Rounded(time),
-            Place(domain.grid.points[node])
+                Rounded(time),
+                Place(domain.grid.points[node])
+            ),
         ))
     }
 }

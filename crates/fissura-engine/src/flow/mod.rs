@@ -20,6 +20,7 @@ use crate::error::Error;
 
 use crate::input::Law;
 use crate::model::{Model, Moment, Regime};
+use crate::warning::Warning;
 pub(crate) use field::{FlowField, Pores};
 use steady::SteadyFlow;
 use transient::TransientFlow;
@@ -73,7 +74,7 @@ pub(crate) struct Flow {
 }
 
 impl Flow {
-    pub fn new(model: &Model, domain: &Domain, warnings: &mut Vec<String>) -> Result<Self, Error> {
+    pub fn new(model: &Model, domain: &Domain, warnings: &mut Vec<Warning>) -> Result<Self, Error> {
         let mut terms: Vec<_> = domain
             .conditions
             .iter()
@@ -273,7 +274,7 @@ impl Flow {
         }
     }
 
-    pub fn warning(&self, domain: &Domain) -> Option<String> {
+    pub fn warning(&self, domain: &Domain) -> Option<Warning> {
         match &self.solver {
             Solver::Transient(solver) => solver.loading.warning(domain, "head"),
             _ => None,
@@ -353,7 +354,7 @@ impl Flow {
 }
 
 /// Boundaries and sources that say what entering water carries, where none enters.
-fn dry_inlets(domain: &Domain, field: &FlowField) -> Vec<String> {
+fn dry_inlets(domain: &Domain, field: &FlowField) -> Vec<Warning> {
     let mut is_wet = vec![false; domain.conditions.len()];
     for ports in domain.ports.by_node().filter(|ports| {
         field.inflow[ports.clone()]
@@ -380,9 +381,12 @@ fn dry_inlets(domain: &Domain, field: &FlowField) -> Vec<String> {
     });
     unused
         .map(|input| {
-            format!(
-                "No water enters where `{}` applies, so it has no effect.",
-                input.key
+            Warning::new(
+                "dry-inlet",
+                format!(
+                    "No water enters where `{}` applies, so it has no effect.",
+                    input.key
+                ),
             )
         })
         .collect()

@@ -10,6 +10,7 @@ use crate::balance::Balance;
 use crate::error::{Error, Place, Problems, Rounded};
 use crate::grid::{Clusters, Hold, Port};
 use crate::model::Moment;
+use crate::warning::Warning;
 
 pub(super) struct Network {
     pub holds: Vec<Hold>,
@@ -30,7 +31,7 @@ impl Network {
     pub fn new(
         domain: &Domain,
         storage: &[f64],
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Warning>,
     ) -> Result<Self, Error> {
         let (grid, ports) = (&domain.grid, &domain.ports);
         let mut clusters = Clusters::new(grid.size());
@@ -79,9 +80,12 @@ impl Network {
         floating.dedup();
         for &root in &floating {
             root_has_head[root] = true;
-            warnings.push(format!(
-                "No head is fixed, so heads are relative to the one at {}.",
-                Place(grid.points[root])
+            warnings.push(Warning::new(
+                "no-fixed-head",
+                format!(
+                    "No head is fixed, so heads are relative to the one at {}.",
+                    Place(grid.points[root])
+                ),
             ));
         }
         let is_open = |port: &Port| {
@@ -103,12 +107,12 @@ impl Network {
             };
             let adrift: Vec<usize> = (0..grid.size()).filter(is_adrift).collect();
             if let Some(&node) = adrift.first() {
-                warnings.push(format!(
+                warnings.push(Warning::new("isolated-part", format!(
                     "{} isolated part(s) of the model have no path to a fixed head, so no flow and no \
                      head. One is at {}.",
                     adrift.len(),
                     Place(grid.points[node])
-                ));
+                )));
             }
         }
         Ok(network)
@@ -118,7 +122,7 @@ impl Network {
         &self,
         domain: &Domain,
         conducts: &[bool],
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Warning>,
     ) -> Result<(), Error> {
         let mut problems = Problems::default();
         let mut reaches = vec![false; domain.conditions.len()];
@@ -148,12 +152,12 @@ impl Network {
                     let cause = format!("`{name}` touches only impermeable rock");
                     problems.add(&supply.key, cause, "Give the rock a conductivity, or end a fracture there.");
                 }
-                (Some(_), true) if is_partly_shut[index] => warnings.push(format!(
+                (Some(_), true) if is_partly_shut[index] => warnings.push(Warning::new("flux-on-impermeable-rock", format!(
                     "Boundary `{name}` lies partly on impermeable rock, which takes none of its flux."
-                )),
-                (None, false) if condition.head.is_some() => warnings.push(format!(
+                ))),
+                (None, false) if condition.head.is_some() => warnings.push(Warning::new("head-on-impermeable-rock", format!(
                     "Boundary `{name}` touches only impermeable rock, so its head drives no flow."
-                )),
+                ))),
                 _ => {}
             }
         }

@@ -7,6 +7,7 @@ use crate::assembly::Domain;
 use crate::error::{Error, Place, Rounded};
 use crate::grid::{Grid, Opening};
 use crate::model::Moment;
+use crate::warning::Warning;
 
 /// What crosses a named boundary is that boundary's. The rest of each node's imbalance is its gain.
 pub(super) fn field(domain: &Domain, supplies: &[f64]) -> Result<FlowField, Error> {
@@ -104,7 +105,7 @@ fn crossing(grid: &Grid, node: usize, opening: Opening, inward: Vector, area: f6
 }
 
 /// Water from nowhere has the local concentration, which is seldom meant at an inlet.
-pub(super) fn gain_warning(domain: &Domain, field: &FlowField) -> Option<String> {
+pub(super) fn gain_warning(domain: &Domain, field: &FlowField) -> Option<Warning> {
     let gained: f64 = field.gain.iter().map(|gain| gain.max(0.0)).sum();
     let fed: f64 = field.inflow.iter().map(|inflow| inflow.max(0.0)).sum();
     let (node, _) = field
@@ -113,11 +114,11 @@ pub(super) fn gain_warning(domain: &Domain, field: &FlowField) -> Option<String>
         .enumerate()
         .max_by(|a, b| a.1.total_cmp(b.1))?;
     (gained > 0.01 * fed).then(|| {
-        format!(
+        Warning::new("prescribed-flow-gains", format!(
             "The prescribed flow gains water at a rate of {} away from any named boundary, most at \
              {}. That water has the local concentration.",
             Rounded(gained),
             Place(domain.grid.points[node])
-        )
+        ))
     })
 }

@@ -6,6 +6,7 @@ use super::{Drive, FlowField};
 use crate::assembly::Domain;
 use crate::balance::{Balance, Effort};
 use crate::error::Error;
+use crate::warning::Warning;
 
 const MOST_CORRECTIONS: usize = 30;
 
@@ -16,7 +17,7 @@ pub(super) struct SteadyFlow {
 }
 
 impl SteadyFlow {
-    pub fn new(domain: &Domain, warnings: &mut Vec<String>) -> Result<Self, Error> {
+    pub fn new(domain: &Domain, warnings: &mut Vec<Warning>) -> Result<Self, Error> {
         Ok(Self {
             network: Network::new(domain, &[], warnings)?,
             balance: None,

@@ -17,6 +17,7 @@ use crate::grid::Stored;
 use crate::input::Input;
 use crate::model::{Model, Moment};
 use crate::span::Span;
+use crate::warning::Warning;
 
 pub(super) struct TransientFlow {
     pub network: Network,
@@ -35,7 +36,7 @@ pub(super) struct TransientFlow {
 }
 
 impl TransientFlow {
-    pub fn new(model: &Model, domain: &Domain, warnings: &mut Vec<String>) -> Result<Self, Error> {
+    pub fn new(model: &Model, domain: &Domain, warnings: &mut Vec<Warning>) -> Result<Self, Error> {
         let grid = &domain.grid;
         let mut contents = Contents::new(model, grid, Stored::Water, 0.0);
         let network = Network::new(domain, &storage(&contents), warnings)?;

@@ -12,6 +12,7 @@ use super::{carried, soil, unmeshed};
 use crate::error::{Error, Key, Problems, Rounded};
 use crate::grid::{Filled, Grid, Medium, Part, centre};
 use crate::model::{Form, Fracture, Model, Regime, Rock, Value};
+use crate::warning::Warning;
 
 /// ρg/μ of water near 20 °C, in 1/(m s), with μ = 1 mPa s.
 const GRAVITY_OVER_VISCOSITY: f64 = 9.81e6;
@@ -22,7 +23,7 @@ pub(super) fn evaluate(
     selector: &Selector,
     members: &[Vec<Member>],
     problems: &mut Problems,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Warning>,
 ) -> Filled {
     let mut filled = Filled::default();
     let needs = Needs::of(model);
@@ -60,12 +61,12 @@ pub(super) fn evaluate(
             && !members.is_empty()
             && members.iter().all(|member| walls(member) == 1.0)
         {
-            warnings.push(format!(
+            warnings.push(Warning::new("half-fracture", format!(
                 "Fracture `{}` lies on the rock's edge and takes the cubic law of the aperture given. \
                  If that is half the true aperture, the true conductivity is four times as large: \
                  give `conductivity`.",
                 fracture.name
-            ));
+            )));
         }
     }
     warnings.extend(permeability_warning(model, &filled.media));
@@ -294,7 +295,7 @@ fn neighbour_warnings(
     selector: &Selector,
     filled: &Filled,
     flows: bool,
-) -> Vec<String> {
+) -> Vec<Warning> {
     let mut rock_of = vec![None; selector.mesh.elements().len()];
     let mut warnings = BTreeSet::new();
     // The rocks come first.
@@ -319,46 +320,49 @@ fn neighbour_warnings(
             && medium.normal_conductivity.is_none()
             && least > Some(medium.conductivity.trace())
         {
-            warnings.insert(format!(
+            warnings.insert(Warning::new("fracture-cannot-block", format!(
                 "Fracture `{name}` conducts less than the rock beside it, but cannot block flow \
                  without `normal_conductivity`."
-            ));
+            )));
         }
         if medium.curves.is_none()
             && medium.conducts()
             && beside.clone().any(|rock| rock.curves.is_some())
         {
-            warnings.insert(format!(
+            warnings.insert(Warning::new("fracture-never-drains", format!(
                 "Fracture `{name}` has no `retention`, so it stays full and conducts even where the \
                  rock around it drains."
-            ));
+            )));
         }
         let takes_up = |rock: &Medium| {
             (0..rock.solutes.len()).any(|solute| rock.diffusion(solute).trace() > 0.0)
         };
         if medium.matrix.is_some() && beside.any(takes_up) {
-            warnings.insert(format!(
+            warnings.insert(Warning::new("walls-beside-meshed-rock", format!(
                 "Fracture `{name}` has `walls`, but the rock beside it is meshed too. Both take up \
                  what diffuses out of it."
-            ));
+            )));
         }
     }
     warnings.into_iter().collect()
 }
 
 /// A bare number that is really a permeability in m² gives flows seven powers of ten too small.
-fn permeability_warning(model: &Model, media: &[Medium]) -> Option<String> {
+fn permeability_warning(model: &Model, media: &[Medium]) -> Option<Warning> {
     let largest = media
         .iter()
         .map(|medium| medium.conductivity.max())
         .fold(0.0, f64::max);
     let in_si = largest * model.metres / model.seconds;
     (model.regime != Regime::Prescribed && in_si > 0.0 && in_si < 1e-13).then(|| {
-        format!(
-            "The largest conductivity is {} m/s. If it is a permeability in m², multiply it by \
+        Warning::new(
+            "permeability-as-conductivity",
+            format!(
+                "The largest conductivity is {} m/s. If it is a permeability in m², multiply it by \
              {:e} to get m/s.",
-            Rounded(in_si),
-            GRAVITY_OVER_VISCOSITY
+                Rounded(in_si),
+                GRAVITY_OVER_VISCOSITY
+            ),
         )
     })
 }

@@ -20,13 +20,14 @@ pub(crate) use settings::parents_first;
 use crate::error::{Error, Key, Problems};
 use crate::grid::Grid;
 use crate::model::Model;
+use crate::warning::Warning;
 
 /// A model that has passed every check that needs no solve.
 pub(crate) struct Checked {
     pub grid: Grid,
     pub conditions: Vec<Condition>,
     /// Apart from the mesh's own.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Checked {

@@ -8,6 +8,7 @@ use crate::grid::Stored;
 use crate::input::Law;
 use crate::model::{Model, Moment};
 use crate::span::Span;
+use crate::warning::Warning;
 
 /// A well's rate should be divided between layers whose conductivities differ this much.
 const CONTRAST: f64 = 10.0;
@@ -15,7 +16,7 @@ const SAMPLES: u32 = 100;
 /// Its multiples fall in step with no period.
 const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
 
-pub(super) fn of(model: &Model, domain: &Domain) -> Vec<String> {
+pub(super) fn of(model: &Model, domain: &Domain) -> Vec<Warning> {
     let wells = (0..domain.conditions.len()).filter_map(|index| uneven_well(domain, index));
     wells
         .chain(evaporation(model, domain))
@@ -24,7 +25,7 @@ pub(super) fn of(model: &Model, domain: &Domain) -> Vec<String> {
 }
 
 /// A well here is a source along edges that are steeper than 45°.
-fn uneven_well(domain: &Domain, index: usize) -> Option<String> {
+fn uneven_well(domain: &Domain, index: usize) -> Option<Warning> {
     let (grid, condition) = (&domain.grid, &domain.conditions[index]);
     let screen = &grid.regions[index].edges;
     let is_steep = |edge: &[usize; 2]| grid.span(*edge).y.abs() > grid.span(*edge).x.abs();
@@ -61,13 +62,13 @@ fn uneven_well(domain: &Domain, index: usize) -> Option<String> {
             .iter()
             .any(|&line| grid.medium(line).transmissivity() > rock_transmissivity);
     // A fracture along the screen shares the rate out by itself.
-    (is_uneven && along.is_empty()).then(|| format!(
+    (is_uneven && along.is_empty()).then(|| Warning::new("uneven-well", format!(
         "Source `{}` spreads its rate evenly, over layers or fractures that conduct very differently. A well \
-         would use those that conduct best: give each its own source.", condition.name))
+         would use those that conduct best: give each its own source.", condition.name)))
 }
 
 /// Formulas are sampled, at each node of a boundary and at times through the run.
-fn evaporation(model: &Model, domain: &Domain) -> Option<String> {
+fn evaporation(model: &Model, domain: &Domain) -> Option<Warning> {
     let end = model.time.as_ref().map_or(0.0, |time| time.end);
     // A long series is the same at every node, so it is searched once.
     let mut is_searched = vec![false; domain.conditions.len()];
@@ -99,14 +100,17 @@ fn evaporation(model: &Model, domain: &Domain) -> Option<String> {
     let port = (0..domain.ports.0.len())
         .filter(|_| !model.solutes.is_empty())
         .find(is_drying)?;
-    Some(format!(
-        "Water that evaporates at `{}` takes its solute along. Salt does not build up there, so what \
+    Some(Warning::new(
+        "evaporating-solute",
+        format!(
+            "Water that evaporates at `{}` takes its solute along. Salt does not build up there, so what \
          stays in the soil is underestimated.",
-        domain.port(port).0.name
+            domain.port(port).0.name
+        ),
     ))
 }
 
-fn unheated_blocks(model: &Model, domain: &Domain) -> BTreeSet<String> {
+fn unheated_blocks(model: &Model, domain: &Domain) -> BTreeSet<Warning> {
     let heat = Stored::Species(model.solutes.len());
     let media = domain.grid.media.iter().filter(|_| model.heat.is_some());
     let unheated: BTreeSet<(usize, &str)> = media
@@ -119,9 +123,12 @@ fn unheated_blocks(model: &Model, domain: &Domain) -> BTreeSet<String> {
         .chain(model.fractures.iter().map(|fracture| &fracture.name))
         .collect();
     let warning = |(material, part): (usize, &str)| {
-        format!(
-            "The {part} of `{}` exchange no heat. Give them `heat_capacity` and `thermal_conductivity`.",
-            names[material]
+        Warning::new(
+            "unheated-blocks",
+            format!(
+                "The {part} of `{}` exchange no heat. Give them `heat_capacity` and `thermal_conductivity`.",
+                names[material]
+            ),
         )
     };
     unheated.into_iter().map(warning).collect()

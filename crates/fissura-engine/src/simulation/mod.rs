@@ -21,6 +21,7 @@ use crate::input::{Checked, evaluate_in_layers, parents_first};
 use crate::model::Model;
 use crate::transport::Transport;
 use crate::walls::Walls;
+use crate::warning::Warning;
 pub use contacts::Contact;
 pub use fields::Probe;
 use leaping::Leaping;
@@ -60,7 +61,7 @@ pub struct Simulation {
     schedule: Option<Schedule>,
     leaping: Option<Leaping>,
     is_settled: bool,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
     locator: OnceLock<Locator>,
     fields: Vec<fields::Field>,
     /// Each node's volume in each part of the model.
@@ -72,7 +73,8 @@ impl Simulation {
     pub fn new(model: &Model) -> Result<Self, Error> {
         let (simulation, of_mesh) = rayon::join(|| Self::set_up(model), || model.mesh.warnings());
         let mut simulation = simulation?;
-        simulation.warnings.splice(..0, of_mesh.iter().cloned());
+        let of_mesh = of_mesh.iter().map(|message| Warning::new("mesh", message));
+        simulation.warnings.splice(..0, of_mesh);
         Ok(simulation)
     }
 
@@ -98,11 +100,11 @@ impl Simulation {
             layers = Some(walls.cut(&mut grid, &domain.conditions));
             evaluate_in_layers(model, &mut grid)?;
             if grid.size() > MANY_UNKNOWNS.max(10 * before) {
-                warnings.push(format!(
+                warnings.push(Warning::new("many-unknowns", format!(
                     "Wall layers raise the unknowns from {before} to {}, so this run will be slow. If \
                      the rock is nearly impermeable, `walls` on a mesh of lines alone is far quicker.",
                     grid.size()
-                ));
+                )));
             }
             domain = Domain::new(grid, domain.conditions, model)?.reusing(model.ordering.as_ref());
             let survey = flow.effort;

@@ -9,6 +9,7 @@ use crate::error::Rounded;
 use crate::model::{Advection, Integrator, Regime};
 use crate::span::Span;
 use crate::transport::{Obstacle, Transport};
+use crate::warning::Warning;
 
 /// A budget that closes worse than this is reported.
 const SOUND_IMBALANCE: f64 = 1e-7;
@@ -219,6 +220,12 @@ impl Simulation {
 
     /// What the user should know about the model and the run so far.
     pub fn warnings(&self) -> Vec<String> {
+        let warnings = self.coded_warnings().into_iter();
+        warnings.map(|warning| warning.message).collect()
+    }
+
+    /// The same [warnings](Simulation::warnings), each with a code that a program can rely on.
+    pub fn coded_warnings(&self) -> Vec<Warning> {
         let mut warnings = self.warnings.clone();
         warnings.extend(self.flow.warning(&self.domain));
         warnings.extend(
@@ -236,21 +243,21 @@ impl Simulation {
             .iter()
             .filter(|(_, budget)| budget.imbalance > SOUND_IMBALANCE)
         {
-            warnings.push(format!(
+            warnings.push(Warning::new("budget-imbalance", format!(
                 "The budget of {name} closes only to {:.2}. Round-off does this where properties \
                  differ by very many powers of ten.",
                 Rounded(budget.imbalance)
-            ));
+            )));
         }
         let forced = self
             .schedule
             .as_ref()
             .map_or(0, |schedule| schedule.clock.forced_steps());
         if forced > 10 {
-            warnings.push(format!(
+            warnings.push(Warning::new("tolerance-missed", format!(
                 "{forced} steps missed the tolerance at the shortest size allowed. If an expression \
                  jumps in time, give it as a `steps` series."
-            ));
+            )));
         }
         warnings
     }

@@ -32,6 +32,7 @@ use crate::error::{Error, Rounded};
 use crate::flow::{Flow, FlowField};
 use crate::model::{Model, Moment};
 use crate::span::Span;
+use crate::warning::Warning;
 pub(crate) use chain::Turnover;
 use equations::Equations;
 use leap::Leap;
@@ -291,19 +292,22 @@ impl Transport {
             .scaled(self.species.unit)
     }
 
-    pub fn overshoot_warning(&self) -> Option<String> {
+    pub fn overshoot_warning(&self) -> Option<Warning> {
         let scale = self
             .extremes
             .join(self.data.given)
             .width()
             .max(1e-4 * self.extremes.magnitude());
         (self.data.bounds().overshoot(self.extremes) > 1e-4 * scale).then(|| {
-            format!(
-                "`{}` overshoots the range of its data: it goes from {} to {}. Set \
+            Warning::new(
+                "overshoot",
+                format!(
+                    "`{}` overshoots the range of its data: it goes from {} to {}. Set \
                  `numerics.advection = \"bounded\"`, or refine the mesh where fronts are sharp.",
-                self.species.name,
-                Rounded(self.extremes.low),
-                Rounded(self.extremes.high)
+                    self.species.name,
+                    Rounded(self.extremes.low),
+                    Rounded(self.extremes.high)
+                ),
             )
         })
     }

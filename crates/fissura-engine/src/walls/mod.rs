@@ -18,6 +18,7 @@ use crate::flow::Flow;
 use crate::grid::Grid;
 use crate::input::Condition;
 use crate::model::{Model, Regime, Value};
+use crate::warning::Warning;
 use plan::Plan;
 use thickness::{Pair, Times};
 pub(crate) use travel::residences;
@@ -181,19 +182,22 @@ impl Walls {
     }
 
     /// Says so if a front starts sharper than the fracture's elements can follow.
-    pub fn smearing(&self, model: &Model, grid: &Grid) -> Option<String> {
+    pub fn smearing(&self, model: &Model, grid: &Grid) -> Option<Warning> {
         let wall = self.0.iter().find(|wall| wall.is_abrupt)?;
-        Some(format!(
-            "Fracture `{}` has next to no dispersion where solute enters it, as at {}. The first arrival \
+        Some(Warning::new(
+            "smeared-front",
+            format!(
+                "Fracture `{}` has next to no dispersion where solute enters it, as at {}. The first arrival \
          is then nearly a step, which the mesh smears for some ten elements. Give it a \
          `dispersivity`, or shorter elements.",
-            model.fractures[wall.material - model.rocks.len()].name,
-            Place(grid.points[wall.ends[0]])
+                model.fractures[wall.material - model.rocks.len()].name,
+                Place(grid.points[wall.ends[0]])
+            ),
         ))
     }
 
     /// For each fracture that has cells too coarse beside it, the worst of them.
-    pub fn warnings(&self, model: &Model, grid: &Grid) -> Vec<String> {
+    pub fn warnings(&self, model: &Model, grid: &Grid) -> Vec<Warning> {
         let warning = |(index, fracture): (usize, &crate::model::Fracture)| {
             let own = self
                 .0
@@ -202,14 +206,17 @@ impl Walls {
             let coarse = own.filter(|wall| wall.height > wall.tolerable);
             let worst =
                 coarse.max_by(|a, b| (a.height / a.needed).total_cmp(&(b.height / b.needed)))?;
-            Some(format!(
-                "The cells beside fracture `{}` are too coarse for diffusion into its walls: {:.2} \
+            Some(Warning::new(
+                "coarse-walls",
+                format!(
+                    "The cells beside fracture `{}` are too coarse for diffusion into its walls: {:.2} \
                  thick at {}, where a size of {:.2} is needed. Refine the mesh there, or set \
                  `mesh.wall_layers = \"auto\"`.",
-                fracture.name,
-                Rounded(worst.height),
-                Place(grid.points[worst.ends[0]]),
-                Rounded(worst.needed)
+                    fracture.name,
+                    Rounded(worst.height),
+                    Place(grid.points[worst.ends[0]]),
+                    Rounded(worst.needed)
+                ),
             ))
         };
         model

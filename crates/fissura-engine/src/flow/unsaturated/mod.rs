@@ -23,6 +23,7 @@ use crate::balance::Effort;
 use crate::error::Error;
 use crate::model::{Integrator, Model, Moment, Regime};
 use crate::span::Span;
+use crate::warning::Warning;
 use history::{Means, Past};
 use newton::{Newton, State};
 use outlets::Outlet;
@@ -57,7 +58,7 @@ pub(super) struct UnsaturatedFlow {
 }
 
 impl UnsaturatedFlow {
-    pub fn new(model: &Model, domain: &Domain, warnings: &mut Vec<String>) -> Result<Self, Error> {
+    pub fn new(model: &Model, domain: &Domain, warnings: &mut Vec<Warning>) -> Result<Self, Error> {
         let (web, is_steady) = (Web::new(domain), model.regime == Regime::Steady);
         let mut flow = Self {
             network: network(domain, &web, is_steady, warnings)?,
@@ -391,7 +392,7 @@ fn network(
     domain: &Domain,
     web: &Web,
     is_steady: bool,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Network, Error> {
     let mut anchors = vec![0.0; domain.grid.size()];
     for site in web.sites.iter().filter(|_| !is_steady) {
