@@ -25,10 +25,13 @@ class Fit:
     """Each parameter's standard error; NaN if the data do not determine one."""
     series: dict[str, Table]
     """For each column that was fitted: `time`, `measured` and `fitted`."""
+    warning_codes: list[str]
+    """The code of each warning in the summary."""
 
     def __init__(self, summary: dict[str, Any]) -> None:
         parameters = summary["parameters"].items()
         self.summary = summary
+        self.warning_codes = summary.get("warning_codes", [])
         self.values = {key: found["value"] for key, found in parameters}
         self.stderr = {
             key: math.nan if found["stderr"] is None else found["stderr"]

@@ -77,8 +77,18 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """`summary.json`."""
         if self.error is not None:
-            return {"status": "failed", "error": str(self.error), "warnings": []}
+            return {
+                "status": "failed",
+                "error": str(self.error),
+                "warnings": [],
+                "warning_codes": [],
+            }
         return dict(json.loads(self._files["summary.json"]))
+
+    @property
+    def warning_codes(self) -> list[str]:
+        """The code of each warning in the summary. A folder of release 0.1 has none."""
+        return list(self.summary.get("warning_codes", []))
 
     @cached_property
     def probes(self) -> Table:

@@ -44,7 +44,12 @@ class Simulation:
     @property
     def warnings(self) -> list[str]:
         """The warnings about the case and the run so far."""
-        return self._engine.warnings()
+        return [message for _, message in self._engine.warnings()]
+
+    @property
+    def warning_codes(self) -> list[str]:
+        """The code of each of the `warnings`, which stays the same between releases."""
+        return [code for code, _ in self._engine.warnings()]
 
     @property
     def fields(self) -> Fields:

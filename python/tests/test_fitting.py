@@ -28,6 +28,14 @@ def test_a_fit_on_arrays_recovers_the_closed_forms_porosity(column: dict) -> Non
     assert json.loads(Path("out/fit.json").read_text()) == fit.summary
 
 
+def test_warnings_have_their_codes(column: dict) -> None:
+    Path("measured.csv").write_text("5,9\n9,9.1\n")
+    parameters = {"boundary.left.flux": [0.05, 0.2]}
+    column["fit"] = {"parameters": parameters, "data": {"left.water": "measured.csv"}}
+    with pytest.warns(fissura.FissuraWarning):
+        assert fissura.fit(column).warning_codes[0] == "fit-on-bound"
+
+
 def test_a_case_with_nothing_to_fit_is_refused(column: dict) -> None:
     with pytest.raises(fissura.InputError, match=r"no \[fit\] table"):
         fissura.fit(column)

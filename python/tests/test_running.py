@@ -98,7 +98,8 @@ def test_a_bad_value_is_named(column: dict, value: Any) -> None:
 
 def test_warnings_are_issued(column: dict) -> None:
     with pytest.warns(fissura.FissuraWarning, match="probe.wel"):
-        fissura.run(column, {"probe.wel.at": (2, 0.5)})
+        result = fissura.run(column, {"probe.wel.at": (2, 0.5)})
+    assert result.warning_codes == ["override-adds-table"]
 
 
 def test_another_thread_can_interrupt_a_run(column: dict) -> None:

@@ -10,6 +10,13 @@ from numpy.testing import assert_allclose
 import fissura
 
 
+def test_warnings_have_their_codes(column: dict) -> None:
+    with pytest.warns(fissura.FissuraWarning):
+        simulation = fissura.Simulation(column, {"probe.wel.at": (2, 0.5)})
+    assert simulation.warning_codes == ["override-adds-table"]
+    assert "probe.wel" in simulation.warnings[0]
+
+
 def test_shutting_the_inlet_makes_a_pulse(column: dict) -> None:
     simulation = fissura.Simulation(column)
     while simulation.step() and simulation.sample("tracer", [2, 0.5]) < 1.5:

@@ -115,8 +115,12 @@ impl Simulation {
         Ok(budget.map(|budget| budget.terms.into_iter().map(row).collect()))
     }
 
-    fn warnings(&mut self, py: Python<'_>) -> PyResult<Vec<String>> {
-        self.threads
-            .run(py, |_| Ok(self.case.warnings(&self.engine)))
+    /// The code and the message of each.
+    fn warnings(&mut self, py: Python<'_>) -> PyResult<Vec<(&'static str, String)>> {
+        let warnings = self
+            .threads
+            .run(py, |_| Ok(self.case.coded_warnings(&self.engine)))?;
+        let pair = |warning: fissura::Warning| (warning.code, warning.message);
+        Ok(warnings.into_iter().map(pair).collect())
     }
 }

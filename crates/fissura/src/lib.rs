@@ -46,6 +46,7 @@ mod results;
 mod run;
 mod solutions;
 mod threads;
+mod warnings;
 
 pub use case::{Case, CaseText, Override, schema};
 pub use error::{Diagnostic, Error};
@@ -67,7 +68,7 @@ pub use fissura_engine::{
     Advection, BlockModel, BlockShape, Blocks, Boundary, Budget, Fracture, Freundlich, Geometry,
     Heat, Integrator, Langmuir, Macropores, Model, Numerics, PerSolute, PoreSystem, Probe, Reached,
     Regime, Retention, Rock, Selection, Simulation, Solute, Source, Tensor, Term, TermKind, Time,
-    Value, Walls,
+    Value, Walls, Warning,
 };
 pub use fissura_mesh as mesh;
 pub use fissura_mesh::{Element, Mesh, Point};

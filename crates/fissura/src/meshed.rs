@@ -1,5 +1,6 @@
 //! A mesh that was made from traces, and the doubts about it.
 
+use fissura_engine::Warning;
 use fissura_mesh::traces::files::{Guess, Map};
 use fissura_mesh::traces::{Fate, Report, Snap, Trace};
 use fissura_text::units::rounded;
@@ -10,45 +11,48 @@ pub(crate) struct Meshed {
     pub traces: Vec<Trace>,
     pub report: Report,
     /// Those of the readers.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Meshed {
-    pub fn warnings(&self) -> Vec<String> {
+    pub fn warnings(&self) -> Vec<Warning> {
         let report = &self.report;
         let mut warnings = self.warnings.clone();
         if let Some(widest) = (report.snaps.iter()).max_by(|a, b| a.gap.total_cmp(&b.gap)) {
-            warnings.push(format!(
+            let message = format!(
                 "snapping changed the network's connectivity in {} place(s); the widest gap closed \
                  is {}. A run lists them in snaps.csv; a smaller `mesh.snap` keeps gaps open",
                 report.snaps.len(),
                 describe(widest),
-            ));
+            );
+            warnings.push(Warning::new("traces-snapped", message));
         }
         let lost = (report.traces.iter())
             .filter(|trace| trace.fate == Fate::Empty && trace.mapped_length > 0.0)
             .count();
         if lost > 0 {
-            warnings.push(format!(
+            let message = format!(
                 "{lost} trace(s) were too short for the snap distance of {:.1e}, and were dropped",
                 report.snap_distance
-            ));
+            );
+            warnings.push(Warning::new("traces-dropped", message));
         }
         warnings
     }
 }
 
 /// The doubts about how a map of fractures was read.
-pub(crate) fn reading_warnings(map: &Map) -> Vec<String> {
+pub(crate) fn reading_warnings(map: &Map) -> Vec<Warning> {
     let warning = |guess: &Guess| match guess {
-        Guess::Comment(message) | Guess::Coordinates(message) => message.clone(),
+        Guess::Comment(message) => Warning::new("trace-id-as-comment", message.clone()),
+        Guess::Coordinates(message) => Warning::new("trace-columns-guessed", message.clone()),
     };
     let mut warnings: Vec<_> = map.guesses.iter().map(warning).collect();
     // An outline is meant to be one line; a map of fractures seldom is.
     if map.is_one_chain {
         let message =
             "the table of traces has no `id` column, so its points were joined into one line";
-        warnings.push(message.into());
+        warnings.push(Warning::new("trace-ids-missing", message));
     }
     warnings
 }

@@ -41,7 +41,7 @@ fn compare(mesh: &Mesh, row: &HashMap<&str, &str>) {
         let counts = columns
             .split(' ')
             .map(|column| row[column].parse::<usize>().unwrap());
-        assert_eq!(found, counts.sum(), "{columns}");
+        assert_eq!(found, counts.sum::<usize>(), "{columns}");
     }
     assert_eq!(info.plane.to_string(), row["plane"]);
 

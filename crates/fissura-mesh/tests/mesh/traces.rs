@@ -249,7 +249,7 @@ fn awkward_networks_keep_their_area_and_lie_on_cell_edges() {
         assert_near(measure(&mesh, "domain"), 90.0, 1e-6);
         let edges = Edges::new(mesh.points().len(), mesh.elements());
         let sides = ["left", "right", "bottom", "top"].map(|side| members(&mesh, side).len());
-        assert_eq!(edges.outer().count(), sides.iter().sum());
+        assert_eq!(edges.outer().count(), sides.iter().sum::<usize>());
         for element in mesh.elements() {
             assert!(!matches!(*element, Element::Line([a, b]) if edges.cells(a, b).is_empty()));
         }

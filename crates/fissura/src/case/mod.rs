@@ -23,7 +23,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use fissura_engine::{Model, Simulation, Time};
+use fissura_engine::{Model, Simulation, Time, Warning};
 use fissura_mesh::traces::Report;
 use fissura_mesh::{Locator, Mesh};
 use fissura_text::units::Units;
@@ -32,6 +32,7 @@ use crate::balances::Balances;
 use crate::error::{Diagnostic, Error, Fault};
 use crate::meshed::Meshed;
 use crate::network::Conductivity;
+use crate::warnings::messages;
 use document::Node;
 use keys::Draft;
 use reader::{Reader, diagnose};
@@ -58,7 +59,9 @@ pub struct Case {
     pub(crate) writes_report: bool,
     wants_conductivity: bool,
     pub(crate) reading_time: Duration,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
+    /// Their messages, which `reading_warnings` lends.
+    messages: Vec<String>,
     fingerprint: String,
     /// The files that it names.
     pub(crate) inputs: Vec<PathBuf>,
@@ -150,6 +153,7 @@ impl Case {
             wants_conductivity: draft.output.conductivity,
             model: build(mesh, draft, units),
             reading_time: started.elapsed(),
+            messages: messages(&warnings),
             warnings,
         };
         for (key, fault) in names::clashes(&case) {
@@ -186,6 +190,11 @@ impl Case {
 
     /// The warnings that reading the case and making its mesh gave.
     pub fn reading_warnings(&self) -> &[String] {
+        &self.messages
+    }
+
+    /// The [`reading_warnings`](Self::reading_warnings) with their codes.
+    pub fn coded_reading_warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
@@ -251,21 +260,25 @@ impl Case {
 
     /// The warnings about this case and about a simulation of it.
     pub fn warnings(&self, simulation: &Simulation) -> Vec<String> {
+        messages(&self.coded_warnings(simulation))
+    }
+
+    /// The [`warnings`](Self::warnings) with their codes, which stay the same between releases.
+    pub fn coded_warnings(&self, simulation: &Simulation) -> Vec<Warning> {
         let misses = |profile: &&Profile| {
             profile
                 .stations()
                 .all(|(_, point)| simulation.probe(point).is_err())
         };
-        let empty = self
-            .profiles
-            .iter()
-            .filter(misses)
-            .map(|profile| format!("profile `{}` has no point in the mesh", profile.name));
+        let empty = self.profiles.iter().filter(misses).map(|profile| {
+            let message = format!("profile `{}` has no point in the mesh", profile.name);
+            Warning::new("profile-outside-mesh", message)
+        });
         self.warnings
             .iter()
             .cloned()
             .chain(empty)
-            .chain(simulation.warnings())
+            .chain(simulation.coded_warnings())
             .collect()
     }
 

@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use fissura_engine::Warning;
+
 use super::document::{Item, Node, Origin, dotted};
 use super::{keys, spelling};
 use crate::error::Fault;
@@ -69,16 +71,15 @@ impl Override {
     }
 
     /// A warning if it adds a named table beside others: a misspelt name would look like that.
-    pub(super) fn warning(&self, root: &Node) -> Option<String> {
+    pub(super) fn warning(&self, root: &Node) -> Option<Warning> {
         let [kind, name, _, ..] = &self.key[..] else {
             return None;
         };
         let is_new = root.get(kind)?.get(name).is_none();
         is_new.then(|| {
-            format!(
-                "an override adds [{}], which the case does not have",
-                dotted(&self.key[..2])
-            )
+            let table = dotted(&self.key[..2]);
+            let message = format!("an override adds [{table}], which the case does not have");
+            Warning::new("override-adds-table", message)
         })
     }
 }

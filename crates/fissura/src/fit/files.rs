@@ -10,6 +10,7 @@ use super::Fit;
 use crate::case::Measured;
 use crate::error::Error;
 use crate::results::{Folder, as_text};
+use crate::warnings::codes;
 
 /// The summary is last, so that it never vouches for files that are missing.
 const FILES: [&str; 3] = ["fit.csv", "fit.svg", "fit.json"];
@@ -68,7 +69,8 @@ impl Fit {
             "variance": uncertainty.variance,
             "work": { "runs": self.runs, "failed_runs": self.failed_runs },
             "seconds": self.seconds,
-            "warnings": self.warnings,
+            "warnings": self.messages,
+            "warning_codes": codes(&self.warnings),
             "series": series.collect::<Map<_, _>>(),
         });
         format!("{summary:#}\n")

@@ -14,9 +14,12 @@ mod warnings;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
+use fissura_engine::Warning;
+
 use crate::case::{Case, Plan};
 use crate::error::{Error, Fault};
 use crate::threads;
+use crate::warnings::messages;
 use search::Minimum;
 use trials::Trials;
 
@@ -42,7 +45,9 @@ pub struct Fit {
     plan: Plan,
     minimum: Minimum,
     estimates: Vec<Estimate>,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
+    /// Their messages, which `warnings` lends.
+    messages: Vec<String>,
     runs: usize,
     failed_runs: usize,
     seconds: f64,
@@ -56,6 +61,11 @@ impl Fit {
 
     /// Reasons to doubt the fit, and the warnings of the fitted model.
     pub fn warnings(&self) -> &[String] {
+        &self.messages
+    }
+
+    /// The [`warnings`](Self::warnings) with their codes, which stay the same between releases.
+    pub fn coded_warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
@@ -97,8 +107,10 @@ pub fn fit(
         }
     };
     let estimates: Vec<_> = trials.scales.iter().enumerate().map(estimate).collect();
+    let warnings = warnings::of(&trials, &minimum, &estimates);
     Ok(Fit {
-        warnings: warnings::of(&trials, &minimum, &estimates),
+        messages: messages(&warnings),
+        warnings,
         plan: plan.clone(),
         runs: trials.progress.runs,
         failed_runs: trials.failures,

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::time::{Duration, Instant};
 
-use fissura_engine::{Ordering, Reached};
+use fissura_engine::{Ordering, Reached, Warning};
 use nalgebra::{DMatrix, DVector};
 
 use super::options::FitProgress;
@@ -30,7 +30,7 @@ pub(super) struct Trial {
     pub residuals: DVector<f64>,
     /// For each series, time and value at every step.
     pub curves: Vec<Vec<[f64; 2]>>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Trial {
@@ -246,7 +246,7 @@ fn solve(
     let trial = Trial {
         position: position.to_vec(),
         residuals: residuals.into(),
-        warnings: case.warnings(&simulation),
+        warnings: case.coded_warnings(&simulation),
         fitted,
         curves,
     };

@@ -10,6 +10,7 @@ use super::{Folder, network};
 use crate::case::Case;
 use crate::error::Error;
 use crate::network::{Conductivity, Network};
+use crate::warnings::{codes, messages};
 
 pub(super) const NAME: &str = "summary.json";
 
@@ -74,11 +75,9 @@ pub(crate) fn summarise(
         .into_iter()
         .map(|(phase, time)| (phase, time.as_secs_f64()))
         .collect();
-    summary["warnings"] = json!(
-        simulation
-            .map(|simulation| case.warnings(simulation))
-            .unwrap_or_default()
-    );
+    let warnings = simulation.map_or(Vec::new(), |simulation| case.coded_warnings(simulation));
+    summary["warnings"] = json!(messages(&warnings));
+    summary["warning_codes"] = json!(codes(&warnings));
     summary
 }
 

@@ -128,6 +128,7 @@ fn a_bound_holds_and_is_warned_of() {
     let scratch = gauged(r#""rock.domain.conductivity" = [0.01, 1.1]"#, FLOW);
     fit(&scratch, &[]).expect(0, &["ended on a bound"]);
     assert_eq!(estimate(&scratch, "rock.domain.conductivity")[0], 1.1);
+    assert_eq!(summary(&scratch)["warning_codes"][0], "fit-on-bound");
 }
 
 #[test]

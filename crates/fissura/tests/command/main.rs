@@ -25,3 +25,4 @@ mod sources;
 mod support;
 mod trace_files;
 mod traces;
+mod warnings;
