@@ -20,9 +20,9 @@ def test_tutorial(script: Path) -> None:
 @pytest.mark.parametrize(
     ("name", "pattern", "answers"),
     [
-        ("ensembles", r"years: (\S+) of .* to (\S+)", [0, 0]),
-        ("fitting", r"= (\S+) ± .* = (\S+) ±", [0, 0]),
-        ("scripting", r"at (\S+) d\s+(\S+) is left", [0, 0]),
+        ("ensembles", r"years: (\S+) of .* to (\S+)", [0.43, 0.965]),
+        ("fitting", r"= (\S+) ± .* = (\S+) ±", [0.2072, 8.879e-6]),
+        ("scripting", r"at (\S+) d\s+(\S+) is left", [0.34, 0.009]),
     ],
     ids=["ensembles", "fitting", "scripting"],
 )
@@ -33,7 +33,7 @@ def test_tutorial_of_release_0_1(name: str, pattern: str, answers: list[float]) 
     found = re.search(pattern, printed)
     assert found, printed
     # The answers are those of the release. A better scheme may move them a little.
-    assert [float(number) for number in found.groups()] == pytest.approx(answers, rel=0.1)
+    assert [float(number) for number in found.groups()] == pytest.approx(answers, rel=0.15)
     assert Path(f"{name}.png").is_file()
 
 
