@@ -29,14 +29,3 @@ pub fn advection(element: &Quadrature, flux: impl Fn(&Sample) -> Vector) -> Loca
     let carried = integrate(element, |s| s.shape * flux(s).tr_mul(&s.gradient));
     carried - Local::from_diagonal(&carried.row_sum_tr())
 }
-
-/// Mechanical dispersion times porosity, α_T |q| I + (α_L − α_T) q qᵀ / |q| (Bear 1972).
-#[inline]
-pub fn bear_dispersion(flux: Vector, [longitudinal, transverse]: [f64; 2]) -> Tensor {
-    let speed = flux.norm();
-    if speed == 0.0 {
-        return Tensor::zeros();
-    }
-    let along = flux * (flux / speed).transpose();
-    Tensor::identity() * (transverse * speed) + along * (longitudinal - transverse)
-}

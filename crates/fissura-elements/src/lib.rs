@@ -8,7 +8,7 @@ mod forms;
 mod quadrature;
 mod upstream;
 
-pub use forms::{Local, advection, bear_dispersion, conduction, storage};
+pub use forms::{Local, advection, conduction, storage};
 pub use quadrature::{Quadrature, Sample};
 pub use upstream::{Upstream, optimal_alpha};
 

@@ -9,31 +9,34 @@
 //! - Rates are positive into the model. An amount is concentration times volume.
 //! - Rock and fracture obey one balance law, the fracture weighted by its aperture:
 //!   ∂(θRc)/∂t + ∇·(qc − θD∇c) + λθRc = sources.
+//!
+//! # Layout
+//!
+//! Each module uses only those before it in this list: `support`, `model`, `physics`, `problem`,
+//! `grid`, `fem`, `storage`, `budget`, `flow`, `transport`, `planning`, `checkpoint`, `simulation`.
+//! The equations are in `transport/weak_form.rs`.
 
-mod archive;
-mod assembly;
-mod balance;
 mod budget;
-mod error;
+mod checkpoint;
+mod fem;
 mod flow;
 mod grid;
-mod input;
 mod model;
+mod physics;
+mod planning;
+mod problem;
 mod simulation;
-mod span;
+mod storage;
+mod support;
 mod transport;
-mod walls;
-mod warning;
 
-pub use assembly::Ordering;
 pub use budget::{Budget, Term, TermKind};
-pub use error::{Error, Failure, Problem};
 pub use model::{
     Advection, BlockModel, BlockShape, Blocks, Boundary, Fracture, Freundlich, Geometry, Heat,
-    Integrator, Langmuir, Macropores, Model, Numerics, PerSolute, PoreSystem, Regime, Retention,
-    Rock, Selection, Solute, Source, Tensor, Time, Value, Walls,
+    Integrator, Langmuir, Macropores, Model, Numerics, Ordering, PerSolute, PoreSystem, Regime,
+    Retention, Rock, Selection, Solute, Source, Tensor, Time, Value, Walls,
 };
 pub use simulation::{
     Choice, ConditionSummary, Contact, MaterialSummary, Probe, Reached, Simulation, Work,
 };
-pub use warning::Warning;
+pub use support::{Error, Failure, Problem, Warning};

@@ -107,16 +107,23 @@ impl Pattern {
         Some(self.starts[row] as usize + offset)
     }
 
-    /// The positions of four entries of one row, in one pass. Those that the pattern lacks are
-    /// meaningless.
+    /// The positions of four entries of one row, in one pass.
+    ///
+    /// # Errors
+    /// A column that the row lacks.
     #[inline]
-    pub fn positions(&self, row: usize, columns: [u32; 4]) -> [u32; 4] {
-        let count = |positions: [u32; 4], &other: &u32| {
-            std::array::from_fn(|lane| positions[lane] + u32::from(other < columns[lane]))
+    pub fn positions(&self, row: usize, columns: [u32; 4]) -> Result<[u32; 4], usize> {
+        let count = |offsets: [u32; 4], &other: &u32| {
+            std::array::from_fn(|lane| offsets[lane] + u32::from(other < columns[lane]))
         };
-        self.neighbours(row)
-            .iter()
-            .fold([self.starts[row]; 4], count)
+        let neighbours = self.neighbours(row);
+        let offsets = neighbours.iter().fold([0; 4], count);
+        for (offset, column) in offsets.into_iter().zip(columns) {
+            if neighbours.get(offset as usize) != Some(&column) {
+                return Err(column as usize);
+            }
+        }
+        Ok(offsets.map(|offset| self.starts[row] + offset))
     }
 
     /// The position of a row's diagonal entry.

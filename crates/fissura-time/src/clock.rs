@@ -91,6 +91,11 @@ impl Clock {
         self.forced_steps
     }
 
+    /// When an input last jumped.
+    pub fn last_jump(&self) -> f64 {
+        self.last_jump
+    }
+
     /// The time since the last jump of an input.
     pub fn since_jump(&self) -> f64 {
         self.time - self.last_jump
@@ -150,34 +155,35 @@ impl Clock {
             .collect()
     }
 
-    /// Goes on from the memory of a clock that had the same stops. False if it is no such memory.
-    pub fn recall(&mut self, memory: &[f64]) -> bool {
-        let &[
+    /// Moves a new clock to where an earlier one with the same stops was.
+    pub fn resume(&mut self, time: f64, last_jump: f64) {
+        (self.time, self.last_jump, self.anchor) = (time, last_jump, (time, 0.0));
+        self.stops.retain(|stop| stop.time > time);
+    }
+
+    /// Takes over what that clock had learnt. Anything that is no such memory is passed over.
+    pub fn recall(&mut self, memory: &[f64]) {
+        let is_sound = memory
+            .iter()
+            .all(|value| (0.0..f64::INFINITY).contains(value));
+        if let &[
             time,
             size,
-            last_jump,
+            _,
             opening_size,
             anchor,
             steps,
             forced_steps,
             ref landings @ ..,
         ] = memory
-        else {
-            return false;
-        };
-        if !memory
-            .iter()
-            .all(|value| (0.0..f64::INFINITY).contains(value))
-            || size.min(opening_size) == 0.0
+            && is_sound
+            && time == self.time
+            && size.min(opening_size) > 0.0
         {
-            return false;
+            (self.size, self.opening_size) = (size, opening_size);
+            (self.anchor, self.forced_steps, self.landings) =
+                ((anchor, steps), forced_steps as usize, landings.to_vec());
         }
-        (self.time, self.size, self.last_jump, self.opening_size) =
-            (time, size, last_jump, opening_size);
-        (self.anchor, self.forced_steps, self.landings) =
-            ((anchor, steps), forced_steps as usize, landings.to_vec());
-        self.stops.retain(|stop| stop.time > time);
-        true
     }
 
     /// Adds times to land on. Those not ahead are dropped.
@@ -238,9 +244,9 @@ impl Clock {
             .max(1e-13 * step.end)
     }
 
-    /// Judges a step by its [excess](Scheme::excess) and sizes the next try. If the step is kept,
+    /// Judges a step by its [error ratio](Scheme::error_ratio) and sizes the next try. If the step is kept,
     /// the clock moves to its end and the result is true.
-    pub fn judge(&mut self, step: &Step, scheme: &Scheme, excess: f64) -> bool {
+    pub fn judge(&mut self, step: &Step, scheme: &Scheme, error_ratio: f64) -> bool {
         if let Sizing::Adaptive { longest } = self.sizing {
             let shortest = self.shortest(step, longest);
             let rung = |size: f64| {
@@ -251,8 +257,8 @@ impl Clock {
                         .min(0.0)
                         .exp2()
             };
-            let ideal = 0.9 * step.size * excess.powf(-1.0 / scheme.excess_order());
-            if excess <= 1.0 {
+            let ideal = 0.9 * step.size * error_ratio.powf(-1.0 / scheme.error_order());
+            if error_ratio <= 1.0 {
                 self.size = self.size.max(rung(ideal.min(4.0 * step.size)));
             } else if step.size > shortest {
                 // Just after a jump the error hardly falls with the step, so cut ever harder.

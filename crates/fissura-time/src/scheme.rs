@@ -147,7 +147,7 @@ impl Scheme {
     /// `error` is the largest estimated error and `change` the largest change during the step,
     /// both over the solution's range. The allowance keeps the error *accumulated* over many
     /// steps near `tolerance`.
-    pub fn excess(&self, step: &Step, tolerance: f64, error: f64, change: f64) -> f64 {
+    pub fn error_ratio(&self, step: &Step, tolerance: f64, error: f64, change: f64) -> f64 {
         let steps_so_far = 1.0 + step.since_jump / step.size;
         match self.estimate {
             Estimate::None => 0.0,
@@ -162,13 +162,13 @@ impl Scheme {
         }
     }
 
-    /// An error over its allowance that goes with this power of the step size, as an excess.
+    /// An error over its allowance that goes with this power of the step size, as an error ratio.
     pub fn rescaled(&self, ratio: f64, order: f64) -> f64 {
-        ratio.powf(self.excess_order() / order)
+        ratio.powf(self.error_order() / order)
     }
 
-    /// The power of the step size that [`Scheme::excess`] grows with.
-    pub(crate) fn excess_order(&self) -> f64 {
+    /// The power of the step size that [`Scheme::error_ratio`] grows with.
+    pub(crate) fn error_order(&self) -> f64 {
         match self.estimate {
             Estimate::Doubling(order) => f64::from(order),
             Estimate::None | Estimate::Embedded => 3.0,

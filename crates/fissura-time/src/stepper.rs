@@ -67,7 +67,7 @@ impl Stepper {
     }
 
     /// The arguments of [`System::backward`] for one stage, for a caller that keeps several steppers
-    /// abreast. The earlier stages must have been solved.
+    /// in one batch. The earlier stages must have been solved.
     pub fn stage<'a>(
         &'a mut self,
         index: usize,

@@ -42,7 +42,7 @@ fn error(method: Method, sizing: Sizing, rate: f64, tolerance: f64) -> f64 {
         if clock.judge(
             &step,
             scheme,
-            scheme.excess(&step, tolerance, estimate, change),
+            scheme.error_ratio(&step, tolerance, estimate, change),
         ) {
             state[0] = stepper.end[0];
         }

@@ -2,8 +2,8 @@
 
 use fissura_elements::Vector;
 
-use crate::assembly::Domain;
-use crate::grid::Part;
+use crate::fem::Domain;
+use crate::problem::Part;
 
 /// The flow at one time. It balances at every node, so a uniform concentration stays uniform.
 #[derive(Debug, Default)]
@@ -14,11 +14,11 @@ pub(crate) struct FlowField {
     pub flux: Vec<[Vector; 4]>,
     /// The water that passes each link, from its first node to its second.
     pub links: Vec<f64>,
-    /// The water that enters by each port.
+    /// The water that enters by each patch.
     pub inflow: Vec<f64>,
-    /// The water that appears at each node by no port. Empty if there is none.
+    /// The water that appears at each node by no patch. Empty if there is none.
     pub gain: Vec<f64>,
-    /// The rain that each port could not take. Empty if there is none.
+    /// The rain that each patch could not take. Empty if there is none.
     pub runoff: Vec<f64>,
     /// None where every pore is full.
     pub pores: Option<Pores>,
@@ -31,8 +31,14 @@ pub(crate) struct Pores {
     pub water: Vec<(Part, Vec<f64>)>,
     /// What each node's pores gain during the step.
     pub gained: Vec<f64>,
-    /// Each element's mean and least water content.
-    pub contents: Vec<[f64; 2]>,
+    pub contents: Vec<WaterContent>,
+}
+
+/// Of one element, over its corners.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WaterContent {
+    pub mean: f64,
+    pub least: f64,
 }
 
 impl FlowField {
@@ -41,13 +47,15 @@ impl FlowField {
         self.flux[element][..count].iter().sum::<Vector>() / count as f64
     }
 
-    /// An element's mean and least water content.
-    pub fn content(&self, domain: &Domain, element: usize) -> [f64; 2] {
+    pub fn content(&self, domain: &Domain, element: usize) -> WaterContent {
+        let porosity = domain.grid.medium(element).porosity;
+        let saturated = WaterContent {
+            mean: porosity,
+            least: porosity,
+        };
         self.pores
             .as_ref()
-            .map_or([domain.grid.medium(element).porosity; 2], |pores| {
-                pores.contents[element]
-            })
+            .map_or(saturated, |pores| pores.contents[element])
     }
 
     /// The cell Peclet number, |q| l / θD along the flow.

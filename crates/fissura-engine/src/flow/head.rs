@@ -7,7 +7,7 @@ use fissura_elements::Vector;
 use fissura_sparse::Matrix;
 use rayon::prelude::*;
 
-use crate::assembly::Domain;
+use crate::fem::Domain;
 use crate::grid::Link;
 
 /// Each node's head as the sum of two numbers.
@@ -52,7 +52,7 @@ impl Heads {
     pub fn outflows(&self, domain: &Domain, conductance: &Matrix) -> Vec<f64> {
         let nodes = (0..domain.grid.size()).into_par_iter().with_min_len(4096);
         let outflow = |node| {
-            let terms = domain.neighbours(node);
+            let terms = domain.sparsity.neighbours(node);
             terms
                 .map(|(other, at)| conductance.values()[at] * self.rise(node, other))
                 .sum()

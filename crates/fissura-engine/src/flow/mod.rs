@@ -1,8 +1,9 @@
 //! The flow of water: the field that transport rides on, and the water budget.
 
+mod connectivity;
+mod dry_inlets;
 mod field;
 mod head;
-mod network;
 mod prescribed;
 mod steady;
 mod transient;
@@ -12,42 +13,23 @@ use std::sync::Arc;
 
 use fissura_time::{Scheme, Step};
 
-use crate::archive::Archive;
-use crate::assembly::Domain;
-use crate::balance::Effort;
-use crate::budget::{Budget, Ledger, Rates, TermKind};
-use crate::error::Error;
-
-use crate::input::Law;
+use crate::budget::{Budget, Ledger, Rates, Row, Rows, Term, TermKind};
+use crate::fem::{Domain, SolverCounts, StepError};
 use crate::model::{Model, Moment, Regime};
-use crate::warning::Warning;
-pub(crate) use field::{FlowField, Pores};
+use crate::storage::Spectrum;
+use crate::support::{Error, Section, Warning};
+pub(crate) use field::{FlowField, Pores, WaterContent};
 use steady::SteadyFlow;
 use transient::TransientFlow;
 use unsaturated::UnsaturatedFlow;
 
-/// How well a step did, each measure relative to the solution's range.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Accuracy {
-    /// The estimated error.
-    pub error: f64,
-    /// The largest change.
-    pub change: f64,
-    /// How far the flow at the step's end is from its mean, which transport takes throughout.
-    pub lag: f64,
-    /// For the first step after a jump, its size over that of the fastest response it set off.
-    pub haste: f64,
-    /// The error of a scheme that is not the step's, with the power of the step that it goes with.
-    pub own: Option<(f64, f64)>,
-}
-
-/// The values that drive the flow at one time.
+/// The values that boundary values the flow at one time.
 #[derive(Clone, Debug, PartialEq)]
-struct Drive {
-    /// One for each held node.
+struct BoundaryValues {
+    /// One for each Dirichlet node.
     heads: Vec<f64>,
-    /// The water supplied by each port.
-    supplies: Vec<f64>,
+    /// The water given at each patch.
+    neumann: Vec<f64>,
 }
 
 enum Solver {
@@ -65,40 +47,36 @@ pub(crate) struct Flow {
     /// The mean field over the step last tried, and the field at its end.
     pub during: Arc<FlowField>,
     pub after: Arc<FlowField>,
-    /// Fields already solved, so that an unchanged drive costs nothing.
-    recent: Vec<(Drive, Arc<FlowField>)>,
+    /// Fields already solved, so that an unchanged boundary values costs nothing.
+    recent: Vec<(BoundaryValues, Arc<FlowField>)>,
     largest_turnover: f64,
     ledger: Ledger,
     runoff: Ledger,
-    pub effort: Effort,
+    pub counts: SolverCounts,
 }
 
 impl Flow {
-    pub fn new(model: &Model, domain: &Domain, warnings: &mut Vec<Warning>) -> Result<Self, Error> {
-        let mut terms: Vec<_> = domain
-            .conditions
-            .iter()
-            .map(|c| (c.kind, c.name.clone()))
-            .collect();
-        let runoff = Ledger::new(
-            terms
-                .iter()
-                .map(|(_, name)| (TermKind::Runoff, name.clone()))
-                .collect(),
-        );
+    pub fn new(
+        model: &Model,
+        domain: &Domain,
+        spectra: &[Spectrum],
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Self, Error> {
         let solver = match model.regime {
             _ if model.is_unsaturated() => {
                 Solver::Unsaturated(Box::new(UnsaturatedFlow::new(model, domain, warnings)?))
             }
             Regime::Steady => Solver::Steady(Box::new(SteadyFlow::new(domain, warnings)?)),
-            Regime::Transient => {
-                Solver::Transient(Box::new(TransientFlow::new(model, domain, warnings)?))
-            }
-            Regime::Prescribed => {
-                terms.push((TermKind::Gain, "water".to_owned()));
-                Solver::Prescribed
-            }
+            Regime::Transient => Solver::Transient(Box::new(TransientFlow::new(
+                model, domain, spectra, warnings,
+            )?)),
+            Regime::Prescribed => Solver::Prescribed,
         };
+        let rows = Rows {
+            conditions: domain.conditions.len(),
+            ..Rows::default()
+        };
+        let gain = matches!(solver, Solver::Prescribed).then_some("water");
         let mut flow = Self {
             solver,
             now: Arc::default(),
@@ -106,18 +84,18 @@ impl Flow {
             after: Arc::default(),
             recent: Vec::new(),
             largest_turnover: 0.0,
-            ledger: Ledger::new(terms),
-            runoff,
-            effort: Effort::default(),
+            ledger: Ledger::new(Rows { gain, ..rows }, &domain.conditions, &[]),
+            runoff: Ledger::new(rows, &domain.conditions, &[]),
+            counts: SolverCounts::default(),
         };
         flow.refresh(domain, 0.0)?;
         let is_constant = flow.is_constant(domain);
         if is_constant {
-            warnings.extend(dry_inlets(domain, &flow.now));
+            warnings.extend(dry_inlets::warnings(domain, &flow.now));
         }
         match &mut flow.solver {
             Solver::Prescribed => warnings.extend(prescribed::gain_warning(domain, &flow.now)),
-            // Its factors are made again should the caller change the drive.
+            // Its factors are made again should the caller change the boundary values.
             Solver::Steady(solver) if is_constant => solver.release(),
             _ => {}
         }
@@ -126,10 +104,7 @@ impl Flow {
 
     /// Whether the field stays as it is, unless the caller changes a condition.
     pub fn is_constant(&self, domain: &Domain) -> bool {
-        let mut water = domain
-            .conditions
-            .iter()
-            .flat_map(|c| c.head.iter().chain(&c.supply));
+        let mut water = domain.conditions.iter().flat_map(|set| set.water.inputs());
         !self.stores_water() && !water.any(|input| input.value.varies_in_time())
     }
 
@@ -166,7 +141,7 @@ impl Flow {
     }
 
     /// Takes a steady flow as it is just after this time, until the next attempt.
-    pub fn hold_from(&mut self, domain: &Domain, time: f64) -> Result<(), Error> {
+    pub fn freeze_at(&mut self, domain: &Domain, time: f64) -> Result<(), Error> {
         self.during = self.field(domain, Moment::after(time))?;
         self.after = self.during.clone();
         Ok(())
@@ -178,13 +153,13 @@ impl Flow {
         domain: &Domain,
         step: &Step,
         scheme: &Scheme,
-    ) -> Result<Accuracy, Error> {
+    ) -> Result<StepError, Error> {
         let stepped = match &mut self.solver {
             Solver::Transient(solver) => {
-                Some(solver.attempt(domain, step, scheme, &mut self.effort)?)
+                Some(solver.attempt(domain, step, scheme, &mut self.counts)?)
             }
             Solver::Unsaturated(solver) if !solver.is_steady => {
-                Some(solver.attempt(domain, step, &mut self.effort)?)
+                Some(solver.attempt(domain, step, &mut self.counts)?)
             }
             _ => None,
         };
@@ -199,7 +174,7 @@ impl Flow {
         self.during = self.field(domain, moment((step.start + step.end) / 2.0))?;
         self.after = self.field(domain, moment(step.end))?;
         if Arc::ptr_eq(&self.during, &self.after) {
-            return Ok(Accuracy::default());
+            return Ok(StepError::default());
         }
         let flows = || self.during.inflow.iter().zip(&self.after.inflow);
         let turnover: f64 = flows()
@@ -213,9 +188,9 @@ impl Flow {
         } else {
             0.0
         };
-        Ok(Accuracy {
+        Ok(StepError {
             lag,
-            ..Accuracy::default()
+            ..StepError::default()
         })
     }
 
@@ -238,18 +213,27 @@ impl Flow {
         self.runoff.book(&runoff, step.size);
     }
 
-    pub fn archive(
-        &mut self,
-        domain: &Domain,
-        time: f64,
-        archive: &mut Archive,
-    ) -> Result<(), Error> {
-        match &mut self.solver {
-            Solver::Transient(solver) => solver.archive(archive),
-            Solver::Unsaturated(solver) if !solver.is_steady => solver.archive(domain, archive),
+    pub fn save(&self) -> Section {
+        let mut section = Section::default();
+        match &self.solver {
+            Solver::Transient(solver) => solver.save(&mut section),
+            Solver::Unsaturated(solver) if !solver.is_steady => solver.save(&mut section),
             _ => {}
         }
-        if archive.is_restoring() && time > 0.0 {
+        self.ledger.save("budget", &mut section);
+        self.runoff.save("runoff", &mut section);
+        section.put_hint("largest_turnover", &[self.largest_turnover]);
+        self.counts.save(&mut section);
+        section
+    }
+
+    pub fn restore(&mut self, domain: &Domain, time: f64, section: &Section) -> Result<(), Error> {
+        match &mut self.solver {
+            Solver::Transient(solver) => solver.restore(section)?,
+            Solver::Unsaturated(solver) if !solver.is_steady => solver.restore(domain, section)?,
+            _ => {}
+        }
+        if time > 0.0 {
             // As at the end of the last step: before any jump at this time.
             self.now = self.field(
                 domain,
@@ -259,11 +243,10 @@ impl Flow {
                 },
             )?;
         }
-        archive.number(&mut self.largest_turnover);
-        self.ledger.archive(archive);
-        self.runoff.archive(archive);
-        self.effort.archive(archive);
-        Ok(())
+        [self.largest_turnover] = section.hint("largest_turnover").unwrap_or([0.0]);
+        self.counts = SolverCounts::restored(section);
+        self.ledger.restore("budget", section)?;
+        self.runoff.restore("runoff", section)
     }
 
     /// The mean head in a node's blocks; NaN if it has none.
@@ -276,16 +259,16 @@ impl Flow {
 
     pub fn warning(&self, domain: &Domain) -> Option<Warning> {
         match &self.solver {
-            Solver::Transient(solver) => solver.loading.warning(domain, "head"),
+            Solver::Transient(solver) => solver.reversal.warning(domain, "head"),
             _ => None,
         }
     }
 
     pub fn budget(&self, domain: &Domain, time: f64) -> Budget {
         let mut budget = match &self.solver {
-            Solver::Transient(solver) => self.ledger.budget(&solver.holdings(), true),
+            Solver::Transient(solver) => self.ledger.budget(&solver.stored_amounts(), true),
             Solver::Unsaturated(solver) if !solver.is_steady => {
-                self.ledger.budget(&solver.holdings(domain), true)
+                self.ledger.budget(&solver.stored_amounts(domain), true)
             }
             _ => self.ledger.budget(&[], time > 0.0),
         };
@@ -296,8 +279,11 @@ impl Flow {
             .into_iter()
             .zip(&domain.conditions);
         budget.runoff = runoff
-            .filter(|(_, condition)| matches!(condition.law, Some(Law::Rain { .. })))
-            .map(|(term, _)| term)
+            .filter(|(_, condition)| condition.water.has_rain())
+            .map(|(term, _)| Term {
+                kind: TermKind::Runoff,
+                ..term
+            })
             .collect();
         budget
     }
@@ -307,87 +293,52 @@ impl Flow {
         let mut rates = [self.ledger.no_rates(), self.runoff.no_rates()];
         for (rates, flows) in rates.iter_mut().zip([&field.inflow, &field.runoff]) {
             domain
-                .ports
+                .patches
                 .0
                 .iter()
                 .zip(flows)
-                .for_each(|(port, flow)| rates.add(port.condition, *flow));
+                .for_each(|(patch, flow)| rates.add(Row::Condition(patch.owner), *flow));
         }
         if let Solver::Prescribed = self.solver {
             field
                 .gain
                 .iter()
-                .for_each(|gain| rates[0].add(domain.conditions.len(), *gain));
+                .for_each(|gain| rates[0].add(Row::Gain, *gain));
         }
         rates
     }
 
     fn field(&mut self, domain: &Domain, moment: Moment) -> Result<Arc<FlowField>, Error> {
-        let drive = match &self.solver {
+        let boundary_values = match &self.solver {
             Solver::Transient(solver) => return solver.present(domain, moment).map(Arc::new),
             Solver::Unsaturated(solver) if !solver.is_steady => {
                 return solver.present(domain, moment).map(Arc::new);
             }
-            Solver::Unsaturated(solver) => solver.network.drive(domain, moment)?,
-            Solver::Steady(solver) => solver.network.drive(domain, moment)?,
-            Solver::Prescribed => Drive {
+            Solver::Unsaturated(solver) => solver.connectivity.boundary_values(domain, moment)?,
+            Solver::Steady(solver) => solver.connectivity.boundary_values(domain, moment)?,
+            Solver::Prescribed => BoundaryValues {
                 heads: Vec::new(),
-                supplies: network::supplies(domain, moment, |_| true)?,
+                neumann: connectivity::neumann(domain, moment, |_| true)?,
             },
         };
-        if let Some((_, field)) = self.recent.iter().find(|(known, _)| *known == drive) {
+        if let Some((_, field)) = self
+            .recent
+            .iter()
+            .find(|(known, _)| *known == boundary_values)
+        {
             return Ok(field.clone());
         }
         let field = Arc::new(match &mut self.solver {
             Solver::Steady(solver) => {
-                solver.solve(domain, &drive, moment.time, &mut self.effort)?
+                solver.solve(domain, &boundary_values, moment.time, &mut self.counts)?
             }
             Solver::Unsaturated(solver) => {
-                solver.settle(domain, &drive, moment.time, &mut self.effort)?
+                solver.settle(domain, &boundary_values, moment.time, &mut self.counts)?
             }
-            _ => prescribed::field(domain, &drive.supplies)?,
+            _ => prescribed::field(domain, &boundary_values.neumann)?,
         });
         self.recent.truncate(1);
-        self.recent.insert(0, (drive, field.clone()));
+        self.recent.insert(0, (boundary_values, field.clone()));
         Ok(field)
     }
-}
-
-/// Boundaries and sources that say what entering water carries, where none enters.
-fn dry_inlets(domain: &Domain, field: &FlowField) -> Vec<Warning> {
-    let mut is_wet = vec![false; domain.conditions.len()];
-    for ports in domain.ports.by_node().filter(|ports| {
-        field.inflow[ports.clone()]
-            .iter()
-            .any(|inflow| *inflow > 0.0)
-    }) {
-        domain.ports.0[ports]
-            .iter()
-            .for_each(|port| is_wet[port.condition] = true);
-    }
-    let dry = domain
-        .conditions
-        .iter()
-        .zip(is_wet)
-        .filter(|(condition, is_wet)| {
-            !is_wet && condition.head.is_none() && condition.law.is_none()
-        });
-    let unused = dry.filter_map(|(condition, _)| {
-        condition
-            .solutes
-            .iter()
-            .flat_map(|given| &given.carried)
-            .find(|input| !input.is_zero())
-    });
-    unused
-        .map(|input| {
-            Warning::new(
-                "dry-inlet",
-                format!(
-                    "No water enters where `{}` applies, so it has no effect.",
-                    input.key
-                ),
-            )
-        })
-        .collect()
 }

@@ -2,15 +2,14 @@
 
 use fissura_elements::Vector;
 
-use super::FlowField;
-use crate::assembly::Domain;
-use crate::error::{Error, Place, Rounded};
-use crate::grid::{Grid, Opening};
+use super::field::FlowField;
+use crate::fem::Domain;
+use crate::grid::{Face, Grid};
 use crate::model::Moment;
-use crate::warning::Warning;
+use crate::support::{Error, Place, Rounded, Warning};
 
 /// What crosses a named boundary is that boundary's. The rest of each node's imbalance is its gain.
-pub(super) fn field(domain: &Domain, supplies: &[f64]) -> Result<FlowField, Error> {
+pub(super) fn field(domain: &Domain, neumann: &[f64]) -> Result<FlowField, Error> {
     let grid = &domain.grid;
     let mut flux = vec![[Vector::zeros(); 4]; grid.elements.len()];
     let mut gain = vec![0.0; grid.size()];
@@ -32,33 +31,34 @@ pub(super) fn field(domain: &Domain, supplies: &[f64]) -> Result<FlowField, Erro
     let links: Vec<f64> = grid
         .links
         .iter()
-        .map(|link| crossing(grid, link.nodes[1], link.opening, link.inward, link.area))
+        .map(|link| crossing(grid, link.nodes[1], link.face, link.inward, link.area))
         .collect();
     for (link, flow) in grid.links.iter().zip(&links) {
         gain[link.nodes[0]] += flow;
         gain[link.nodes[1]] -= flow;
     }
 
-    let mut inflow = supplies.to_vec();
-    let ports = &domain.ports.0;
-    for range in domain.ports.by_node() {
+    let mut inflow = neumann.to_vec();
+    let patches = &domain.patches.0;
+    for range in domain.patches.by_node() {
         for index in range.clone() {
-            // Of boundaries that share an opening, one that says what enters takes the water.
+            // Of boundaries that share an face, one that says what enters takes the water.
             let rank = |&other: &usize| {
-                let solutes = &domain.port(other).0.solutes;
-                let speaks = solutes
-                    .iter()
-                    .any(|solute| solute.carried.is_some() || solute.fixed.is_some());
-                (speaks, ports[other].is_point)
+                let solutes = &domain.owner(other).species;
+                let speaks = solutes.iter().any(|solute| {
+                    solute.inflow_concentration().is_some() || solute.dirichlet().is_some()
+                });
+                (speaks, patches[other].is_point)
             };
             let sharing = range
                 .clone()
-                .filter(|&other| ports[other].opening == ports[index].opening);
+                .filter(|&other| patches[other].face == patches[index].face);
             if sharing.max_by_key(rank) == Some(index) {
-                let port = &ports[index];
-                inflow[index] += crossing(grid, port.node, port.opening, port.inward, port.measure);
+                let patch = &patches[index];
+                inflow[index] +=
+                    crossing(grid, patch.node, patch.face, patch.inward, patch.measure);
             }
-            gain[ports[index].node] -= inflow[index];
+            gain[patches[index].node] -= inflow[index];
         }
     }
     Ok(FlowField {
@@ -82,14 +82,14 @@ fn flux_at(grid: &Grid, element: usize, position: Vector) -> Vector {
         })
 }
 
-/// The water that the field brings in through an opening at a node.
-fn crossing(grid: &Grid, node: usize, opening: Opening, inward: Vector, area: f64) -> f64 {
-    match opening {
-        Opening::Node => 0.0,
-        Opening::FractureEnd { line } => {
+/// The water that the field brings in through an face at a node.
+fn crossing(grid: &Grid, node: usize, face: Face, inward: Vector, area: f64) -> f64 {
+    match face {
+        Face::Node => 0.0,
+        Face::FractureEnd { line } => {
             flux_at(grid, line, grid.points[node].into()).dot(&inward) * area
         }
-        Opening::Edge { cell, other } => {
+        Face::Edge { cell, other } => {
             let edge = grid.edge_quadrature([node, other]);
             edge.samples()
                 .iter()

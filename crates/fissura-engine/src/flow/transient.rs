@@ -5,24 +5,22 @@
 
 use fissura_time::{Scheme, Stage, Step, Stepper, System};
 
+use super::BoundaryValues;
+use super::connectivity::{Connectivity, residuals};
+use super::field::FlowField;
 use super::head::Heads;
-use super::network::{Network, shortfalls};
-use super::{Accuracy, Drive, FlowField};
-use crate::archive::Archive;
-use crate::assembly::Domain;
-use crate::balance::{Balance, Contents, Effort, Forcing, Implicit, Loading};
-use crate::budget::Holding;
-use crate::error::{Error, Key};
-use crate::grid::Stored;
-use crate::input::Input;
+use crate::fem::{Domain, LinearSystem, SolverCounts, StepError, interpolation};
 use crate::model::{Model, Moment};
-use crate::span::Span;
-use crate::warning::Warning;
+use crate::problem::{Input, Stored};
+use crate::storage::{
+    BackwardEuler, Forcing, NodalRate, ReversalMonitor, Spectrum, StateLayout, StoredAmount,
+};
+use crate::support::{Error, Interval, Key, Section, Warning};
 
 pub(super) struct TransientFlow {
-    pub network: Network,
-    balance: Balance,
-    contents: Contents,
+    pub connectivity: Connectivity,
+    system: LinearSystem,
+    layout: StateLayout,
     /// Heads are kept relative to this, for the sake of their digits.
     datum: f64,
     initial: Vec<f64>,
@@ -31,29 +29,38 @@ pub(super) struct TransientFlow {
     stepper: Stepper,
     /// Errors are judged against the range of heads, but never against less than this.
     least_scale: f64,
-    extremes: Span,
-    pub loading: Loading,
+    extremes: Interval,
+    pub reversal: ReversalMonitor,
 }
 
 impl TransientFlow {
-    pub fn new(model: &Model, domain: &Domain, warnings: &mut Vec<Warning>) -> Result<Self, Error> {
+    pub fn new(
+        model: &Model,
+        domain: &Domain,
+        spectra: &[Spectrum],
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Self, Error> {
         let grid = &domain.grid;
-        let mut contents = Contents::new(model, grid, Stored::Water, 0.0);
-        let network = Network::new(domain, &storage(&contents), warnings)?;
+        let mut layout = StateLayout::new(grid, spectra, Stored::Water, 0.0)?;
+        let connectivity = Connectivity::new(domain, &storage(&layout), warnings)?;
         let heads = initial_heads(model, domain)?;
         let datum = heads.first().copied().unwrap_or(0.0);
-        let initial = contents.start(heads.iter().map(|head| head - datum).collect());
-        let extent = |axis: usize| Span::of(grid.points.iter().map(|point| point[axis])).width();
+        let initial = layout.start(heads.iter().map(|head| head - datum).collect());
+        let extent =
+            |axis: usize| Interval::of(grid.points.iter().map(|point| point[axis])).width();
         Ok(Self {
-            balance: network.balance(domain, Some(domain.diagonal(&contents.capacity))),
+            system: connectivity.system(
+                domain,
+                Some(domain.sparsity.diagonal_matrix(&layout.capacity)),
+            )?,
             state: initial.clone(),
             slope: vec![0.0; initial.len()],
             stepper: Stepper::default(),
             least_scale: 1e-9 * (extent(0) + extent(1)),
-            extremes: Span::of(initial.iter().copied()),
-            loading: Loading::default(),
-            network,
-            contents,
+            extremes: Interval::of(initial.iter().copied()),
+            reversal: ReversalMonitor::default(),
+            connectivity,
+            layout,
             datum,
             initial,
         })
@@ -62,13 +69,14 @@ impl TransientFlow {
     /// Follows a change of the conditions.
     pub fn reconnect(&mut self, domain: &Domain) -> Result<(), Error> {
         let old = std::mem::replace(
-            &mut self.network,
-            Network::new(domain, &storage(&self.contents), &mut Vec::new())?,
+            &mut self.connectivity,
+            Connectivity::new(domain, &storage(&self.layout), &mut Vec::new())?,
         );
-        if !old.is_like(&self.network) {
-            self.balance = self
-                .network
-                .balance(domain, Some(domain.diagonal(&self.contents.capacity)));
+        if !old.is_like(&self.connectivity) {
+            self.system = self.connectivity.system(
+                domain,
+                Some(domain.sparsity.diagonal_matrix(&self.layout.capacity)),
+            )?;
         }
         Ok(())
     }
@@ -78,13 +86,13 @@ impl TransientFlow {
             domain,
             &self.state,
             &self.slope,
-            &self.network.drive(domain, moment)?.supplies,
+            &self.connectivity.boundary_values(domain, moment)?.neumann,
         ))
     }
 
     /// The mean head in a node's blocks; NaN if it has none.
     pub fn block_head(&self, node: usize) -> f64 {
-        self.contents.block_mean(node, |entry| self.state[entry]) + self.datum
+        self.layout.block_mean(node, |entry| self.state[entry]) + self.datum
     }
 
     /// Tries a step. The result has the mean field over it and the field at its end.
@@ -93,10 +101,10 @@ impl TransientFlow {
         domain: &Domain,
         step: &Step,
         scheme: &Scheme,
-        effort: &mut Effort,
-    ) -> Result<([FlowField; 2], Accuracy), Error> {
+        counts: &mut SolverCounts,
+    ) -> Result<([FlowField; 2], StepError), Error> {
         let at = |time| {
-            self.network.drive(
+            self.connectivity.boundary_values(
                 domain,
                 Moment {
                     time,
@@ -105,32 +113,32 @@ impl TransientFlow {
             )
         };
         let (first, last) = (at(step.start)?, at(step.end)?);
-        let set = |heads: &mut [f64], drive: &Drive| {
-            self.network
-                .holds
+        let set = |heads: &mut [f64], boundary_values: &BoundaryValues| {
+            self.connectivity
+                .dirichlet
                 .iter()
-                .zip(&drive.heads)
-                .for_each(|(hold, head)| heads[hold.node] = head - self.datum);
+                .zip(&boundary_values.heads)
+                .for_each(|(fixed, head)| heads[fixed.node] = head - self.datum);
         };
         let mut start = self.state.clone();
         if !scheme.lands_on_end() {
             set(&mut start, &first);
         }
-        let mut stages = Stages {
-            implicit: Implicit {
+        let mut stages = FlowStages {
+            solver: BackwardEuler {
                 domain,
-                contents: &self.contents,
-                balance: &mut self.balance,
-                effort,
+                layout: &self.layout,
+                system: &mut self.system,
+                counts,
                 name: "head",
                 time: step.start,
             },
-            network: &self.network,
+            connectivity: &self.connectivity,
             datum: self.datum,
-            supplies: vec![0.0; domain.ports.0.len()],
+            neumann: vec![0.0; domain.patches.0.len()],
         };
         self.stepper.advance(&mut stages, scheme, step, &start)?;
-        let supplies = stages.supplies;
+        let neumann = stages.neumann;
         set(&mut self.stepper.end, &last);
 
         let Stepper {
@@ -152,32 +160,35 @@ impl TransientFlow {
             .map(|(end, start)| (end - start) / step.size)
             .collect();
         let fields = [
-            self.field(domain, mean, &mean_slope, &supplies),
-            self.field(domain, end, slope, &last.supplies),
+            self.field(domain, mean, &mean_slope, &neumann),
+            self.field(domain, end, slope, &last.neumann),
         ];
         Ok((
             fields,
             if step.adaptive {
                 self.accuracy(domain, step)
             } else {
-                Accuracy::default()
+                StepError::default()
             },
         ))
     }
 
-    fn accuracy(&mut self, domain: &Domain, step: &Step) -> Accuracy {
+    fn accuracy(&mut self, domain: &Domain, step: &Step) -> StepError {
         let (
             Stepper {
                 end, mean, error, ..
             },
             size,
         ) = (&mut self.stepper, domain.grid.size());
-        self.balance.held.iter().for_each(|&node| error[node] = 0.0);
-        let scale = Span::of(end.iter().chain(&self.state).copied())
+        self.system
+            .dirichlet
+            .iter()
+            .for_each(|&node| error[node] = 0.0);
+        let scale = Interval::of(end.iter().chain(&self.state).copied())
             .width()
             .max(self.least_scale);
         let distance = |other: &[f64]| {
-            Span::of(
+            Interval::of(
                 end[..size]
                     .iter()
                     .zip(other)
@@ -187,17 +198,18 @@ impl TransientFlow {
                 / scale
         };
         let is_opening = step.since_jump == 0.0;
-        Accuracy {
-            error: Span::of(error[..size].iter().copied())
+        StepError {
+            error: Interval::of(error[..size].iter().copied())
                 .magnitude()
-                .max(self.contents.largest_block_mean(error))
+                .max(self.layout.largest_block_mean(error))
                 / scale,
             change: distance(&self.state),
             // Right after a jump the flow's own error sets the step.
             lag: if is_opening { 0.0 } else { distance(mean) },
             own: None,
-            haste: if is_opening {
-                self.balance.haste(domain, [&self.state, end], step.size)
+            stiffness_ratio: if is_opening {
+                self.system
+                    .stiffness_ratio(domain, [&self.state, end], step.size)
             } else {
                 0.0
             },
@@ -207,49 +219,61 @@ impl TransientFlow {
     pub fn commit(&mut self, step: &Step) {
         std::mem::swap(&mut self.state, &mut self.stepper.end);
         std::mem::swap(&mut self.slope, &mut self.stepper.slope);
-        self.extremes = self.extremes.join(Span::of(self.state.iter().copied()));
+        self.extremes = self.extremes.join(Interval::of(self.state.iter().copied()));
         self.least_scale = self.least_scale.max(1e-2 * self.extremes.width());
-        self.loading.watch(&self.contents, &self.state, step.end);
+        self.reversal.watch(&self.layout, &self.state, step.end);
     }
 
-    pub fn archive(&mut self, archive: &mut Archive) {
-        archive.values(&mut self.state);
-        archive.values(&mut self.slope);
-        archive.number(&mut self.least_scale);
-        archive.span(&mut self.extremes);
-        self.loading.archive(&self.contents, archive);
+    pub fn save(&self, section: &mut Section) {
+        section.put("state", &self.state);
+        section.put("slope", &self.slope);
+        section.put_hint(
+            "scale",
+            &[self.least_scale, self.extremes.low, self.extremes.high],
+        );
+        self.reversal.save(section);
+    }
+
+    pub fn restore(&mut self, section: &Section) -> Result<(), Error> {
+        section.fill("state", &mut self.state)?;
+        section.fill("slope", &mut self.slope)?;
+        if let Some([least_scale, low, high]) = section.hint("scale") {
+            (self.least_scale, self.extremes) = (least_scale, Interval { low, high });
+        }
+        self.reversal = ReversalMonitor::restored(section, &self.layout);
+        Ok(())
     }
 
     /// The water that each part has taken into storage since the start.
-    pub fn holdings(&self) -> Vec<Holding> {
+    pub fn stored_amounts(&self) -> Vec<StoredAmount> {
         let rise: Vec<f64> = self
             .state
             .iter()
             .zip(&self.initial)
             .map(|(now, then)| now - then)
             .collect();
-        self.contents.holdings(
-            &vec![0.0; self.contents.part_names().len()],
+        self.layout.stored_amounts(
+            &vec![0.0; self.layout.part_names().len()],
             &rise,
             &self.slope,
         )
     }
 
-    fn field(&self, domain: &Domain, state: &[f64], slope: &[f64], supplies: &[f64]) -> FlowField {
+    fn field(&self, domain: &Domain, state: &[f64], slope: &[f64], neumann: &[f64]) -> FlowField {
         let heads = Heads::new(state[..domain.grid.size()].iter().copied());
         let flux = heads.fluxes(domain, 0.0);
-        // Whatever a node sends out beyond its supplies comes from storage, or from a fixed head.
-        let mut gain = shortfalls(domain, &heads, &self.balance.stiffness, supplies);
-        let drawn = self.network.draw(&mut gain, |node| {
-            let in_stores = self
-                .contents
-                .stores_at(node)
-                .map(|(bank, place)| bank.capacities[place] * bank.mean(place, slope));
-            self.contents.capacity[node] * slope[node] + in_stores.sum::<f64>()
+        // Whatever a node sends out beyond its given inflows comes from storage, or from a fixed head.
+        let mut gain = residuals(domain, &heads, &self.system.operator, neumann);
+        let drawn = self.connectivity.draw(&mut gain, |node| {
+            let in_zones = self
+                .layout
+                .zones_at(node)
+                .map(|(zones, place)| zones.capacities[place] * zones.mean(place, slope));
+            self.layout.capacity[node] * slope[node] + in_zones.sum::<f64>()
         });
         FlowField {
-            head: heads.shown(self.datum, &self.network.has_head),
-            inflow: self.network.inflows(domain, supplies, &drawn, &flux),
+            head: heads.shown(self.datum, &self.connectivity.has_head),
+            inflow: self.connectivity.inflows(domain, neumann, &drawn, &flux),
             links: heads.link_flows(domain),
             flux,
             gain,
@@ -258,13 +282,14 @@ impl TransientFlow {
     }
 }
 
-/// Each node's storage, its stores included.
-fn storage(contents: &Contents) -> Vec<f64> {
-    let mut storage = contents.capacity.clone();
-    for bank in &contents.banks {
-        bank.nodes
+/// Each node's storage, its zones included.
+fn storage(layout: &StateLayout) -> Vec<f64> {
+    let mut storage = layout.capacity.clone();
+    for zones in &layout.immobile {
+        zones
+            .nodes
             .iter()
-            .zip(&bank.capacities)
+            .zip(&zones.capacities)
             .for_each(|(&node, capacity)| storage[node] += capacity);
     }
     storage
@@ -278,7 +303,8 @@ pub(super) fn initial_heads(model: &Model, domain: &Domain) -> Result<Vec<f64>, 
             pressure.clone().unwrap_or(0.0.into()),
         ),
     };
-    let mut heads = domain.nodal(
+    let mut heads = interpolation::nodal_values(
+        &domain.grid,
         &model.mesh,
         &Input::new(Key::new("flow", name), value),
         |_| 1.0,
@@ -293,43 +319,47 @@ pub(super) fn initial_heads(model: &Model, domain: &Domain) -> Result<Vec<f64>, 
 }
 
 /// The flow equations as the integrators see them.
-struct Stages<'a> {
-    implicit: Implicit<'a>,
-    network: &'a Network,
+struct FlowStages<'a> {
+    solver: BackwardEuler<'a>,
+    connectivity: &'a Connectivity,
     datum: f64,
-    /// The time mean of each port's supply.
-    supplies: Vec<f64>,
+    /// The time mean of each patch's supply.
+    neumann: Vec<f64>,
 }
 
-impl System for Stages<'_> {
+impl System for FlowStages<'_> {
     type Error = Error;
 
     fn backward(&mut self, from: &[f64], stage: Stage, increment: &mut [f64]) -> Result<(), Error> {
-        let domain = self.implicit.domain;
-        let drive = self.network.drive(
+        let domain = self.solver.domain;
+        let boundary_values = self.connectivity.boundary_values(
             domain,
             Moment {
                 time: stage.time,
-                piece: self.implicit.time,
+                piece: self.solver.time,
             },
         )?;
-        self.supplies
+        self.neumann
             .iter_mut()
-            .zip(&drive.supplies)
-            .for_each(|(mean, supply)| *mean += stage.share * supply);
-        let fed: Vec<(usize, f64)> = domain
-            .ports
-            .0
-            .iter()
-            .map(|port| port.node)
-            .zip(drive.supplies)
+            .zip(&boundary_values.neumann)
+            .for_each(|(mean, rate)| *mean += stage.share * rate);
+        let patches = domain.patches.0.iter().zip(boundary_values.neumann);
+        let rhs: Vec<_> = patches
+            .map(|(patch, rate)| NodalRate {
+                node: patch.node,
+                rate,
+            })
             .collect();
-        let held: Vec<f64> = drive.heads.iter().map(|head| head - self.datum).collect();
-        self.implicit.backward(
+        let dirichlet: Vec<f64> = boundary_values
+            .heads
+            .iter()
+            .map(|head| head - self.datum)
+            .collect();
+        self.solver.backward(
             from,
             Forcing {
-                fed: &fed,
-                held: &held,
+                rhs: &rhs,
+                dirichlet: &dirichlet,
                 extra: &[],
             },
             stage.length,
@@ -338,6 +368,6 @@ impl System for Stages<'_> {
     }
 
     fn damp(&mut self, error: &mut [f64], length: f64) -> Result<(), Error> {
-        self.implicit.damp(error, length)
+        self.solver.damp(error, length)
     }
 }

@@ -3,31 +3,37 @@
 //! At each node of such a fracture, the fracture keeps the node and every wedge of rock around it
 //! gets a copy. Links through half the aperture join them.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::{Across, Clusters, Grid, Link, Opening, Port};
+use fissura_mesh::Edges;
 
-/// A fracture that lets this many times more through than another does not share its junction.
-const TIGHTER: f64 = 10.0;
+use super::Grid;
+use super::links::{Link, Pathway};
+use super::patches::{BoundaryPatch, Face};
+use super::plan::Arm;
+use crate::support::UnionFind;
 
 impl Grid {
-    /// Makes the copies and links, and moves the boundaries' ports onto the right copies.
-    pub fn open_barriers(&mut self, ports: &mut [Port]) {
-        let barriers: Vec<usize> = self
-            .lines()
+    /// The fracture lines that have a normal conductivity.
+    pub fn barriers(&self) -> impl Iterator<Item = usize> {
+        self.lines()
             .filter(|&line| self.medium(line).normal_conductivity.is_some())
-            .collect();
-        if barriers.is_empty() {
+    }
+
+    /// Makes the copies and links, and moves the boundaries' patches onto the right copies.
+    /// `arms` are in the order of their nodes.
+    pub fn open_barriers(&mut self, arms: &[Arm], patches: &mut [BoundaryPatch]) {
+        if self.barriers().next().is_none() {
             return;
         }
         let closed = self.clone();
         let edges = closed.edges();
-        let cut: HashSet<[usize; 2]> = barriers
-            .iter()
-            .map(|&line| closed.ends(line))
+        let cut: HashSet<[usize; 2]> = closed
+            .barriers()
+            .map(|line| closed.ends(line))
             .flat_map(|[a, b]| [[a, b], [b, a]])
             .collect();
-        let mut cells_at: HashMap<usize, Vec<usize>> =
+        let mut cells_at: BTreeMap<usize, Vec<usize>> =
             cut.iter().map(|[node, _]| (*node, Vec::new())).collect();
         for cell in 0..closed.lines().start {
             for node in closed.elements[cell].nodes() {
@@ -35,102 +41,83 @@ impl Grid {
             }
         }
 
-        // Each barrier's wall nodes that a more open fracture holds at its own head.
-        let mut shared_with_fracture = HashSet::new();
-        for (node, lines) in closed.lines_at_nodes() {
-            let Some(cells) = cells_at.get(&node) else {
-                continue;
-            };
+        // Pairs of a barrier and a wall node that a more open fracture keeps at its own head.
+        let (mut bypassed, mut arms) = (HashSet::new(), arms.iter().peekable());
+        for (&node, cells) in &cells_at {
             self.part_cells(&closed, node, cells, &cut);
-            let across = |line: usize| {
-                closed
-                    .medium(line)
-                    .normal_conductivity
-                    .unwrap_or(f64::INFINITY)
-            };
-            let tightest = lines
-                .iter()
-                .copied()
-                .min_by(|a, b| across(*a).total_cmp(&across(*b)))
-                .unwrap_or_default();
-            let is_alike = |line: usize| across(line) <= TIGHTER * across(tightest);
-            let arms = lines.iter().filter(|&&line| is_alike(line)).count();
-            for &line in lines.iter().filter(|&&line| line != tightest) {
-                let [a, b] = closed.ends(line);
-                let is_plain = across(line).is_infinite();
-                let path = if is_plain || (lines.len() > 2 && !is_alike(line)) {
-                    Across::Mouth {
-                        line: tightest,
-                        fracture: line,
-                        cell: cells.first().copied(),
-                    }
-                } else if arms > 2 && closed.follows_its_walls(line) {
-                    // One node for all arms would be a short cut between all the wedges around it.
-                    Across::Junction { line }
-                } else {
-                    continue;
-                };
-                let beside = edges.cells(a, b).first().filter(|_| is_plain);
-                let copy = match beside {
-                    Some(&cell) => self.renamed(&closed, cell, node),
-                    None => self.copy_of(node),
-                };
-                self.rename(line, node, copy);
+            while let Some(arm) = arms.next_if(|arm| arm.node == node) {
+                let [a, b] = closed.ends(arm.line);
+                self.part_arm(
+                    &closed,
+                    arm,
+                    edges.cells(a, b).first().copied(),
+                    cells.first().copied(),
+                );
                 for &cell in edges.cells(a, b) {
                     let wall = self.renamed(&closed, cell, node);
-                    let tighter = lines
-                        .iter()
-                        .filter(|&&other| TIGHTER * across(other) < across(line));
-                    shared_with_fracture.extend(tighter.map(|&barrier| (barrier, wall)));
+                    bypassed.extend(arm.bypassed.iter().map(|&barrier| (barrier, wall)));
                 }
-                self.links.push(Link {
-                    nodes: [node, copy],
-                    area: closed.medium(line).width * closed.thickness(closed.points[node][0]),
-                    across: path,
-                    opening: Opening::FractureEnd { line },
-                    inward: closed.span([node, a + b - node]).normalize(),
-                });
             }
         }
+        self.link_walls(&closed, &edges, &bypassed);
 
-        for &line in &barriers {
+        for patch in patches {
+            // A boundary along a barrier acts on the barrier, and on the rock only through it.
+            let is_along = matches!(patch.face, Face::Edge { other, .. } if cut.contains(&[patch.node, other]));
+            if let Some(element) = patch.element().filter(|_| !is_along) {
+                patch.node = self.renamed(&closed, element, patch.node);
+            }
+        }
+    }
+
+    /// Moves an arm's end to another node, and links that to the barrier's. `beside` is a cell along
+    /// the arm, and `around` any at its end.
+    fn part_arm(&mut self, closed: &Self, arm: &Arm, beside: Option<usize>, around: Option<usize>) {
+        let Arm { node, line, .. } = *arm;
+        let ([a, b], medium) = (closed.ends(line), closed.medium(line));
+        let copy = match beside.filter(|_| medium.normal_conductivity.is_none()) {
+            Some(cell) => self.renamed(closed, cell, node),
+            None => self.copy_of(node),
+        };
+        self.rename(line, node, copy);
+        self.links.push(Link {
+            nodes: [node, copy],
+            area: medium.width * closed.thickness(closed.points[node][0]),
+            pathway: match arm.mouth_in {
+                Some(barrier) => Pathway::Mouth {
+                    line: barrier,
+                    fracture: line,
+                    cell: around,
+                },
+                None => Pathway::Junction { line },
+            },
+            face: Face::FractureEnd { line },
+            inward: closed.edge_vector([node, a + b - node]).normalize(),
+        });
+    }
+
+    /// Links each barrier's nodes to those of its two walls.
+    fn link_walls(&mut self, closed: &Self, edges: &Edges, bypassed: &HashSet<(usize, usize)>) {
+        for line in closed.barriers() {
             let [a, b] = closed.ends(line);
             let areas = closed.edge_quadrature([a, b]).nodal_volumes();
             for &cell in edges.cells(a, b) {
                 for (node, other, area) in [(a, b, areas[0]), (b, a, areas[1])] {
-                    let wall = self.renamed(&closed, cell, node);
+                    let wall = self.renamed(closed, cell, node);
                     self.links.push(Link {
-                        nodes: [self.renamed(&closed, line, node), wall],
+                        nodes: [self.renamed(closed, line, node), wall],
                         area,
-                        across: if shared_with_fracture.contains(&(line, wall)) {
-                            Across::BarrierAndRock { line, cell }
+                        pathway: if bypassed.contains(&(line, wall)) {
+                            Pathway::BarrierAndRock { line, cell }
                         } else {
-                            Across::Barrier { line }
+                            Pathway::Barrier { line }
                         },
-                        opening: Opening::Edge { cell, other },
+                        face: Face::Edge { cell, other },
                         inward: closed.inward(cell, [a, b]),
                     });
                 }
             }
         }
-
-        for port in ports {
-            // A boundary along a barrier acts on the barrier, and on the rock only through it.
-            let is_along = matches!(port.opening, Opening::Edge { other, .. } if cut.contains(&[port.node, other]));
-            if let Some(element) = port.element().filter(|_| !is_along) {
-                port.node = self.renamed(&closed, element, port.node);
-            }
-        }
-    }
-
-    /// Whether a barrier's head settles to that of its walls within one element. It does so over
-    /// the length (aperture / 2) √(conductivity along / conductivity across).
-    fn follows_its_walls(&self, line: usize) -> bool {
-        let (medium, length) = (self.medium(line), self.span(self.ends(line)).norm());
-        let along = medium.conductivity.trace() / 2.0 * (medium.width / 2.0).powi(2);
-        medium
-            .normal_conductivity
-            .is_some_and(|across| along < across * length * length)
     }
 
     /// Gives each run of cells around a node, from barrier to barrier, its own copy of the node.
@@ -141,7 +128,7 @@ impl Grid {
         cells: &[usize],
         cut: &HashSet<[usize; 2]>,
     ) {
-        let mut wedges = Clusters::new(cells.len());
+        let mut wedges = UnionFind::new(cells.len());
         for (first, &cell) in cells.iter().enumerate() {
             for [a, b] in closed.elements[cell]
                 .edges()

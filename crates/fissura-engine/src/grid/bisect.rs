@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use fissura_mesh::Element;
 
-use super::{Filling, Grid, centre};
+use super::{ElementInfo, Grid};
+use crate::support::centre;
 
 /// The new node on each edge that is cut, under both of the edge's directions.
 type Midpoints = HashMap<[usize; 2], usize>;
@@ -30,9 +31,9 @@ impl Grid {
         }
         let old = std::mem::take(&mut self.elements)
             .into_iter()
-            .zip(std::mem::take(&mut self.fillings));
-        for (element, filling) in old {
-            self.add_halved(element, filling, &mut midpoints);
+            .zip(std::mem::take(&mut self.infos));
+        for (element, info) in old {
+            self.add_halved(element, info, &mut midpoints);
         }
         for region in &mut self.regions {
             let halves = |&[a, b]: &[usize; 2]| {
@@ -51,17 +52,17 @@ impl Grid {
             .push(centre(&self.points, &Element::Line([a, b])));
     }
 
-    fn add_halved(&mut self, mut element: Element, filling: Filling, midpoints: &mut Midpoints) {
+    fn add_halved(&mut self, mut element: Element, info: ElementInfo, midpoints: &mut Midpoints) {
         let nodes = element.nodes_mut();
         let side = |side: usize| [nodes[side], nodes[(side + 1) % nodes.len()]];
         let cut = (0..nodes.len()).filter(|&first| midpoints.contains_key(&side(first)));
         let Some(longest) = cut.max_by(|&a, &b| {
-            self.span(side(a))
+            self.edge_vector(side(a))
                 .norm()
-                .total_cmp(&self.span(side(b)).norm())
+                .total_cmp(&self.edge_vector(side(b)).norm())
         }) else {
             self.elements.push(element);
-            return self.fillings.push(filling);
+            return self.infos.push(info);
         };
         nodes.rotate_left(longest);
         let middle = midpoints[&[nodes[0], nodes[1]]];
@@ -87,6 +88,6 @@ impl Grid {
         };
         halves
             .into_iter()
-            .for_each(|half| self.add_halved(half, filling, midpoints));
+            .for_each(|half| self.add_halved(half, info, midpoints));
     }
 }

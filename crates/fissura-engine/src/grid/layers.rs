@@ -8,7 +8,8 @@ use std::collections::{HashMap, HashSet};
 
 use fissura_mesh::Element;
 
-use super::{Filling, Grid, centre};
+use super::{ElementInfo, Grid};
+use crate::support::centre;
 
 impl Grid {
     /// Grades the grid toward the nodes that have a number of cuts, which may be 0. Every
@@ -20,7 +21,7 @@ impl Grid {
             .flat_map(|[a, b]| [[a, b], [b, a]])
             .collect();
         let elements = std::mem::take(&mut self.elements);
-        let fillings = std::mem::take(&mut self.fillings);
+        let infos = std::mem::take(&mut self.infos);
         let mut regions = std::mem::take(&mut self.regions);
         let mut grader = Grader {
             grid: self,
@@ -29,10 +30,10 @@ impl Grid {
             midpoints: HashMap::new(),
             rays: HashMap::new(),
         };
-        for (element, filling) in elements.into_iter().zip(fillings) {
+        for (element, info) in elements.into_iter().zip(infos) {
             match element {
-                Element::Line(ends) => grader.emit(&ends, filling),
-                _ => grader.cell(element.nodes(), filling),
+                Element::Line(ends) => grader.emit(&ends, info),
+                _ => grader.cell(element.nodes(), info),
             }
         }
         for region in &mut regions {
@@ -45,36 +46,35 @@ impl Grid {
         self.regions = regions;
     }
 
-    /// For each quad in a stack of thin ones on a fracture, which of its first two edges runs
-    /// along the wall. The stack may be the user's own.
-    pub fn wall_stacks(&self) -> Vec<Option<u8>> {
-        let mut along = vec![None; self.elements.len()];
+    /// Finds the stacks of thin quads on fractures, which may be the user's own.
+    pub fn mark_wall_stacks(&mut self) {
         if self.lines().is_empty() {
-            return along;
+            return;
         }
         let edges = self.edges();
         let mut front: Vec<[usize; 2]> = self.lines().map(|line| self.ends(line)).collect();
         while let Some([a, b]) = front.pop() {
             for &cell in edges.cells(a, b) {
-                let (Element::Quad(nodes), None) = (self.elements[cell], along[cell]) else {
+                let (Element::Quad(nodes), None) =
+                    (self.elements[cell], self.infos[cell].wall_side)
+                else {
                     continue;
                 };
                 let side = (0..4)
                     .find(|&side| [[a, b], [b, a]].contains(&[nodes[side], nodes[(side + 1) % 4]]))
                     .unwrap_or(0);
                 let far = [nodes[(side + 2) % 4], nodes[(side + 3) % 4]];
-                if self.height(cell, [a, b]) < 0.7 * self.span([a, b]).norm() {
-                    along[cell] = Some(side as u8 % 2);
+                if self.height(cell, [a, b]) < 0.7 * self.edge_vector([a, b]).norm() {
+                    self.infos[cell].wall_side = Some(side as u8 % 2);
                     front.push(far);
                 }
             }
         }
-        along
     }
 
     /// Whether any cell has been cut into layers.
     pub fn has_layers(&self) -> bool {
-        self.fillings.iter().any(|filling| filling.halvings > 0)
+        self.infos.iter().any(|info| info.halvings > 0)
     }
 
     /// A line's two nodes.
@@ -89,7 +89,7 @@ impl Grid {
         let reaches = self.elements[cell]
             .nodes()
             .iter()
-            .map(|&node| self.span([edge[0], node]).dot(&inward));
+            .map(|&node| self.edge_vector([edge[0], node]).dot(&inward));
         reaches.fold(0.0, f64::max)
     }
 }
@@ -162,12 +162,12 @@ impl Grader<'_> {
         nodes.windows(2).map(|pair| [pair[0], pair[1]]).collect()
     }
 
-    fn cell(&mut self, corners: &[usize], filling: Filling) {
+    fn cell(&mut self, corners: &[usize], info: ElementInfo) {
         if corners
             .iter()
             .all(|&node| self.cuts(node).unwrap_or(0) == 0)
         {
-            return self.emit(corners, filling);
+            return self.emit(corners, info);
         }
         let (mut outline, mut midpoints) = (Vec::new(), Vec::new());
         for (side, &node) in corners.iter().enumerate() {
@@ -184,7 +184,7 @@ impl Grader<'_> {
         let walls: Vec<bool> = outline.iter().map(|&node| self.is_wall(node)).collect();
 
         if midpoints.is_empty() && walls == [false, true, true, false] {
-            self.wedge([outline[1], outline[0]], [outline[2], outline[3]], filling);
+            self.wedge([outline[1], outline[0]], [outline[2], outline[3]], info);
         } else if start.is_none() || midpoints.len() > 1 {
             let sum = |axis: usize| {
                 corners
@@ -196,29 +196,29 @@ impl Grader<'_> {
                 .points
                 .push([0, 1].map(|axis| sum(axis) / corners.len() as f64));
             outline.push(outline[0]);
-            self.fan(self.grid.points.len() - 1, &outline, filling);
+            self.fan(self.grid.points.len() - 1, &outline, info);
         } else {
             let hub = outline.iter().position(|node| midpoints.contains(node));
             outline.rotate_left(hub.unwrap_or(0));
-            self.fan(outline[0], &outline[1..], filling);
+            self.fan(outline[0], &outline[1..], info);
         }
     }
 
     /// Triangles from a free node to each edge of an anticlockwise rim.
-    fn fan(&mut self, hub: usize, rim: &[usize], filling: Filling) {
+    fn fan(&mut self, hub: usize, rim: &[usize], info: ElementInfo) {
         for pair in rim.windows(2) {
             let (a, b) = (pair[0], pair[1]);
             match (self.is_wall(a), self.is_wall(b)) {
-                (true, true) => self.wedge([a, hub], [b, hub], filling),
-                (true, false) => self.wedge([a, hub], [a, b], filling),
-                (false, true) => self.wedge([b, a], [b, hub], filling),
-                (false, false) => self.emit(&[hub, a, b], filling),
+                (true, true) => self.wedge([a, hub], [b, hub], info),
+                (true, false) => self.wedge([a, hub], [a, b], info),
+                (false, true) => self.wedge([b, a], [b, hub], info),
+                (false, false) => self.emit(&[hub, a, b], info),
             }
         }
     }
 
     /// The layers between two edges `[wall, free]`, the second anticlockwise from the first.
-    fn wedge(&mut self, first: [usize; 2], second: [usize; 2], filling: Filling) {
+    fn wedge(&mut self, first: [usize; 2], second: [usize; 2], info: ElementInfo) {
         let (first, second) = (self.ray(first[0], first[1]), self.ray(second[0], second[1]));
         let at = |ray: &[usize], level: usize| ray[level.min(ray.len() - 1)];
         let layers = first.len().max(second.len()) - 1;
@@ -236,22 +236,16 @@ impl Grader<'_> {
             }
             // The layer at the wall is as thick as the one before it.
             let halvings = level.min(layers - 1) as u8;
-            self.emit(
-                &corners,
-                Filling {
-                    halvings,
-                    ..filling
-                },
-            );
+            self.emit(&corners, ElementInfo { halvings, ..info });
         }
     }
 
-    fn emit(&mut self, nodes: &[usize], filling: Filling) {
+    fn emit(&mut self, nodes: &[usize], info: ElementInfo) {
         self.grid.elements.push(match *nodes {
             [a, b] => Element::Line([a, b]),
             [a, b, c] => Element::Triangle([a, b, c]),
             _ => Element::Quad([nodes[0], nodes[1], nodes[2], nodes[3]]),
         });
-        self.grid.fillings.push(filling);
+        self.grid.infos.push(info);
     }
 }

@@ -1,10 +1,10 @@
 //! Paths between nodes that no element holds, and their conductances.
 
-use std::f64::consts::FRAC_PI_2;
-
 use fissura_elements::{Tensor, Vector};
 
-use super::{Grid, Opening};
+use super::Grid;
+use super::patches::Face;
+use crate::physics::barrier;
 
 /// The conductance of rock around a point, over its conductivity: π / ln(cell / aperture-like
 /// radius), which varies little.
@@ -16,15 +16,15 @@ pub(crate) struct Link {
     /// The barrier's node, then the other.
     pub nodes: [usize; 2],
     pub area: f64,
-    pub across: Across,
+    pub pathway: Pathway,
     /// What the link enters at its second node, and the unit vector into that.
-    pub opening: Opening,
+    pub face: Face,
     pub inward: Vector,
 }
 
 /// What a link passes through.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Across {
+pub(crate) enum Pathway {
     /// Half of this line's aperture.
     Barrier { line: usize },
     /// The same, from the end of a fracture that it cuts. `cell` is of the rock there.
@@ -44,7 +44,7 @@ pub(crate) enum Across {
 
 impl Link {
     pub fn water_conductance(&self, grid: &Grid) -> f64 {
-        if let Across::Interface { cell } = self.across {
+        if let Pathway::Interface { cell } = self.pathway {
             return self.area
                 * grid
                     .medium(cell)
@@ -52,7 +52,7 @@ impl Link {
                     .as_ref()
                     .map_or(0.0, |interface| interface.water);
         }
-        let is_lengthwise = matches!(self.across, Across::Junction { .. });
+        let is_lengthwise = matches!(self.pathway, Pathway::Junction { .. });
         self.conductance(grid, |element| {
             match grid.medium(element).normal_conductivity {
                 Some(across) if !is_lengthwise => Tensor::identity() * across,
@@ -68,13 +68,14 @@ impl Link {
         species: usize,
         content: impl Fn(usize) -> f64,
     ) -> f64 {
-        if let Across::Interface { cell } = self.across {
+        if let Pathway::Interface { cell } = self.pathway {
             let matrix = grid.medium(cell);
-            let [by_water, by_solid] = matrix
-                .interface
-                .as_ref()
-                .map_or([0.0; 2], |interface| interface.species[species]);
-            return self.area * matrix.width * (by_water * content(cell) + by_solid);
+            return matrix.interface.as_ref().map_or(0.0, |interface| {
+                let transfer = interface.species[species];
+                self.area
+                    * matrix.width
+                    * (transfer.diffusive * content(cell) + transfer.conductive)
+            });
         }
         self.conductance(grid, |element| {
             grid.medium(element)
@@ -86,10 +87,10 @@ impl Link {
     fn conductance(&self, grid: &Grid, property: impl Fn(usize) -> Tensor) -> f64 {
         let mean = |element| property(element).trace() / 2.0;
         let through = |line| self.area * mean(line) / (grid.medium(line).width / 2.0);
-        match self.across {
-            Across::Barrier { line } | Across::Junction { line } => through(line),
-            Across::Interface { .. } => 0.0,
-            Across::Mouth {
+        match self.pathway {
+            Pathway::Barrier { line } | Pathway::Junction { line } => through(line),
+            Pathway::Interface { .. } => 0.0,
+            Pathway::Mouth {
                 line,
                 fracture,
                 cell,
@@ -103,32 +104,16 @@ impl Link {
                 let across = barrier.normal_conductivity.unwrap_or(along);
                 let thickness = barrier.width * (along / across).min(1.0).sqrt();
                 through(line)
-                    * (1.0 + share * (fanning(grid.medium(fracture).width / thickness) - 1.0))
+                    * (1.0
+                        + share
+                            * (barrier::shape_factor(grid.medium(fracture).width / thickness)
+                                - 1.0))
             }
-            Across::BarrierAndRock { line, cell } => {
+            Pathway::BarrierAndRock { line, cell } => {
                 let around =
                     POINT_SPREADING * mean(cell) * grid.thickness(grid.points[self.nodes[0]][0]);
                 1.0 / (1.0 / through(line) + 1.0 / around)
             }
         }
     }
-}
-
-/// How many times more passes between two slits in the faces of a strip than through the straight
-/// channel between them, for this ratio of their width to the strip's thickness.
-///
-/// By conformal mapping, the conductance is K(tanh x) / K(sech x) with x = π ratio / 2, as for a
-/// stripline (Cohn 1954).
-fn fanning(ratio: f64) -> f64 {
-    // The complete elliptic integral K(k) is π / 2 over this mean of √(1 − k²).
-    let arithmetic_geometric_mean = |with: f64| {
-        let step = |(a, b): (f64, f64), _| ((a + b) / 2.0, (a * b).sqrt());
-        (0..12).fold((1.0, with), step).0
-    };
-    // Past this, the slit's two edges add a constant.
-    let narrower = ratio.min(5.0);
-    let x = FRAC_PI_2 * narrower;
-    let conductance =
-        arithmetic_geometric_mean(x.tanh()) / arithmetic_geometric_mean(1.0 / x.cosh());
-    1.0 + (conductance - narrower) / ratio
 }

@@ -4,33 +4,37 @@
 //! that macropores discharge into whatever they end on.
 
 use fissura_elements::Vector;
+use fissura_mesh::{Element, Point};
 
-use super::{Across, Filling, Grid, Link, Opening, Port};
-use crate::input::Condition;
+use super::links::{Link, Pathway};
+use super::patches::{BoundaryPatch, Face};
+use super::{ElementInfo, Grid};
 use crate::model::PoreSystem;
-
-/// What passes between macropores and matrix, per bulk volume (Gerke and van Genuchten 1996,
-/// eq. 4 and 8).
-#[derive(Clone, Debug)]
-pub(crate) struct Interface {
-    /// β γ Kₐ / a², at saturation.
-    pub water: f64,
-    /// For each species, β Dₐ / a² per matrix water, and what passes whatever the water.
-    pub species: Vec<[f64; 2]>,
-}
+use crate::problem::ConditionSet;
 
 /// The macropores' part of a grid. It comes after all else.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Twins {
+pub(crate) struct MacroporeNodes {
     /// The cell that each twin cell lies on.
     pub cells: Vec<usize>,
-    /// For each node of the rest, its macropores' node, and their share of a source there.
-    pub nodes: Vec<Option<(usize, f64)>>,
+    /// One for each node of the rest.
+    pub nodes: Vec<Option<MacroporeNode>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MacroporeNode {
+    pub node: usize,
+    /// The macropores' share of a source there.
+    pub share: f64,
 }
 
 impl Grid {
-    /// Adds the twins and their links, and divides the boundaries' ports between the two systems.
-    pub fn add_macropores(&mut self, ports: &mut Vec<Port>, conditions: &[Condition]) {
+    /// Adds the twins and their links, and divides the boundaries' patches between the two systems.
+    pub fn add_macropores(
+        &mut self,
+        patches: &mut Vec<BoundaryPatch>,
+        conditions: &[ConditionSet],
+    ) {
         let cells: Vec<usize> = (0..self.elements.len())
             .filter(|&cell| self.medium(cell).interface.is_some())
             .collect();
@@ -49,11 +53,7 @@ impl Grid {
         }
         let (first_twin, mut nodes) = (self.elements.len(), vec![None; self.size()]);
         for &cell in &cells {
-            let Filling {
-                medium,
-                origin,
-                halvings,
-            } = self.fillings[cell];
+            let medium = self.infos[cell].medium;
             let own = medium + 1;
             let [matrix, macropores] = [medium, own].map(|medium| &self.media[medium]);
             let [in_matrix, in_macropores] =
@@ -69,76 +69,75 @@ impl Grid {
                 .map(|volume| volume / matrix.width);
             let mut twin = self.elements[cell];
             for (node, volume) in twin.nodes_mut().iter_mut().zip(volumes) {
-                let (copy, _) = *nodes[*node].get_or_insert_with(|| {
-                    (
-                        if is_shared[*node] {
+                let copy = nodes[*node]
+                    .get_or_insert_with(|| MacroporeNode {
+                        node: if is_shared[*node] {
                             *node
                         } else {
                             self.copy_of(*node)
                         },
                         share,
-                    )
-                });
+                    })
+                    .node;
                 if copy != *node {
                     self.links.push(Link {
                         nodes: [copy, *node],
                         area: volume,
-                        across: Across::Interface { cell },
-                        opening: Opening::Node,
+                        pathway: Pathway::Interface { cell },
+                        face: Face::Node,
                         inward: Vector::zeros(),
                     });
                 }
                 *node = copy;
             }
             self.elements.push(twin);
-            self.fillings.push(Filling {
-                halvings,
+            self.infos.push(ElementInfo {
                 medium: own,
-                origin,
+                ..self.infos[cell]
             });
         }
 
-        for index in 0..ports.len() {
-            let port = ports[index];
-            let Some((node, _)) = nodes[port.node] else {
+        for index in 0..patches.len() {
+            let patch = patches[index];
+            let Some(MacroporeNode { node, .. }) = nodes[patch.node] else {
                 continue;
             };
-            match port.opening {
-                Opening::Edge { cell, other } => {
+            match patch.face {
+                Face::Edge { cell, other } => {
                     let Ok(place) = cells.binary_search(&cell) else {
                         continue;
                     };
-                    let share = match conditions[port.condition].into {
+                    let share = match conditions[patch.owner].into {
                         None => self.medium(first_twin + place).width,
                         Some(PoreSystem::Matrix) => 0.0,
                         Some(PoreSystem::Macropores) => 1.0,
                     };
-                    ports[index].measure *= 1.0 - share;
-                    let opening = Opening::Edge {
+                    patches[index].measure *= 1.0 - share;
+                    let face = Face::Edge {
                         cell: first_twin + place,
                         other,
                     };
-                    ports.push(Port {
+                    patches.push(BoundaryPatch {
                         node,
-                        opening,
-                        measure: port.measure * share,
-                        ..port
+                        face,
+                        measure: patch.measure * share,
+                        ..patch
                     });
                 }
-                Opening::Node if node != port.node => ports.push(Port { node, ..port }),
+                Face::Node if node != patch.node => patches.push(BoundaryPatch { node, ..patch }),
                 _ => {}
             }
         }
-        self.twins = Twins { cells, nodes };
+        self.twins = MacroporeNodes { cells, nodes };
     }
 
     /// The macropores' node at a node of the rest, if it has macropores.
     pub fn twin(&self, node: usize) -> Option<usize> {
-        Some((*self.twins.nodes.get(node)?)?.0)
+        Some((*self.twins.nodes.get(node)?)?.node)
     }
 
     /// The nodes and the elements that are not the macropores'.
-    pub fn primary(&self) -> (&[fissura_mesh::Point], &[fissura_mesh::Element]) {
+    pub fn primary(&self) -> (&[Point], &[Element]) {
         let nodes = if self.twins.cells.is_empty() {
             self.size()
         } else {

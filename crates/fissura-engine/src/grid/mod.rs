@@ -4,89 +4,40 @@
 
 mod barriers;
 mod bisect;
-mod clusters;
-mod isotherm;
 mod layers;
 mod links;
 mod macropores;
-mod matrix;
-mod medium;
 mod outline;
-mod ports;
-mod retention;
+mod patches;
+mod plan;
+mod travel;
 
 use std::collections::BTreeMap;
 
 use fissura_elements::{Quadrature, Vector};
 use fissura_mesh::{Edges, Element, Mesh, Point};
 
-use rayon::prelude::*;
-
 use crate::model::Geometry;
-
-pub(crate) use clusters::Clusters;
-pub(crate) use isotherm::Isotherm;
-pub(crate) use links::{Across, Link};
-pub(crate) use macropores::{Interface, Twins};
-pub(crate) use matrix::{Exchange, Matrix, Stored};
-pub(crate) use medium::{Medium, Part, SoluteMedium};
-pub(crate) use ports::{Hold, Opening, Port, Ports};
-pub(crate) use retention::{Curves, Wetness};
-
-/// Where a boundary or source lies.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Region {
-    /// Cells of the mesh, in rising order.
-    pub cells: Vec<usize>,
-    pub edges: Vec<[usize; 2]>,
-    pub nodes: Vec<usize>,
-    pub at: Option<Point>,
-}
+use crate::problem::{Medium, MeshMedia, Part, PlacedElement, Region};
+pub(crate) use links::{Link, Pathway};
+use macropores::MacroporeNodes;
+pub(crate) use patches::{BoundaryPatch, Face, Patches};
+pub(crate) use plan::{Arm, Refinement};
+pub(crate) use travel::{inlet_nodes, residences};
 
 /// What an element of the grid is made of, and where it came from.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Filling {
+pub(crate) struct ElementInfo {
     pub medium: usize,
     /// The mesh's element that it is, or is a piece of.
     pub origin: Option<usize>,
+    /// Likewise, the element of the grid before any refinement.
+    pub parent: u32,
+    /// For a quad in a stack of thin ones on a fracture, which of its first two edges runs along
+    /// the wall. See [`Grid::mark_wall_stacks`].
+    pub wall_side: Option<u8>,
     /// For a wall layer, how often that element was halved to give its thickness; 0 for any other.
     pub halvings: u8,
-}
-
-/// Elements with their media, still on the mesh's nodes.
-#[derive(Debug, Default)]
-pub(crate) struct Filled {
-    pub media: Vec<Medium>,
-    elements: Vec<(Element, Filling)>,
-    latest: usize,
-}
-
-impl Filled {
-    /// Adds a medium and, right after it, that of its macropores.
-    pub fn add_medium(&mut self, (medium, macropores): (Medium, Option<Medium>)) {
-        self.latest = self.media.len();
-        self.media.extend([medium].into_iter().chain(macropores));
-    }
-
-    /// Adds an element of the medium added last.
-    pub fn push(&mut self, element: Element, origin: Option<usize>) {
-        let medium = self.latest;
-        self.elements.push((
-            element,
-            Filling {
-                medium,
-                origin,
-                halvings: 0,
-            },
-        ));
-    }
-
-    /// Each element with its index in the mesh and its medium.
-    pub fn iter(&self) -> impl Iterator<Item = (&Element, Option<usize>, &Medium)> {
-        self.elements
-            .iter()
-            .map(|(element, filling)| (element, filling.origin, &self.media[filling.medium]))
-    }
 }
 
 #[derive(Clone)]
@@ -94,13 +45,13 @@ pub(crate) struct Grid {
     pub points: Vec<Point>,
     /// Cells, then fracture lines, then the macropores' twins of cells.
     pub elements: Vec<Element>,
-    pub fillings: Vec<Filling>,
+    pub infos: Vec<ElementInfo>,
     pub media: Vec<Medium>,
     /// One for each condition.
     pub regions: Vec<Region>,
     /// What joins nodes other than through an element.
     pub links: Vec<Link>,
-    pub twins: Twins,
+    pub twins: MacroporeNodes,
     geometry: Geometry,
 }
 
@@ -109,17 +60,16 @@ impl Grid {
     pub fn from_mesh(
         mesh: &Mesh,
         geometry: Geometry,
-        filled: Filled,
+        placed: MeshMedia,
         mut regions: Vec<Region>,
     ) -> Self {
-        let Filled {
+        let MeshMedia {
             media,
-            mut elements,
-            ..
-        } = filled;
-        elements.sort_by_key(|(element, filling)| (element.dimension() != 2, filling.origin));
+            elements: mut placed,
+        } = placed;
+        placed.sort_by_key(|own| (own.element.dimension() != 2, own.origin));
         let mut renamed = vec![None; mesh.points().len()];
-        for &node in elements.iter().flat_map(|(element, _)| element.nodes()) {
+        for &node in placed.iter().flat_map(|own| own.element.nodes()) {
             renamed[node] = Some(0);
         }
         let mut points = Vec::with_capacity(renamed.len());
@@ -131,13 +81,11 @@ impl Grid {
             *name = Some(points.len());
             points.push(*point);
         }
-        for node in elements
-            .iter_mut()
-            .flat_map(|(element, _)| element.nodes_mut())
-        {
-            *node = renamed[*node].unwrap_or_default();
+        let mut elements: Vec<Element> = placed.iter().map(|own| own.element).collect();
+        for node in elements.iter_mut().flat_map(Element::nodes_mut) {
+            *node = renamed[*node].expect("every element's node was given a name");
         }
-        let has_cells = elements.iter().any(|(element, _)| element.dimension() == 2);
+        let has_cells = elements.iter().any(|element| element.dimension() == 2);
         for region in &mut regions {
             let edges = std::mem::take(&mut region.edges);
             region.edges = edges
@@ -156,15 +104,22 @@ impl Grid {
             region.nodes.sort_unstable();
             region.nodes.dedup();
         }
-        let (elements, fillings) = elements.into_iter().unzip();
+        let info = |(parent, own): (u32, &PlacedElement)| ElementInfo {
+            medium: own.medium,
+            origin: own.origin,
+            parent,
+            wall_side: None,
+            halvings: 0,
+        };
+        let infos = (0..).zip(&placed).map(info).collect();
         Self {
             points,
             elements,
-            fillings,
+            infos,
             media,
             regions,
             links: Vec::new(),
-            twins: Twins::default(),
+            twins: MacroporeNodes::default(),
             geometry,
         }
     }
@@ -174,7 +129,7 @@ impl Grid {
     }
 
     pub fn medium(&self, element: usize) -> &Medium {
-        &self.media[self.fillings[element].medium]
+        &self.media[self.infos[element].medium]
     }
 
     /// The indices of the fracture lines.
@@ -242,7 +197,7 @@ impl Grid {
 
     /// The unit normal of a cell's edge that points into the cell.
     pub fn inward(&self, cell: usize, edge: [usize; 2]) -> Vector {
-        let along = self.span(edge).normalize();
+        let along = self.edge_vector(edge).normalize();
         let normal = Vector::new(-along.y, along.x);
         if self.elements[cell].edges().any(|own| own == edge) {
             normal
@@ -263,7 +218,7 @@ impl Grid {
     }
 
     /// The vector from the first node to the second.
-    pub fn span(&self, [from, to]: [usize; 2]) -> Vector {
+    pub fn edge_vector(&self, [from, to]: [usize; 2]) -> Vector {
         Vector::from(self.points[to]) - Vector::from(self.points[from])
     }
 
@@ -271,7 +226,7 @@ impl Grid {
     pub fn project(&self, element: usize, vector: Vector) -> Vector {
         match self.elements[element] {
             Element::Line(ends) => {
-                let along = self.span(ends).normalize();
+                let along = self.edge_vector(ends).normalize();
                 along * along.dot(&vector)
             }
             _ => vector,
@@ -284,49 +239,4 @@ impl Grid {
             .into_iter()
             .chain(self.twins.cells.first().map(|_| Part::Macropores))
     }
-
-    /// As [`Grid::lumped`], for each part of the model.
-    pub fn lumped_by_part(&self, density: impl Fn(&Medium) -> f64 + Sync) -> Vec<(Part, Vec<f64>)> {
-        let of_part = |part| {
-            let within = |element| {
-                Some(self.medium(element))
-                    .filter(|medium| medium.part == part)
-                    .map_or(0.0, &density)
-            };
-            (part, self.lumped(within))
-        };
-        self.parts().map(of_part).collect()
-    }
-
-    /// Each node's share of ∫ density dV.
-    pub fn lumped(&self, density: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
-        let of_element = |index: usize| match density(index) {
-            0.0 => [0.0; 4],
-            density => self
-                .quadrature(index)
-                .nodal_volumes()
-                .map(|volume| density * volume),
-        };
-        let amounts: Vec<[f64; 4]> = (0..self.elements.len())
-            .into_par_iter()
-            .with_min_len(4096)
-            .map(of_element)
-            .collect();
-        let mut shares = vec![0.0; self.size()];
-        for (element, amounts) in self.elements.iter().zip(amounts) {
-            element
-                .nodes()
-                .iter()
-                .zip(amounts)
-                .for_each(|(&node, amount)| shares[node] += amount);
-        }
-        shares
-    }
-}
-
-/// The mean of an element's corners.
-pub(crate) fn centre(points: &[Point], element: &Element) -> Point {
-    let nodes = element.nodes();
-    [0, 1]
-        .map(|axis| nodes.iter().map(|&node| points[node][axis]).sum::<f64>() / nodes.len() as f64)
 }

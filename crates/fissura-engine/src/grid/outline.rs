@@ -1,11 +1,14 @@
-//! Finds the ports of a boundary or a source.
+//! Finds the patches of a boundary or a source.
 
 use std::collections::{BTreeMap, HashSet};
 
 use fissura_elements::Vector;
 use fissura_mesh::{Edges, Element, Locator};
 
-use super::{Grid, Opening, Port, Region};
+use super::Grid;
+use super::macropores::MacroporeNode;
+use super::patches::{BoundaryPatch, Face};
+use crate::problem::Region;
 
 /// What is needed to tell where fractures end on a boundary.
 pub(super) struct Outline<'a> {
@@ -33,17 +36,17 @@ impl<'a> Outline<'a> {
         }
     }
 
-    pub fn boundary_ports(&self, region: &Region, condition: usize) -> Vec<Port> {
+    pub fn boundary_patches(&self, region: &Region, owner: usize) -> Vec<BoundaryPatch> {
         let grid = self.grid;
-        let port = |node, opening, measure, is_point, inward| Port {
+        let patch = |node, face, measure, is_point, inward| BoundaryPatch {
             node,
-            condition,
-            opening,
+            owner,
+            face,
             measure,
             is_point,
             inward,
         };
-        let mut ports = Vec::new();
+        let mut patches = Vec::new();
         let mut nodes: Vec<(usize, bool)> = region.nodes.iter().map(|&node| (node, true)).collect();
         for &[a, b] in &region.edges {
             let cells = self.edges.cells(a, b);
@@ -61,13 +64,7 @@ impl<'a> Outline<'a> {
                 Vector::zeros()
             };
             for (node, other, area) in [(a, b, areas[0]), (b, a, areas[1])] {
-                ports.push(port(
-                    node,
-                    Opening::Edge { cell, other },
-                    area,
-                    false,
-                    inward,
-                ));
+                patches.push(patch(node, Face::Edge { cell, other }, area, false, inward));
                 nodes.push((node, false));
             }
         }
@@ -79,27 +76,27 @@ impl<'a> Outline<'a> {
             .flat_map(|&[a, b]| [[a, b], [b, a]])
             .collect();
         for (node, is_point) in nodes {
-            let before = ports.len();
+            let before = patches.len();
             for line in self.lines_ending_at(node, &own_edges) {
                 let area = grid.medium(line).width * grid.thickness(grid.points[node][0]);
                 let inward = grid.elements[line]
                     .nodes()
                     .iter()
-                    .map(|&end| grid.span([node, end]))
+                    .map(|&end| grid.edge_vector([node, end]))
                     .sum::<Vector>();
-                ports.push(port(
+                patches.push(patch(
                     node,
-                    Opening::FractureEnd { line },
+                    Face::FractureEnd { line },
                     area,
                     is_point,
                     inward.normalize(),
                 ));
             }
-            if is_point && ports.len() == before {
-                ports.push(port(node, Opening::Node, 0.0, true, Vector::zeros()));
+            if is_point && patches.len() == before {
+                patches.push(patch(node, Face::Node, 0.0, true, Vector::zeros()));
             }
         }
-        ports
+        patches
     }
 
     /// A fracture that crosses an inner boundary, or runs along one, does not end on it.
@@ -119,11 +116,11 @@ impl<'a> Outline<'a> {
 }
 
 /// Shares that sum to one, or the distance by which a point misses the grid.
-pub(super) fn source_ports(
+pub(super) fn source_patches(
     grid: &Grid,
     region: &Region,
-    condition: usize,
-) -> Result<Vec<Port>, f64> {
+    owner: usize,
+) -> Result<Vec<BoundaryPatch>, f64> {
     let mut shares: Vec<(usize, f64)> = Vec::new();
     if let Some(at) = region.at {
         let location = Locator::new(grid.primary().0, grid.primary().1)
@@ -136,8 +133,8 @@ pub(super) fn source_ports(
                 .filter(|(_, weight)| *weight > 1e-9),
         );
     }
-    for (index, filling) in grid.fillings[..grid.lines().start].iter().enumerate() {
-        if filling
+    for (index, info) in grid.infos[..grid.lines().start].iter().enumerate() {
+        if info
             .origin
             .is_some_and(|origin| region.cells.binary_search(&origin).is_ok())
         {
@@ -162,7 +159,7 @@ pub(super) fn source_ports(
         shares = region
             .edges
             .iter()
-            .flat_map(|&edge| edge.map(|node| (node, grid.span(edge).norm())))
+            .flat_map(|&edge| edge.map(|node| (node, grid.edge_vector(edge).norm())))
             .collect();
     }
     if shares.is_empty() {
@@ -170,7 +167,11 @@ pub(super) fn source_ports(
     }
     // Macropores and matrix divide a source as they conduct.
     for index in 0..shares.len() {
-        if let Some(&Some((twin, part))) = grid.twins.nodes.get(shares[index].0) {
+        if let Some(&Some(MacroporeNode {
+            node: twin,
+            share: part,
+        })) = grid.twins.nodes.get(shares[index].0)
+        {
             shares.push((twin, part * shares[index].1));
             shares[index].1 *= 1.0 - part;
         }
@@ -178,13 +179,15 @@ pub(super) fn source_ports(
     shares.retain(|(_, share)| *share > 0.0);
     let total: f64 = shares.iter().map(|(_, share)| share).sum();
     shares.sort_by_key(|(node, _)| *node);
-    let ports = shares.chunk_by(|a, b| a.0 == b.0).map(|shares| Port {
-        node: shares[0].0,
-        condition,
-        opening: Opening::Node,
-        measure: shares.iter().map(|(_, share)| share).sum::<f64>() / total,
-        is_point: false,
-        inward: Vector::zeros(),
-    });
-    Ok(ports.collect())
+    let patches = shares
+        .chunk_by(|a, b| a.0 == b.0)
+        .map(|shares| BoundaryPatch {
+            node: shares[0].0,
+            owner,
+            face: Face::Node,
+            measure: shares.iter().map(|(_, share)| share).sum::<f64>() / total,
+            is_point: false,
+            inward: Vector::zeros(),
+        });
+    Ok(patches.collect())
 }

@@ -6,6 +6,7 @@ impl Model {
     /// The same rocks and fractures, saturated, for steady flow under conditions yet to be added.
     /// It has no boundaries, sources, solutes or time.
     #[must_use]
+    #[doc(hidden)]
     pub fn bare(&self) -> Self {
         let rock = |rock: &Rock| Rock {
             selection: rock.selection.clone(),
@@ -40,6 +41,7 @@ impl Model {
     }
 
     /// Whether the mesh stands for a slice, and not for a body of revolution.
+    #[doc(hidden)]
     pub fn is_planar(&self) -> bool {
         self.geometry == Geometry::Planar
     }

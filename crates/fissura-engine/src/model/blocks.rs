@@ -35,9 +35,15 @@ pub enum BlockModel {
 ///
 /// They exchange solutes if they have a porosity, water if they have a storage, and heat if they
 /// have a heat capacity.
+#[doc(
+    alias = "dual porosity",
+    alias = "matrix diffusion",
+    alias = "MRMT",
+    alias = "mobile-immobile"
+)]
 #[derive(Clone, Debug, Default)]
 pub struct Blocks {
-    pub(crate) matrix: Matrix,
+    pub(crate) matrix: MatrixProperties,
     pub(crate) shape: BlockShape,
     pub(crate) model: BlockModel,
     pub(crate) size: Option<Value>,
@@ -50,15 +56,16 @@ pub struct Blocks {
 ///
 /// They exchange solutes if they have a porosity, water if they have a storage, and heat if they
 /// have a heat capacity.
+#[doc(alias = "matrix diffusion", alias = "MRMT")]
 #[derive(Clone, Debug, Default)]
 pub struct Walls {
-    pub(crate) matrix: Matrix,
+    pub(crate) matrix: MatrixProperties,
     pub(crate) depth: Option<Value>,
 }
 
 /// What blocks and walls are made of.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Matrix {
+pub(crate) struct MatrixProperties {
     pub porosity: Option<Value>,
     pub diffusion: PerSolute<Value>,
     pub retardation: PerSolute<Value>,

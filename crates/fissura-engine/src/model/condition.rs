@@ -5,6 +5,7 @@ use fissura_mesh::Point;
 use super::{PerSolute, PoreSystem, Selection, Value};
 
 /// Conditions on a line or point group. Water that leaves always takes its solute along.
+#[doc(alias = "Dirichlet", alias = "Neumann", alias = "Cauchy")]
 #[derive(Clone, Debug, Default)]
 pub struct Boundary {
     pub(crate) name: String,

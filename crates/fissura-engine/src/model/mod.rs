@@ -55,6 +55,7 @@ mod bare;
 mod blocks;
 mod condition;
 mod material;
+mod ordering;
 mod selection;
 mod settings;
 mod soil;
@@ -65,12 +66,11 @@ use std::sync::Arc;
 
 use fissura_mesh::Mesh;
 
-use crate::assembly::Ordering;
-
-pub(crate) use blocks::Matrix;
+pub(crate) use blocks::MatrixProperties;
 pub use blocks::{BlockModel, BlockShape, Blocks, Walls};
 pub use condition::{Boundary, Source};
 pub use material::{Fracture, Rock};
+pub use ordering::Ordering;
 pub use selection::Selection;
 pub use settings::{Advection, Geometry, Integrator, Numerics, Regime, Time};
 pub use soil::{Macropores, PoreSystem, Retention};
@@ -207,6 +207,7 @@ impl Model {
     }
 
     /// The mesh, for another model to share.
+    #[doc(hidden)]
     pub fn shared_mesh(&self) -> Arc<Mesh> {
         self.mesh.clone()
     }

@@ -39,6 +39,13 @@ pub enum Advection {
     Bounded,
 }
 
+impl Advection {
+    /// Whether flux correction keeps the solution within bounds.
+    pub(crate) fn is_corrected(self) -> bool {
+        matches!(self, Self::Auto | Self::Bounded)
+    }
+}
+
 /// How time is integrated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

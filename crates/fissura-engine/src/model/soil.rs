@@ -4,6 +4,7 @@ use super::{PerSolute, Tensor, Value};
 
 /// The curves of van Genuchten (1980) and Mualem (1976). The material's porosity is its saturated
 /// water content.
+#[doc(alias = "van Genuchten")]
 #[derive(Clone, Debug, Default)]
 pub struct Retention {
     pub(crate) alpha: Option<Value>,
@@ -29,6 +30,7 @@ impl Retention {
 /// [`Rock`](super::Rock), whose own keys then describe the matrix.
 ///
 /// Properties are per volume of their own system. Those for solutes and heat default to the rock's.
+#[doc(alias = "dual permeability")]
 #[derive(Clone, Debug, Default)]
 pub struct Macropores {
     pub(crate) fraction: Option<Value>,

@@ -2,13 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::assembly::Domain;
-use crate::budget::TermKind;
-use crate::grid::Stored;
-use crate::input::Law;
+use crate::fem::Domain;
 use crate::model::{Model, Moment};
-use crate::span::Span;
-use crate::warning::Warning;
+use crate::problem::{SetKind, Stored};
+use crate::support::{Interval, Warning};
 
 /// A well's rate should be divided between layers whose conductivities differ this much.
 const CONTRAST: f64 = 10.0;
@@ -28,18 +25,16 @@ pub(super) fn of(model: &Model, domain: &Domain) -> Vec<Warning> {
 fn uneven_well(domain: &Domain, index: usize) -> Option<Warning> {
     let (grid, condition) = (&domain.grid, &domain.conditions[index]);
     let screen = &grid.regions[index].edges;
-    let is_steep = |edge: &[usize; 2]| grid.span(*edge).y.abs() > grid.span(*edge).x.abs();
+    let is_steep =
+        |edge: &[usize; 2]| grid.edge_vector(*edge).y.abs() > grid.edge_vector(*edge).x.abs();
     let is_well =
-        condition.kind == TermKind::Source && !screen.is_empty() && screen.iter().all(is_steep);
-    condition
-        .supply
-        .as_ref()
-        .filter(|rate| is_well && !rate.is_zero())?;
+        condition.kind == SetKind::Source && !screen.is_empty() && screen.iter().all(is_steep);
+    condition.water.nonzero_flux().filter(|_| is_well)?;
 
     let nodes: BTreeSet<usize> = screen.iter().flatten().copied().collect();
     let edges = grid.edges_at(nodes.iter().copied());
     let beside = |&[a, b]: &[usize; 2]| {
-        Span::of(
+        Interval::of(
             edges
                 .cells(a, b)
                 .iter()
@@ -47,10 +42,10 @@ fn uneven_well(domain: &Domain, index: usize) -> Option<Warning> {
         )
         .high
     };
-    let rock = Span::of(screen.iter().map(beside));
+    let rock = Interval::of(screen.iter().map(beside));
     let rock_transmissivity: f64 = screen
         .iter()
-        .map(|edge| beside(edge) * grid.span(*edge).norm())
+        .map(|edge| beside(edge) * grid.edge_vector(*edge).norm())
         .sum();
     let (along, crossing): (Vec<_>, Vec<_>) = grid
         .lines()
@@ -73,21 +68,24 @@ fn evaporation(model: &Model, domain: &Domain) -> Option<Warning> {
     // A long series is the same at every node, so it is searched once.
     let mut is_searched = vec![false; domain.conditions.len()];
     let is_drying = |&index: &usize| {
-        let (port, (condition, place)) = (&domain.ports.0[index], domain.port(index));
-        let is_soil = port
+        let (patch, condition, place) = (
+            &domain.patches.0[index],
+            domain.owner(index),
+            domain.place(index),
+        );
+        let is_soil = patch
             .element()
             .is_some_and(|element| domain.grid.medium(element).curves.is_some());
-        let is_surface =
-            matches!(condition.law, Some(Law::Rain { .. })) || (is_soil && port.inward.y < -0.5);
+        let is_surface = condition.water.has_rain() || (is_soil && patch.inward.y < -0.5);
         let Some(supply) = condition
-            .supply
-            .as_ref()
-            .filter(|_| is_surface && !is_searched[port.condition])
+            .water
+            .flux()
+            .filter(|_| is_surface && !is_searched[patch.owner])
         else {
             return false;
         };
         let series = supply.value.series();
-        is_searched[port.condition] = !series.is_empty();
+        is_searched[patch.owner] = !series.is_empty();
         let spread = (0..SAMPLES).map(|sample| end * (f64::from(sample) * GOLDEN_RATIO).fract());
         let listed = series
             .iter()
@@ -97,7 +95,7 @@ fn evaporation(model: &Model, domain: &Domain) -> Option<Warning> {
             .chain(listed)
             .any(|time| supply.value.at(place, Moment::after(time)) < 0.0)
     };
-    let port = (0..domain.ports.0.len())
+    let patch = (0..domain.patches.0.len())
         .filter(|_| !model.solutes.is_empty())
         .find(is_drying)?;
     Some(Warning::new(
@@ -105,7 +103,7 @@ fn evaporation(model: &Model, domain: &Domain) -> Option<Warning> {
         format!(
             "Water that evaporates at `{}` takes its solute along. Salt does not build up there, so what \
          stays in the soil is underestimated.",
-            domain.port(port).0.name
+            domain.owner(patch).name
         ),
     ))
 }
@@ -114,7 +112,7 @@ fn unheated_blocks(model: &Model, domain: &Domain) -> BTreeSet<Warning> {
     let heat = Stored::Species(model.solutes.len());
     let media = domain.grid.media.iter().filter(|_| model.heat.is_some());
     let unheated: BTreeSet<(usize, &str)> = media
-        .filter_map(|medium| Some((medium.material, medium.matrix.as_ref()?)))
+        .filter_map(|medium| Some((medium.material, medium.immobile.as_ref()?)))
         .filter(|(_, matrix)| matrix.exchange(heat).is_none())
         .map(|(material, matrix)| (material, matrix.part.label()))
         .collect();

@@ -1,11 +1,13 @@
 //! How fractures meet each other, the boundaries and the sources.
 
 use super::Simulation;
-use crate::grid::Opening;
+use crate::grid::Face;
+use crate::support::centre;
 
 /// A place where a boundary or source touches a node. A node may have several.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Contact<'a> {
     /// The name of the boundary or source.
     pub name: &'a str,
@@ -17,24 +19,26 @@ pub struct Contact<'a> {
 
 impl Simulation {
     /// Every contact of a boundary or source. Those of macropores are given at their matrix's node.
+    #[doc(hidden)]
     pub fn contacts(&self) -> impl Iterator<Item = Contact<'_>> {
         let count = self.points().len();
         let matrix_of: std::collections::HashMap<_, _> = (0..count)
             .filter_map(|node| Some((self.domain.grid.twin(node)?, node)))
             .collect();
-        let ports = self.domain.ports.0.iter().zip(&self.flow.now.inflow);
-        ports.map(move |(port, &inflow)| Contact {
-            name: &self.domain.conditions[port.condition].name,
-            node: *matrix_of.get(&port.node).unwrap_or(&port.node),
+        let patches = self.domain.patches.0.iter().zip(&self.flow.now.inflow);
+        patches.map(move |(patch, &inflow)| Contact {
+            name: &self.domain.conditions[patch.owner].name,
+            node: *matrix_of.get(&patch.node).unwrap_or(&patch.node),
             inflow,
         })
     }
 
     /// The pairs of nodes by which fractures meet at a barrier, where each has a node of its own.
+    #[doc(hidden)]
     pub fn junctions(&self) -> impl Iterator<Item = [usize; 2]> {
         let links = self.domain.grid.links.iter();
         links
-            .filter(|link| matches!(link.opening, Opening::FractureEnd { .. }))
+            .filter(|link| matches!(link.face, Face::FractureEnd { .. }))
             .map(|link| link.nodes)
     }
 
@@ -48,7 +52,7 @@ impl Simulation {
     pub fn discharges(&self) -> Vec<f64> {
         let grid = &self.domain.grid;
         let discharge = |line| {
-            let [x, _] = crate::grid::centre(&grid.points, &grid.elements[line]);
+            let [x, _] = centre(&grid.points, &grid.elements[line]);
             let area = grid.medium(line).width * grid.thickness(x);
             self.flow.now.mean_flux(&self.domain, line).norm() * area
         };

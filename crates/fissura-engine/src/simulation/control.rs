@@ -1,9 +1,10 @@
 //! Changing boundaries and sources between steps.
 
-use super::{Leaping, Simulation};
-use crate::error::{Error, Key, Problems};
-use crate::input::conditions;
+use super::Simulation;
+use super::krylov::KrylovControl;
 use crate::model::{Boundary, Model, Regime, Source};
+use crate::problem::read_conditions;
+use crate::support::{Error, Key, Problems};
 
 impl Simulation {
     /// Gives the boundary of this name new values from now on. Keys that are not given stay, but
@@ -69,21 +70,21 @@ impl Simulation {
 
     fn adopt(&mut self, model: Model, changes_water: bool) -> Result<(), Error> {
         let mut problems = Problems::default();
-        let conditions = conditions(&model, &mut problems);
+        let conditions = read_conditions(&model, &mut problems);
         self.domain
-            .ports
+            .patches
             .check(&self.domain.grid, &conditions, &mut problems);
         problems.into_result()?;
 
         let is_steady = self.model.regime == Regime::Steady && self.model.is_unsaturated();
-        if changes_water && is_steady && !self.solutes.is_empty() {
+        if changes_water && is_steady && !self.transport.is_empty() {
             let cause =
                 "steady flow would change the water content at once, with no water to do it";
             return Err(Key::new("flow", "regime")
                 .problem(cause, "Make the flow transient.")
                 .into());
         }
-        self.land();
+        self.finish_krylov();
         let time = self.time();
         let old = std::mem::replace(&mut self.domain.conditions, conditions);
         if let Err(error) = self.flow.restart(&self.domain, time) {
@@ -91,20 +92,18 @@ impl Simulation {
             self.flow.restart(&self.domain, time)?;
             return Err(error);
         }
-        self.solutes
+        self.transport
+            .solvers
             .iter_mut()
             .for_each(|solute| solute.restart(&self.domain));
         if let Some(schedule) = &mut self.schedule {
             schedule.land_on_changes(&self.domain.conditions);
             schedule.clock.jump();
         }
-        self.domain.revisits_steps = true;
-        let is_linear = self
-            .solutes
-            .iter()
-            .all(|solute| solute.species.contents.is_linear());
+        self.domain.sparsity.revisits_steps = true;
+        let is_linear = self.transport.is_linear();
         if !matches!(
-            Leaping::new(
+            KrylovControl::new(
                 &model,
                 &self.domain.conditions,
                 is_linear,
@@ -112,7 +111,7 @@ impl Simulation {
             ),
             Ok(Some(_))
         ) {
-            self.leaping = None;
+            self.krylov = None;
         }
         self.model = model;
         self.is_settled = false;

@@ -5,8 +5,10 @@ use std::sync::OnceLock;
 use fissura_mesh::{Element, Location, Locator, Outside, Point};
 
 use super::Simulation;
-use crate::grid::{Grid, Part, Stored};
+use crate::fem::lumping;
+use crate::grid::Grid;
 use crate::model::{Model, Regime};
+use crate::problem::{Part, Stored};
 
 /// Weights below this are round-off: the point is on an edge or a node.
 const ON_EDGE: f64 = 1e-9;
@@ -57,7 +59,7 @@ pub(super) fn list(model: &Model, grid: &Grid) -> Vec<Field> {
         let mut blocks = grid
             .media
             .iter()
-            .flat_map(|medium| &medium.matrix)
+            .flat_map(|medium| &medium.immobile)
             .filter(|matrix| matrix.part == Part::Blocks);
         blocks
             .any(|blocks| blocks.exchange(stored).is_some())
@@ -118,7 +120,7 @@ impl Simulation {
         let field = self.fields.iter().find(|field| field.name == name)?;
         let gather = || {
             if let Quantity::Solute(index) | Quantity::BlockSolute(index) = field.quantity {
-                self.solutes[index].whole_state();
+                self.transport.solvers[index].whole_state();
             }
 
             (0..self.points().len())
@@ -184,7 +186,7 @@ impl Simulation {
     fn water_content(&self, nodes: [Option<usize>; 2], parts: &[Part]) -> f64 {
         let volumes = self
             .volumes
-            .get_or_init(|| self.domain.grid.lumped_by_part(|_| 1.0));
+            .get_or_init(|| lumping::to_nodes_by_part(&self.domain.grid, |_| 1.0));
         let sum = |amounts: &[(Part, Vec<f64>)]| -> f64 {
             let own = amounts.iter().filter(|(part, _)| parts.contains(part));
             own.filter_map(|(part, amounts)| {
@@ -215,12 +217,12 @@ impl Simulation {
             Quantity::WaterContent => self.water_content(both, &[Part::Rock, Part::Macropores]),
             Quantity::Head => self.flow.now.head[node],
             Quantity::BlockHead => self.flow.block_head(node),
-            Quantity::BlockSolute(index) => self.solutes[index]
+            Quantity::BlockSolute(index) => self.transport.solvers[index]
                 .species
-                .contents
-                .block_mean(node, |entry| self.solutes[index].entry(entry)),
-            Quantity::Solute(index) => match &self.solutes[index] {
-                solute if solute.species.contents.capacity[node] > 0.0 => solute.entry(node),
+                .layout
+                .block_mean(node, |entry| self.transport.solvers[index].entry(entry)),
+            Quantity::Solute(index) => match &self.transport.solvers[index] {
+                solute if solute.species.layout.capacity[node] > 0.0 => solute.entry(node),
                 _ => f64::NAN,
             },
         }

@@ -5,16 +5,16 @@ use fissura_time::Method;
 
 use super::Simulation;
 use crate::budget::{Budget, TermKind};
-use crate::error::Rounded;
 use crate::model::{Advection, Integrator, Regime};
-use crate::span::Span;
-use crate::transport::{Obstacle, Transport};
-use crate::warning::Warning;
+use crate::problem::SetKind;
+use crate::support::{Interval, Rounded, Warning};
+use crate::transport::{Fallback, SpeciesSolver};
 
 /// A budget that closes worse than this is reported.
 const SOUND_IMBALANCE: f64 = 1e-7;
 
 /// The work done so far.
+#[doc(alias = "solver counts")]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Work {
@@ -89,29 +89,30 @@ impl Simulation {
 
     /// This solute's least and greatest concentration, over all nodes and all steps so far.
     pub fn extremes(&self, solute: &str) -> Option<[f64; 2]> {
-        let Span { low, high } = self.solute(solute)?.extremes;
+        let Interval { low, high } = self.solute(solute)?.extremes;
         Some([low, high])
     }
 
-    fn solute(&self, name: &str) -> Option<&Transport> {
-        self.solutes
+    fn solute(&self, name: &str) -> Option<&SpeciesSolver> {
+        self.transport
+            .solvers
             .iter()
             .find(|solute| solute.species.name == name)
     }
 
     /// The work done so far.
     pub fn work(&self) -> Work {
-        let efforts = || self.solutes.iter().map(|solute| solute.effort);
+        let counts = || self.transport.solvers.iter().map(|solute| solute.counts);
         Work {
             steps: self.schedule.as_ref().map_or(0, |schedule| schedule.steps),
             rejected_steps: self
                 .schedule
                 .as_ref()
                 .map_or(0, |schedule| schedule.rejected_steps),
-            factorizations: efforts().map(|effort| effort.factorizations).sum(),
-            solves: efforts().map(|effort| effort.solves).sum(),
-            flow_factorizations: self.flow.effort.factorizations,
-            flow_solves: self.flow.effort.solves,
+            factorizations: counts().map(|counts| counts.factorizations).sum(),
+            solves: counts().map(|counts| counts.solves).sum(),
+            flow_factorizations: self.flow.counts.factorizations,
+            flow_solves: self.flow.counts.solves,
             unknowns: self.domain.grid.size(),
         }
     }
@@ -128,11 +129,12 @@ impl Simulation {
                 reason: reason.into(),
             });
         };
-        if !self.solutes.is_empty() {
+        if !self.transport.is_empty() {
             let corrected = self
-                .solutes
+                .transport
+                .solvers
                 .iter()
-                .map(|solute| solute.corrected_steps)
+                .map(|solute| solute.corrections.steps)
                 .max()
                 .unwrap_or(0);
             let solves = self
@@ -161,7 +163,7 @@ impl Simulation {
                 Advection::Bounded => note("advection", "bounded", ASKED),
             }
         }
-        match &self.layers {
+        match &self.plan.summary {
             Some(done) => note("wall_layers", "on", done),
             None if numerics.wall_layers => note(
                 "wall_layers",
@@ -179,21 +181,21 @@ impl Simulation {
             Method::MidDifference { .. } => "mid-difference",
             Method::ThirdOrder => "sdirk3",
         };
-        let stretches = self.leaping.as_ref().map_or(0, |leaping| leaping.stretches);
-        let obstacle = match self.leaping.as_ref().and_then(|leaping| leaping.obstacle) {
-            Some(Obstacle::TooSharp) => "a front was too sharp for a Krylov projection",
-            Some(Obstacle::Overshoots) => "a Krylov projection would have overshot",
+        let periods = self.krylov.as_ref().map_or(0, |krylov| krylov.periods);
+        let fallback = match self.krylov.as_ref().and_then(|krylov| krylov.fallback) {
+            Some(Fallback::TooSharp) => "a front was too sharp for a Krylov projection",
+            Some(Fallback::Overshoots) => "a Krylov projection would have overshot",
             None => "it is third order and damps stiff parts",
         };
-        match (stretches, schedule.steps, numerics.integrator) {
-            (0, _, Integrator::Auto | Integrator::Krylov) => note("integrator", method, obstacle),
+        match (periods, schedule.steps, numerics.integrator) {
+            (0, _, Integrator::Auto | Integrator::Krylov) => note("integrator", method, fallback),
             (0, ..) => note("integrator", method, ASKED),
             (_, 0, _) => note("integrator", "krylov", ASKED),
             (_, steps, _) => note(
                 "integrator",
                 "krylov",
                 &format!(
-                    "it covered {stretches} stretches more cheaply than steps, and {steps} {method} steps did the rest"
+                    "it covered {periods} stretches more cheaply than steps, and {steps} {method} steps did the rest"
                 ),
             ),
         }
@@ -229,15 +231,21 @@ impl Simulation {
         let mut warnings = self.warnings.clone();
         warnings.extend(self.flow.warning(&self.domain));
         warnings.extend(
-            self.solutes
+            self.transport
+                .solvers
                 .iter()
-                .filter_map(|solute| solute.loading.warning(&self.domain, &solute.species.name)),
+                .filter_map(|solute| solute.reversal.warning(&self.domain, &solute.species.name)),
         );
         let mut budgets = vec![("water".to_owned(), self.water_budget())];
         if self.schedule.is_some() || self.is_settled {
-            warnings.extend(self.solutes.iter().filter_map(Transport::overshoot_warning));
-            let of_solute = |s: &Transport| (format!("`{}`", s.species.name), s.budget());
-            budgets.extend(self.solutes.iter().map(of_solute));
+            warnings.extend(
+                self.transport
+                    .solvers
+                    .iter()
+                    .filter_map(SpeciesSolver::overshoot_warning),
+            );
+            let of_solute = |s: &SpeciesSolver| (format!("`{}`", s.species.name), s.budget());
+            budgets.extend(self.transport.solvers.iter().map(of_solute));
         }
         for (name, budget) in budgets
             .iter()
@@ -264,20 +272,20 @@ impl Simulation {
 
     /// What each boundary, then each source touches.
     pub fn condition_summaries(&self) -> Vec<ConditionSummary> {
-        let (grid, ports) = (&self.domain.grid, &self.domain.ports.0);
+        let (grid, patches) = (&self.domain.grid, &self.domain.patches.0);
         let conditions = self.domain.conditions.iter().enumerate();
         let summaries = conditions.map(|(index, condition)| {
-            let own: Vec<_> = ports
+            let own: Vec<_> = patches
                 .iter()
-                .filter(|port| port.condition == index)
+                .filter(|patch| patch.owner == index)
                 .collect();
             let edges = grid.regions[index].edges.iter();
             ConditionSummary {
                 name: condition.name.clone(),
-                kind: condition.kind,
+                kind: TermKind::of(condition.kind),
                 nodes: own.chunk_by(|a, b| a.node == b.node).count(),
-                area: if condition.kind == TermKind::Boundary {
-                    Some(own.iter().map(|port| port.measure).sum())
+                area: if condition.kind == SetKind::Boundary {
+                    Some(own.iter().map(|patch| patch.measure).sum())
                 } else {
                     edges
                         .flat_map(|&edge| grid.edge_quadrature(edge).nodal_volumes())
@@ -303,7 +311,7 @@ impl Simulation {
                 is_fracture,
                 elements: 0,
                 size: [f64::INFINITY, 0.0],
-                peclet: (!self.solutes.is_empty()).then_some(0.0),
+                peclet: (!self.transport.is_empty()).then_some(0.0),
             })
             .collect();
         let grid = &self.domain.grid;
@@ -318,11 +326,11 @@ impl Simulation {
             for length in element
                 .edges()
                 .chain(line)
-                .map(|edge| grid.span(edge).norm())
+                .map(|edge| grid.edge_vector(edge).norm())
             {
                 summary.size = [summary.size[0].min(length), summary.size[1].max(length)];
             }
-            let peclets = (0..self.solutes.len())
+            let peclets = (0..self.transport.solvers.len())
                 .map(|solute| self.flow.now.peclet(&self.domain, index, solute));
             summary.peclet = summary
                 .peclet

@@ -2,9 +2,9 @@
 
 use fissura_time::{Clock, Method, Scheme, Sizing, Step, Stop};
 
-use crate::archive::Archive;
-use crate::input::{Condition, Input};
 use crate::model::{Form, Integrator, Numerics, Time};
+use crate::problem::{ConditionSet, Input};
+use crate::support::{Error, Section, unfit_checkpoint};
 
 /// Chosen steps give a curve at least this many points.
 const FEWEST_STEPS: f64 = 32.0;
@@ -21,7 +21,7 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(time: &Time, numerics: &Numerics, conditions: &[Condition]) -> Self {
+    pub fn new(time: &Time, numerics: &Numerics, conditions: &[ConditionSet]) -> Self {
         let mut outputs: Vec<f64> = time
             .outputs
             .iter()
@@ -34,7 +34,7 @@ impl Schedule {
                     |input: &Input| matches!(input.value.0, Form::OfPositionAndTime(_));
                 let has_expression = conditions
                     .iter()
-                    .flat_map(Condition::inputs)
+                    .flat_map(ConditionSet::inputs)
                     .any(is_expression);
                 let fewest = if has_expression {
                     FEWEST_STEPS_WITH_EXPRESSIONS
@@ -73,23 +73,36 @@ impl Schedule {
         schedule
     }
 
-    pub fn land_on_changes(&mut self, conditions: &[Condition]) {
+    pub fn land_on_changes(&mut self, conditions: &[ConditionSet]) {
         self.clock.add_stops(
             conditions
                 .iter()
-                .flat_map(Condition::inputs)
+                .flat_map(ConditionSet::inputs)
                 .flat_map(Input::stops),
         );
     }
 
-    pub fn archive(&mut self, archive: &mut Archive) {
-        let mut memory = self.clock.memory();
-        archive.list(&mut memory, 64);
-        if archive.is_restoring() && !self.clock.recall(&memory) {
-            archive.refuse();
+    pub fn save(&self) -> Section {
+        let (mut section, clock) = (Section::default(), &self.clock);
+        section.put("now", &[clock.time()]);
+        section.put("last_jump", &[clock.last_jump()]);
+        section.put_hint("clock", &clock.memory());
+        section.put_hint("steps", &[self.steps as f64, self.rejected_steps as f64]);
+        section
+    }
+
+    pub fn restore(&mut self, section: &Section) -> Result<(), Error> {
+        let ([now], [last_jump]) = (section.array("now")?, section.array("last_jump")?);
+        if !(0.0..=self.end).contains(&now) || !(0.0..=now).contains(&last_jump) {
+            return Err(unfit_checkpoint());
         }
-        archive.tally(&mut self.steps);
-        archive.tally(&mut self.rejected_steps);
+        self.clock.resume(now, last_jump);
+        section
+            .hint_list("clock")
+            .into_iter()
+            .for_each(|memory| self.clock.recall(memory));
+        [self.steps, self.rejected_steps] = section.counts("steps");
+        Ok(())
     }
 
     pub fn is_output_time(&self) -> bool {
@@ -99,8 +112,8 @@ impl Schedule {
             .is_ok()
     }
 
-    pub fn judge(&mut self, step: &Step, scheme: &Scheme, excess: f64) -> bool {
-        let is_kept = self.clock.judge(step, scheme, excess);
+    pub fn judge(&mut self, step: &Step, scheme: &Scheme, error_ratio: f64) -> bool {
+        let is_kept = self.clock.judge(step, scheme, error_ratio);
         *if is_kept {
             &mut self.steps
         } else {

@@ -5,37 +5,36 @@
 
 use fissura_sparse::Matrix;
 
-use crate::balance::Contents;
+use crate::storage::StateLayout;
 
 /// Rates of decay or of production.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Turnover {
-    /// At each node and in each store, in each stage.
+pub(crate) struct DecayRates {
+    /// At each node and in each zone, in each stage.
     pub stages: Vec<Vec<f64>>,
     /// The same, as the mean over the step.
     pub mean: Vec<f64>,
     /// In each part of the model: the mean over the step, and at its end.
-    pub parts: [Vec<f64>; 2],
+    pub mean_by_part: Vec<f64>,
+    pub end_by_part: Vec<f64>,
     /// The parents' largest concentration. A daughter starts from nothing, and needs a scale for its errors.
     pub scale: f64,
 }
 
-impl Turnover {
+impl DecayRates {
     /// Adds a share of a parent's decay.
     pub fn add(&mut self, share: f64, parent: &Self) {
         self.stages.resize(parent.stages.len(), Vec::new());
-        let sums = self
-            .stages
-            .iter_mut()
-            .chain([&mut self.mean])
-            .chain(&mut self.parts);
-        for (sum, rates) in sums.zip(
-            parent
-                .stages
-                .iter()
-                .chain([&parent.mean])
-                .chain(&parent.parts),
-        ) {
+        let sums = self.stages.iter_mut().chain([
+            &mut self.mean,
+            &mut self.mean_by_part,
+            &mut self.end_by_part,
+        ]);
+        for (sum, rates) in sums.zip(parent.stages.iter().chain([
+            &parent.mean,
+            &parent.mean_by_part,
+            &parent.end_by_part,
+        ])) {
             sum.resize(rates.len(), 0.0);
             sum.iter_mut()
                 .zip(rates)
@@ -44,7 +43,7 @@ impl Turnover {
     }
 
     /// Makes room for the daughter's own sorbed amounts, which are fed nothing.
-    pub(super) fn lay_out(&mut self, daughter: &Contents) {
+    pub(super) fn lay_out(&mut self, daughter: &StateLayout) {
         let (nodes, sorbed) = (daughter.nodes(), daughter.sorbed.0.len());
         for rates in self
             .stages
@@ -67,30 +66,25 @@ impl Turnover {
     }
 }
 
-/// The rate of decay at each node, λ (M c + sorbed), then in each store.
-pub(super) fn decay_rates(
-    contents: &Contents,
-    storage: Option<&Matrix>,
-    state: &[f64],
-) -> Vec<f64> {
-    let (concentrations, sorbed) = state.split_at(contents.nodes());
+/// The rate of decay at each node, λ (M c + sorbed), then in each zone.
+pub(super) fn decay_rates(layout: &StateLayout, mass: Option<&Matrix>, state: &[f64]) -> Vec<f64> {
+    let (concentrations, sorbed) = state.split_at(layout.nodes());
     let mut amounts = vec![0.0; concentrations.len()];
-    storage
-        .into_iter()
-        .for_each(|storage| storage.multiply(concentrations, &mut amounts));
-    contents
+    mass.into_iter()
+        .for_each(|mass| mass.multiply(concentrations, &mut amounts));
+    layout
         .sorbed
         .0
         .iter()
         .zip(sorbed)
-        .for_each(|(site, amount)| amounts[site.node] += amount);
+        .for_each(|(sorbent, amount)| amounts[sorbent.node] += amount);
     amounts.extend(
-        contents
-            .stores()
-            .map(|(bank, place, mode, entry)| bank.capacities[place] * mode.share * state[entry]),
+        layout
+            .zones()
+            .map(|(zones, place, zone, entry)| zones.capacities[place] * zone.share * state[entry]),
     );
     amounts
         .into_iter()
-        .map(|amount| amount * contents.decay)
+        .map(|amount| amount * layout.decay)
         .collect()
 }

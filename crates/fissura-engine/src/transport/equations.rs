@@ -2,25 +2,24 @@
 
 use std::sync::Arc;
 
-use super::correction::{self, Corrected, LowOrder, Target};
-use super::loads::{Loads, Values};
-use super::trouble::Bounds;
-use super::{Species, operators, wetting};
-use crate::assembly::Domain;
-use crate::balance::{Balance, Effort, Shelf};
-use crate::balance::{Forcing, Implicit};
-use crate::error::Error;
+use super::boundary_terms::{BoundaryTerms, TermValues};
+use super::flux_correction::{Bounds, Corrected, LowOrder, Target};
+use super::matrices::Matrices;
+use super::species::Species;
+use super::{flux_correction, water_content};
+use crate::fem::{Domain, FactorCache, LinearSystem, SolverCounts};
 use crate::flow::FlowField;
 use crate::model::{Advection, Moment};
-use crate::span::Span;
+use crate::storage::{BackwardEuler, Forcing};
+use crate::support::{Error, Interval};
 
 pub(super) struct Equations {
     pub flow: Arc<FlowField>,
-    pub loads: Loads,
-    pub balance: Balance,
+    pub terms: BoundaryTerms,
+    pub system: LinearSystem,
     /// Made when a step first needs correcting.
     low_order: Option<LowOrder>,
-    low_shelf: Shelf,
+    low_order_cache: FactorCache,
 }
 
 /// A step, or a steady solve, before any correction.
@@ -30,98 +29,103 @@ pub(super) struct Uncorrected<'a> {
     pub mean: &'a [f64],
     pub time: f64,
     pub size: f64,
-    /// The means of the loads, but the held values of the end.
-    pub values: &'a Values,
+    /// The means of the boundary terms, but the Dirichlet values of the end.
+    pub values: &'a TermValues,
     /// What parents make.
-    pub made: &'a [f64],
+    pub production: &'a [f64],
     /// The range of the data, and the size that tolerances are relative to.
-    pub range: Span,
+    pub range: Interval,
     pub scale: f64,
 }
 
 impl Equations {
-    pub fn new(domain: &Domain, flow: &Arc<FlowField>, species: &Species) -> Self {
-        let loads = Loads::new(domain, flow, species);
-        let [storage, stiffness] = operators::assemble(domain, flow, species);
-        let inert = (0..domain.grid.size()).filter(|&node| species.contents.capacity[node] == 0.0);
-        let held = loads
-            .holds
+    pub fn new(domain: &Domain, flow: &Arc<FlowField>, species: &Species) -> Result<Self, Error> {
+        let terms = BoundaryTerms::new(domain, flow, species);
+        let Matrices { mass, operator } = Matrices::assemble(domain, flow, species)?;
+        let inert = (0..domain.grid.size()).filter(|&node| species.layout.capacity[node] == 0.0);
+        let dirichlet = terms
+            .dirichlet
             .iter()
-            .map(|hold| hold.node)
+            .map(|fixed| fixed.node)
             .chain(inert)
             .collect();
-        Self {
+        Ok(Self {
             flow: flow.clone(),
-            balance: Balance::new(Some(storage), stiffness, held),
-            loads,
+            system: LinearSystem::new(Some(mass), operator, dirichlet),
+            terms,
             low_order: None,
-            low_shelf: Shelf::default(),
-        }
+            low_order_cache: FactorCache::default(),
+        })
     }
 
     /// Takes the other's factors for its own, if they would be the same.
     pub fn share_with(&mut self, other: &Self) -> bool {
-        let shelf = self
-            .balance
-            .shelf_if_like(&other.balance)
+        let cache = self
+            .system
+            .cache_if_like(&other.system)
             .filter(|_| Arc::ptr_eq(&self.flow, &other.flow));
-        shelf
-            .map(|shelf| {
-                self.balance.shelve(shelf);
-                self.low_shelf = other.low_shelf.clone();
+        cache
+            .map(|cache| {
+                self.system.use_cache(cache);
+                self.low_order_cache = other.low_order_cache.clone();
             })
             .is_some()
     }
 
-    /// The solver for these equations, and their loads.
-    pub fn implicit<'a>(
+    /// The solver for these equations, and their boundary terms.
+    pub fn solver<'a>(
         &'a mut self,
         domain: &'a Domain,
         species: &'a Species,
-        effort: &'a mut Effort,
+        counts: &'a mut SolverCounts,
         time: f64,
-    ) -> (Implicit<'a>, &'a Loads) {
+    ) -> (BackwardEuler<'a>, &'a BoundaryTerms) {
         (
-            Implicit {
+            BackwardEuler {
                 domain,
-                contents: &species.contents,
-                balance: &mut self.balance,
-                effort,
+                layout: &species.layout,
+                system: &mut self.system,
+                counts,
                 name: &species.name,
                 time,
             },
-            &self.loads,
+            &self.terms,
         )
     }
 
     /// A scale for errors while the solution is still tiny: a share of what the inputs will
     /// bring during the run, judged from samples.
-    pub fn foresee(&self, domain: &Domain, species: &Species, state: Span) -> f64 {
+    pub fn expected_scale(&self, domain: &Domain, species: &Species, state: Interval) -> f64 {
         let mut inputs = domain
             .conditions
             .iter()
-            .flat_map(|condition| condition.solutes[species.index].inputs());
+            .flat_map(|set| set.species[species.index].inputs());
         let samples = if inputs.any(|input| input.value.varies_in_time()) {
             256
         } else {
             1
         };
-        let (mut held, mut fed) = (state.join(species.stores_at_start()), state);
+        let (mut dirichlet, mut sources) = (state.join(species.zones_at_start()), state);
         for sample in 1..=samples {
             let moment = Moment::after(species.end * f64::from(sample) / f64::from(samples));
             // An input that fails is reported when the run gets there.
-            let values = self.loads.values(domain, moment).unwrap_or_default();
-            held = held.join(Span::of(values.held.iter().copied()));
-            for (feed, value) in self.loads.feeds.iter().zip(&values.fed) {
-                let removal =
-                    self.balance.stiffness.values()[domain.pattern.diagonal(feed.node)].abs();
-                let drain = removal + species.contents.capacity[feed.node] / species.end;
+            let values = self.terms.values(domain, moment).unwrap_or_default();
+            dirichlet = dirichlet.join(Interval::of(values.dirichlet.iter().copied()));
+            for (source, value) in self.terms.nodal_sources.iter().zip(&values.sources) {
+                let removal = self.system.operator.values()
+                    [domain.sparsity.pattern.diagonal(source.node)]
+                .abs();
+                let drain = removal + species.layout.capacity[source.node] / species.end;
                 // The least change that this feed makes at its own node.
-                let base = if feed.is_carried { state.low } else { 0.0 };
-                fed = fed.with(
+                let base = if source.load.is_inflow {
+                    state.low
+                } else {
+                    0.0
+                };
+                sources = sources.with(
                     state.low
                         + (value - base)
-                            * (feed.factor / drain).min(if feed.is_carried {
+                            * (source.load.factor / drain).min(if source.load.is_inflow {
                                 1.0
                             } else {
                                 f64::INFINITY
@@ -129,7 +133,7 @@ impl Equations {
                 );
             }
         }
-        0.1 * (held.join(fed).width() - state.width())
+        0.1 * (dirichlet.join(sources).width() - state.width())
     }
 
     /// The step with flux correction; none if it is sound as it is, or is not to be corrected.
@@ -138,7 +142,7 @@ impl Equations {
         domain: &Domain,
         species: &Species,
         step: &Uncorrected,
-        effort: &mut Effort,
+        counts: &mut SolverCounts,
     ) -> Result<Option<Corrected>, Error> {
         if !species.is_corrected() {
             return Ok(None);
@@ -151,32 +155,32 @@ impl Equations {
                 .zip(bounds.violations(step.mean, false))
                 .for_each(|(end, mean)| *end = end.max(mean));
         }
-        self.balance
-            .held
+        self.system
+            .dirichlet
             .iter()
             .for_each(|&node| violations[node] = 0.0);
         if violations.iter().all(|violation| *violation == 0.0) {
             return Ok(None);
         }
-        let LowOrder { balance, sums } = self.low_order.get_or_insert_with(|| {
+        let LowOrder { system, sums } = self.low_order.get_or_insert_with(|| {
             let mut low = LowOrder::new(
                 domain,
-                &self.balance,
-                &wetting::capacity(&species.contents, self.flow.pores.as_ref(), -0.5),
+                &self.system,
+                &water_content::capacity(&species.layout, self.flow.pores.as_ref(), -0.5),
             );
-            low.balance.shelve(self.low_shelf.clone());
+            low.system.use_cache(self.low_order_cache.clone());
             low
         });
-        let mut low = Implicit {
+        let mut low = BackwardEuler {
             domain,
-            contents: &species.contents,
-            balance,
-            effort,
+            layout: &species.layout,
+            system,
+            counts,
             name: &species.name,
             time: step.time,
         };
         let target = Target {
-            balance: &self.balance,
+            system: &self.system,
             sums,
             start: step.start,
             end: step.end,
@@ -186,11 +190,11 @@ impl Equations {
             gained: self.flow.pores.as_ref().map_or(&[], |pores| &pores.gained),
         };
         let forcing = Forcing {
-            fed: &self.loads.fed(step.values),
-            held: &step.values.held,
-            extra: step.made,
+            rhs: &self.terms.rhs(step.values),
+            dirichlet: &step.values.dirichlet,
+            extra: step.production,
         };
-        correction::correct(&mut low, &target, forcing, &bounds, &violations).map(Some)
+        flux_correction::correct(&mut low, &target, forcing, &bounds, &violations).map(Some)
     }
 
     fn bounds<'a>(
@@ -207,7 +211,7 @@ impl Equations {
         let change = if species.is_steady {
             0.01 * step.scale
         } else {
-            Span::of(changes).magnitude()
+            Interval::of(changes).magnitude()
         };
         let (strictness, round_off) = (
             if species.advection == Advection::Bounded {
@@ -215,18 +219,18 @@ impl Equations {
             } else {
                 1e-5
             },
-            1e-11 * species.span(step.start).magnitude(),
+            1e-11 * species.range(step.start).magnitude(),
         );
         // What an earlier step was allowed cannot be held against this one.
         let inherited = if species.is_steady {
             0.0
         } else {
-            step.range.overshoot(species.span(step.start))
+            step.range.overshoot(species.range(step.start))
         };
         // Overshoots must not widen their own allowance.
         let scale = step.scale.min(step.range.width());
         let slack = (0.99 * strictness * scale + round_off).max(inherited);
-        let made = |(rate, capacity): (&f64, &f64)| {
+        let production = |(rate, capacity): (&f64, &f64)| {
             if *rate == 0.0 {
                 0.0
             } else {
@@ -235,20 +239,20 @@ impl Equations {
         };
         Bounds {
             domain,
-            contents: &species.contents,
+            layout: &species.layout,
             start: (!species.is_steady).then_some(step.start),
             range: step.range,
             slack,
             local_slack: 0.01 * change + 1e-5 * step.scale + round_off,
-            reach: self.loads.reaches(step.values).collect(),
+            reach: self.terms.reaches(step.values).collect(),
             produced: step
-                .made
+                .production
                 .iter()
-                .zip(&species.contents.capacity)
-                .map(made)
+                .zip(&species.layout.capacity)
+                .map(production)
                 .collect(),
-            survival: if species.contents.decay > 0.0 {
-                (-species.contents.decay * step.size).exp()
+            survival: if species.layout.decay > 0.0 {
+                (-species.layout.decay * step.size).exp()
             } else {
                 1.0
             },

@@ -1,25 +1,21 @@
-//! What does not change about one solute: its capacities, its start and the rows of its budget.
+//! What does not change about one solute: its capacities, its parents and its start.
 
 use fissura_time::dot;
 
-use super::loads::{Loads, Values};
-use crate::assembly::Domain;
-use crate::balance::Contents;
-use crate::budget::{Ledger, Rates, TermKind};
-use crate::error::{Error, Key, Place};
+use crate::budget::{Ledger, Row, Rows};
+use crate::fem::{Domain, interpolation};
 use crate::flow::FlowField;
-use crate::grid::Stored;
-use crate::input::Input;
 use crate::model::{Advection, Heat, Model, Moment, Regime};
-use crate::span::Span;
+use crate::problem::{Input, Stored};
+use crate::storage::{Spectrum, StateLayout};
+use crate::support::{Error, Interval, Key, Place};
 
 /// A solute, or heat.
 pub(crate) struct Species {
     pub index: usize,
     pub name: String,
 
-    /// Each parent, and the share of its decay that makes this.
-    pub parents: Vec<(usize, f64)>,
+    pub parents: Vec<Parent>,
     pub has_daughters: bool,
     /// What the engine's unit of amount is in the user's: water's heat capacity, or 1 for a solute.
     pub unit: f64,
@@ -31,26 +27,56 @@ pub(crate) struct Species {
     pub tolerance: f64,
     /// The end of the run; 0 for the steady state.
     pub end: f64,
-    pub contents: Contents,
+    pub layout: StateLayout,
     has_inert_nodes: bool,
-    /// Where water appears by no port, what it is called.
-    gain: Option<&'static str>,
+    /// Those of its budget.
+    pub rows: Rows,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Parent {
+    pub species: usize,
+    /// The share of its decay that makes the daughter.
+    pub share: f64,
 }
 
 impl Species {
-    pub fn new(model: &Model, domain: &Domain, index: usize) -> Result<Self, Error> {
+    pub fn new(
+        model: &Model,
+        domain: &Domain,
+        spectra: &[Spectrum],
+        index: usize,
+    ) -> Result<Self, Error> {
         let (grid, solute) = (&domain.grid, model.solutes.get(index));
         let name = solute.map_or(Heat::FIELD, |solute| &solute.name);
         let decay = solute.map_or(0.0, |solute| solute.decay_rate());
         let place_of = |name: &String| model.solutes.iter().position(|solute| solute.name == *name);
         let parents = solute.iter().flat_map(|solute| &solute.parents);
+        let parent = |(name, share): &(String, f64)| {
+            Some(Parent {
+                species: place_of(name)?,
+                share: *share,
+            })
+        };
+        let parents: Vec<Parent> = parents.filter_map(parent).collect();
+        let layout = StateLayout::new(grid, spectra, Stored::Species(index), decay)?;
+        let parts = layout.part_names().len();
+        let rows = Rows {
+            conditions: domain.conditions.len(),
+            decay: parts,
+            production: if parents.is_empty() { 0 } else { parts },
+            gain: match model.regime {
+                _ if model.is_unsaturated() => Some("storage"),
+                Regime::Steady => None,
+                Regime::Prescribed => Some("water"),
+                Regime::Transient => Some("storage"),
+            },
+        };
         let mut species = Self {
             index,
             name: name.to_owned(),
 
-            parents: parents
-                .filter_map(|(parent, share)| Some((place_of(parent)?, *share)))
-                .collect(),
+            parents,
             has_daughters: model
                 .solutes
                 .iter()
@@ -71,13 +97,8 @@ impl Species {
                 .media
                 .iter()
                 .any(|medium| medium.capacity(index) == 0.0),
-            contents: Contents::new(model, grid, Stored::Species(index), decay),
-            gain: match model.regime {
-                _ if model.is_unsaturated() => Some("storage"),
-                Regime::Steady => None,
-                Regime::Prescribed => Some("water"),
-                Regime::Transient => Some("storage"),
-            },
+            layout,
+            rows,
         };
         if solute.is_none() {
             species.ambient = species.initial(model, domain)?;
@@ -86,15 +107,16 @@ impl Species {
     }
 
     /// Takes the water content of this field.
-    pub(super) fn wet(&mut self, domain: &Domain, flow: &FlowField) {
+    pub(super) fn set_water_content(&mut self, domain: &Domain, flow: &FlowField) {
         if let Some(pores) = &flow.pores {
-            self.contents.wet(&domain.grid, self.index, &pores.water);
+            self.layout
+                .set_water_content(&domain.grid, self.index, &pores.water);
         }
     }
 
     /// Whether flux correction keeps it within bounds.
     pub fn is_corrected(&self) -> bool {
-        matches!(self.advection, Advection::Auto | Advection::Bounded)
+        self.advection.is_corrected()
     }
 
     /// The state before any release. Mesh data is averaged to the nodes by capacity, which keeps
@@ -108,10 +130,10 @@ impl Species {
             ),
         };
         let input = Input::new(key.and("initial"), value.unwrap_or(0.0.into()));
-        let values = domain.nodal(&model.mesh, &input, |element| {
+        let values = interpolation::nodal_values(&domain.grid, &model.mesh, &input, |element| {
             domain.grid.medium(element).capacity(self.index)
         })?;
-        Ok(self.contents.start(values))
+        Ok(self.layout.start(values))
     }
 
     /// Adds what the sources release at the start, and books it.
@@ -121,16 +143,11 @@ impl Species {
         state: &mut [f64],
         ledger: &mut Ledger,
     ) -> Result<(), Error> {
-        for (index, port) in domain.ports.0.iter().enumerate() {
-            let (condition, place) = domain.port(index);
-            let given = &condition.solutes[self.index];
-            let is_inert = self.contents.capacity[port.node] == 0.0;
-            if let Some(input) = given
-                .release
-                .as_ref()
-                .or(given.supply.as_ref())
-                .filter(|_| is_inert)
-            {
+        for (index, patch) in domain.patches.0.iter().enumerate() {
+            let (condition, place) = (domain.owner(index), domain.place(index));
+            let given = &condition.species[self.index];
+            let is_inert = self.layout.capacity[patch.node] == 0.0;
+            if let Some(input) = given.release().or(given.flux()).filter(|_| is_inert) {
                 let cause = format!(
                     "it adds solute at {}, where there are no pores",
                     Place(place)
@@ -140,131 +157,43 @@ impl Species {
                     .problem(cause, "Move it, or give the rock a porosity.")
                     .into());
             }
-            if let Some(release) = &given.release {
-                let amount = release.at(place, Moment::START)? * port.measure;
-                state[port.node] += amount / self.contents.capacity[port.node];
-                ledger.totals.add(port.condition, amount);
+            if let Some(release) = given.release() {
+                let amount = release.at(place, Moment::START)? * patch.measure;
+                state[patch.node] += amount / self.layout.capacity[patch.node];
+                ledger.totals.add(Row::Condition(patch.owner), amount);
             }
         }
-        self.contents
-            .sorbed
-            .equilibrate(&self.contents.capacity, state);
+        self.layout.sorbed.equilibrate(&self.layout.capacity, state);
         Ok(())
     }
 
-    /// The conditions, decay in each part, production in each part if it has a parent, and the gain.
-    pub(super) fn ledger(&self, domain: &Domain) -> Ledger {
-        let mut terms: Vec<_> = domain
-            .conditions
-            .iter()
-            .map(|c| (c.kind, c.name.clone()))
-            .collect();
-        for kind in [TermKind::Decay]
-            .into_iter()
-            .chain(self.parents.first().map(|_| TermKind::Production))
-        {
-            terms.extend(
-                self.contents
-                    .part_names()
-                    .map(|name| (kind, name.to_owned())),
-            );
-        }
-        terms.extend(self.gain.map(|name| (TermKind::Gain, name.to_owned())));
-        Ledger::new(terms)
-    }
-
-    /// The rate of each term of the ledger. Being linear, it turns means over a
-    /// `duration` into such means.
-    pub(super) fn rates(
-        &self,
-        domain: &Domain,
-        (flow, loads, values): (&FlowField, &Loads, &Values),
-        state: &[f64],
-        reactions: &[f64],
-        produced: &[f64],
-        duration: f64,
-    ) -> Rates {
-        let (first_decay, parts) = (domain.conditions.len(), self.contents.part_names().len());
-        let gain = first_decay
-            + if self.parents.is_empty() {
-                parts
-            } else {
-                2 * parts
-            };
-        let mut rates = Rates::zeros(gain + usize::from(self.gain.is_some()));
-        for (feed, rate) in loads.rates(values) {
-            rates.add(feed.condition, rate);
-        }
-        for (port, inflow) in domain.ports.0.iter().zip(&flow.inflow) {
-            rates.add(port.condition, inflow.min(0.0) * state[port.node]);
-        }
-        for (hold, reaction) in loads.holds.iter().zip(reactions) {
-            for &(port, share) in &hold.shares {
-                rates.add(domain.ports.0[port].condition, share * reaction);
-            }
-        }
-        if self.contents.decay > 0.0 {
-            for (part, amount) in self.contents.amounts(state).into_iter().enumerate() {
-                rates.add(first_decay + part, -self.contents.decay * amount);
-            }
-        }
-        for (part, rate) in produced.iter().enumerate() {
-            rates.add(first_decay + parts + part, *rate);
-        }
-        // Water that fills or leaves the pores moves no solute. At an instant it cannot be told
-        // from that of elastic storage, which is small beside it.
-        let is_instant = flow.pores.is_some() && duration == 0.0;
-        for (node, (water, concentration)) in flow
-            .gain
-            .iter()
-            .zip(state)
-            .enumerate()
-            .filter(|_| !is_instant)
-        {
-            let into_pores = flow
-                .pores
-                .as_ref()
-                .map_or(0.0, |pores| pores.gained[node] / duration);
-            rates.add(gain, (water + into_pores) * concentration);
-        }
-        rates
-    }
-
-    /// What decays in each part, read from the ledger's rates.
-    pub(super) fn decay_by_part(&self, domain: &Domain, rates: &Rates) -> Vec<f64> {
-        rates.net[domain.conditions.len()..][..self.contents.part_names().len()]
-            .iter()
-            .map(|rate| -rate)
-            .collect()
-    }
-
     /// The range of concentrations over the nodes that hold solute.
-    pub(super) fn span(&self, state: &[f64]) -> Span {
+    pub(super) fn range(&self, state: &[f64]) -> Interval {
         if !self.has_inert_nodes {
-            return Span::of_slice(&state[..self.contents.nodes()]);
+            return Interval::of_slice(&state[..self.layout.nodes()]);
         }
         let live = state
             .iter()
-            .zip(&self.contents.capacity)
+            .zip(&self.layout.capacity)
             .filter(|(_, capacity)| **capacity > 0.0);
-        Span::of(live.map(|(value, _)| *value))
+        Interval::of(live.map(|(value, _)| *value))
     }
 
     /// The range of the initial values in blocks and walls.
-    pub(super) fn stores_at_start(&self) -> Span {
-        Span::of(
-            self.contents
-                .banks
+    pub(super) fn zones_at_start(&self) -> Interval {
+        Interval::of(
+            self.layout
+                .immobile
                 .iter()
-                .flat_map(|bank| &bank.initial)
+                .flat_map(|zones| &zones.initial)
                 .copied(),
         )
     }
 
     /// The range of the solution over a step, which errors are relative to.
     pub(super) fn scale(&self, [start, end]: [&[f64]; 2]) -> f64 {
-        let range = self.span(start).join(self.span(end));
-        let range = if self.contents.decay > 0.0 {
+        let range = self.range(start).join(self.range(end));
+        let range = if self.layout.decay > 0.0 {
             range.with(0.0)
         } else {
             range
@@ -278,7 +207,7 @@ impl Species {
         time: f64,
         state: &[f64],
     ) -> Result<(), Error> {
-        let values = &state[..self.contents.nodes()];
+        let values = &state[..self.layout.nodes()];
         if dot([values]).is_finite() {
             return Ok(());
         }

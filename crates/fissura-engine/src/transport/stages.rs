@@ -2,61 +2,60 @@
 
 use fissura_time::{Scheme, Stage, Step, Stepper};
 
-use super::chain::{Turnover, decay_rates};
-use super::loads::{Loads, Values};
-use crate::balance::{Forcing, Implicit};
-use crate::error::Error;
+use super::boundary_terms::{BoundaryTerms, TermValues};
+use super::chain::{DecayRates, decay_rates};
 use crate::model::Moment;
+use crate::storage::{BackwardEuler, Forcing};
+use crate::support::Error;
 
 /// One solute's part in the stages.
 pub(super) struct Stages<'a> {
-    pub implicit: Implicit<'a>,
-    pub loads: &'a Loads,
+    pub solver: BackwardEuler<'a>,
+    pub terms: &'a BoundaryTerms,
     pub has_daughters: bool,
     pub stepper: &'a mut Stepper,
     pub start: &'a [f64],
-    pub traces: Traces,
+    pub record: StageRecord,
 }
 
 /// What the stages leave behind, beside what the stepper holds.
 #[derive(Default)]
-pub(super) struct Traces {
-    pub decayed: Turnover,
-    /// The time means of the loads, and every value that they were seen to take.
-    pub mean: Values,
-    pub samples: Vec<Values>,
+pub(super) struct StageRecord {
+    pub decayed: DecayRates,
+    /// The time means of the boundary terms, and every value that they were seen to take.
+    pub mean: TermValues,
+    pub samples: Vec<TermValues>,
 }
 
 /// Takes every member through the step. If there are several, their states have nothing but the
 /// nodes' values, and they have one matrix.
 pub(super) fn solve(
     mut members: Vec<Stages>,
-    (step, scheme): (&Step, &Scheme),
-    made: &Turnover,
-) -> Result<Vec<Traces>, Error> {
+    step: &Step,
+    scheme: &Scheme,
+    production: &DecayRates,
+) -> Result<Vec<StageRecord>, Error> {
     let is_alone = members.len() == 1;
     for index in 0..scheme.stages() {
-        let extra = made.stages.get(index).map_or(&[][..], Vec::as_slice);
+        let extra = production.stages.get(index).map_or(&[][..], Vec::as_slice);
         let (mut solvers, mut sides, mut length) = (Vec::new(), Vec::new(), 0.0);
         for member in &mut members {
             let (from, stage, increment) = member.stepper.stage(index, scheme, step, member.start);
-            let values = member
-                .traces
-                .sample(member.loads, &member.implicit, stage)?;
+            let values = member.record.sample(member.terms, &member.solver, stage)?;
             let forcing = Forcing {
-                fed: &member.loads.fed(values),
-                held: &values.held,
+                rhs: &member.terms.rhs(values),
+                dirichlet: &values.dirichlet,
                 extra,
             };
             if is_alone {
                 member
-                    .implicit
+                    .solver
                     .backward(from, forcing, stage.length, increment)?;
             } else {
-                member.implicit.right_side(from, forcing, increment);
+                member.solver.right_side(from, forcing, increment);
             }
             length = stage.length;
-            solvers.push(&mut member.implicit);
+            solvers.push(&mut member.solver);
             sides.push(increment);
         }
         if !is_alone {
@@ -69,14 +68,12 @@ pub(super) fn solve(
                 .zip(increment)
                 .map(|(from, change)| from + *change)
                 .collect();
-            let Implicit {
-                contents, balance, ..
-            } = &member.implicit;
-            member.traces.decayed.stages.push(decay_rates(
-                contents,
-                balance.storage.as_ref(),
-                &state,
-            ));
+            let BackwardEuler { layout, system, .. } = &member.solver;
+            member
+                .record
+                .decayed
+                .stages
+                .push(decay_rates(layout, system.mass.as_ref(), &state));
         }
     }
     let finish = |member: &mut Stages| member.stepper.finish(scheme, step, member.start);
@@ -84,36 +81,36 @@ pub(super) fn solve(
     if let Some(&length) = lengths.first() {
         damp(&mut members, length)?;
     }
-    Ok(members.into_iter().map(|member| member.traces).collect())
+    Ok(members.into_iter().map(|member| member.record).collect())
 }
 
 fn damp(members: &mut [Stages], length: f64) -> Result<(), Error> {
     if let [alone] = members {
-        return alone.implicit.damp(&mut alone.stepper.error, length);
+        return alone.solver.damp(&mut alone.stepper.error, length);
     }
     let (mut solvers, mut sides) = (Vec::new(), Vec::new());
     for member in members {
         let error = &mut member.stepper.error;
-        member.implicit.damping_side(&error.clone(), length, error);
-        solvers.push(&mut member.implicit);
+        member.solver.damping_side(&error.clone(), length, error);
+        solvers.push(&mut member.solver);
         sides.push(error.as_mut_slice());
     }
     solvers[0].solve(length, &mut sides)
 }
 
-impl Traces {
-    /// The loads in this stage, which are noted.
+impl StageRecord {
+    /// The boundary terms in this stage, which are noted.
     fn sample(
         &mut self,
-        loads: &Loads,
-        implicit: &Implicit,
+        terms: &BoundaryTerms,
+        solver: &BackwardEuler,
         stage: Stage,
-    ) -> Result<&Values, Error> {
-        let values = loads.values(
-            implicit.domain,
+    ) -> Result<&TermValues, Error> {
+        let values = terms.values(
+            solver.domain,
             Moment {
                 time: stage.time,
-                piece: implicit.time,
+                piece: solver.time,
             },
         )?;
         self.mean.add(stage.share, &values);

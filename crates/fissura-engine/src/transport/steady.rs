@@ -2,49 +2,51 @@
 
 use std::sync::Arc;
 
-use super::chain::{Turnover, decay_rates};
+use super::accounts;
+use super::accounts::Accounts;
+use super::chain::{DecayRates, decay_rates};
 use super::equations::{Equations, Uncorrected};
-use super::{Species, Transport};
-use crate::assembly::Domain;
-use crate::balance::Forcing;
-use crate::error::Error;
+use super::solver::SpeciesSolver;
+use super::species::Species;
+use crate::fem::Domain;
 use crate::flow::FlowField;
-use crate::grid::Clusters;
 use crate::model::Moment;
+use crate::storage::Forcing;
+use crate::support::{Error, UnionFind};
 
-impl Transport {
+impl SpeciesSolver {
     /// Solves for the steady state, fed by what the solute's parents make in theirs.
     pub fn solve_steady(
         &mut self,
         domain: &Domain,
         flow: &Arc<FlowField>,
-        made: &Turnover,
+        production: &DecayRates,
     ) -> Result<(), Error> {
         let species = &self.species;
-        let mut equations = Equations::new(domain, flow, species);
-        let values = equations.loads.values(domain, Moment::START)?;
-        let fed = equations.loads.fed(&values);
+        let mut equations = Equations::new(domain, flow, species)?;
+        let values = equations.terms.values(domain, Moment::START)?;
+        let rhs = equations.terms.rhs(&values);
         let forcing = Forcing {
-            fed: &fed,
-            held: &values.held,
-            extra: &made.mean,
+            rhs: &rhs,
+            dirichlet: &values.dirichlet,
+            extra: &production.mean,
         };
         let mut state = self.state.clone();
         settle_closed_parts(domain, species, &mut equations, forcing, &mut state)?;
-        self.data.admit(&equations.loads, &values);
+        self.data.admit(&equations.terms, &values);
 
-        let (mut implicit, _) = equations.implicit(domain, species, &mut self.effort, 0.0);
+        let (mut solver, _) = equations.solver(domain, species, &mut self.counts, 0.0);
         let mut change = vec![0.0; state.len()];
         // The second solve removes the round-off of the first.
         for _ in 0..2 {
-            implicit.backward(&state, forcing, f64::INFINITY, &mut change)?;
+            solver.backward(&state, forcing, f64::INFINITY, &mut change)?;
             state
                 .iter_mut()
                 .zip(&change)
                 .for_each(|(value, change)| *value += change);
         }
         species.check_finite(domain, 0.0, &state)?;
-        let mut reactions = implicit.reactions(&state, &self.slope, forcing);
+        let mut reactions = solver.reactions(&state, &self.slope, forcing);
         let uncorrected = Uncorrected {
             start: &state,
             end: &state,
@@ -52,37 +54,34 @@ impl Transport {
             time: 0.0,
             size: f64::INFINITY,
             values: &values,
-            made: &made.mean,
+            production: &production.mean,
             range: self.data.bounds(),
-            scale: self.data.given.join(species.span(&state)).width(),
+            scale: self.data.given.join(species.range(&state)).width(),
         };
         if let Some(corrected) =
-            equations.correct(domain, species, &uncorrected, &mut self.effort)?
+            equations.correct(domain, species, &uncorrected, &mut self.counts)?
         {
             (state, reactions) = (corrected.end, corrected.reactions);
-            self.corrected_steps = 1;
+            self.corrections.steps = 1;
         }
 
-        self.ledger.now = species.rates(
+        let accounts = Accounts {
             domain,
-            (flow, &equations.loads, &values),
-            &state,
-            &reactions,
-            &made.parts[0],
-            0.0,
-        );
-        self.trial.decayed = Turnover {
+            species,
+            flow,
+            terms: &equations.terms,
+        };
+        self.ledger.now =
+            accounts.rates(&values, &state, &reactions, &production.mean_by_part, 0.0);
+        self.trial.decayed = DecayRates {
             stages: Vec::new(),
             scale: 0.0,
-            mean: decay_rates(
-                &species.contents,
-                equations.balance.storage.as_ref(),
-                &state,
-            ),
-            parts: [species.decay_by_part(domain, &self.ledger.now), Vec::new()],
+            mean: decay_rates(&species.layout, equations.system.mass.as_ref(), &state),
+            mean_by_part: accounts::decay_by_part(&self.ledger.now),
+            end_by_part: Vec::new(),
         };
-        self.initial_amounts = species.contents.amounts(&state);
-        self.extremes = species.span(&state);
+        self.initial_amounts = species.layout.amounts(&state);
+        self.extremes = species.range(&state);
         self.state = state;
         Ok(())
     }
@@ -97,14 +96,15 @@ fn settle_closed_parts(
     forcing: Forcing,
     state: &mut [f64],
 ) -> Result<(), Error> {
-    if species.contents.decay > 0.0 {
+    if species.layout.decay > 0.0 {
         return Ok(());
     }
     let size = domain.grid.size();
-    let mut clusters = Clusters::new(size);
+    let mut clusters = UnionFind::new(size);
     for node in 0..size {
-        let entries = equations.balance.stiffness.values();
+        let entries = equations.system.operator.values();
         for (other, _) in domain
+            .sparsity
             .neighbours(node)
             .filter(|(_, at)| entries[*at] != 0.0)
         {
@@ -114,18 +114,18 @@ fn settle_closed_parts(
     let roots = clusters.roots();
     let mut is_open = vec![false; size];
     let inlets = equations
-        .loads
-        .feeds
+        .terms
+        .nodal_sources
         .iter()
-        .filter(|feed| feed.is_carried)
-        .map(|feed| feed.node);
-    for node in inlets.chain(equations.balance.held.iter().copied()) {
+        .filter(|source| source.load.is_inflow)
+        .map(|source| source.node);
+    for node in inlets.chain(equations.system.dirichlet.iter().copied()) {
         is_open[roots[node]] = true;
     }
     let mut added = forcing
-        .fed
+        .rhs
         .iter()
-        .copied()
+        .map(|term| (term.node, term.rate))
         .chain(forcing.extra.iter().copied().enumerate().take(size));
     if let Some((node, _)) = added.find(|(node, rate)| *rate != 0.0 && !is_open[roots[*node]]) {
         let cause = format!(
@@ -137,15 +137,14 @@ fn settle_closed_parts(
     }
 
     let closed: Vec<usize> = (0..size).filter(|&node| !is_open[roots[node]]).collect();
-    let mut sums = vec![[0.0; 2]; size];
+    let (mut amounts, mut capacities) = (vec![0.0; size], vec![0.0; size]);
     for &node in &closed {
-        sums[roots[node]][0] += species.contents.capacity[node] * state[node];
-        sums[roots[node]][1] += species.contents.capacity[node];
+        amounts[roots[node]] += species.layout.capacity[node] * state[node];
+        capacities[roots[node]] += species.layout.capacity[node];
     }
     for &node in &closed {
-        let [amount, capacity] = sums[roots[node]];
-        state[node] = amount / capacity;
+        state[node] = amounts[roots[node]] / capacities[roots[node]];
     }
-    equations.balance.held.extend(closed);
+    equations.system.dirichlet.extend(closed);
     Ok(())
 }

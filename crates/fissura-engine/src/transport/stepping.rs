@@ -1,344 +1,385 @@
-//! The solutes' try at one step.
+//! One try at a step: start it, solve its stages, keep it within bounds, book it and judge it.
 
 use std::sync::Arc;
 
 use fissura_time::{Scheme, Step};
 
-use super::chain::{Turnover, decay_rates};
-use super::equations::{Equations, Uncorrected};
-use super::loads::{Loads, Values};
-use super::stages::{self, Stages, Traces};
-use super::{Species, Transport, Trial, wetting};
-use crate::assembly::Domain;
-use crate::balance::Forcing;
-use crate::error::Error;
-use crate::flow::{Accuracy, Flow};
+use super::accounts::Accounts;
+use super::boundary_terms::{BoundaryTerms, TermValues};
+use super::chain::{DecayRates, decay_rates};
+use super::equations::Uncorrected;
+use super::solver::{SpeciesSolver, Trial};
+use super::stages::{StageRecord, Stages};
+use super::{accounts, stages, water_content};
+use crate::fem::{DirichletNode, Domain, StepError};
+use crate::flow::{Flow, FlowField};
 use crate::model::Moment;
+use crate::storage::{Forcing, StateLayout};
+use crate::support::Error;
 
 const PREPARED: &str = "the equations are prepared before a step";
 
-/// What is known of a step before its stages.
-struct Opening {
-    /// The state to start from, if it is not the present one.
-    start: Option<Vec<f64>>,
-    /// The amounts that this adds to the held nodes.
-    added: Vec<f64>,
-    /// The loads at the step's start and end.
-    loads: [Values; 2],
+#[derive(Clone, Copy)]
+pub(super) struct Attempt<'a> {
+    pub domain: &'a Domain,
+    pub flow: &'a Flow,
+    pub step: &'a Step,
+    pub scheme: &'a Scheme,
+    /// What parents make during the step. A solute with parents is in a batch of its own.
+    pub production: &'a DecayRates,
 }
 
-impl Transport {
+/// What is known of a step before its stages.
+struct StepStart {
+    /// The state to start from, if it is not the present one.
+    state: Option<Vec<f64>>,
+    /// The amounts that this adds to the Dirichlet nodes.
+    added: Vec<f64>,
+    /// The boundary terms at the step's start and end.
+    first: TermValues,
+    last: TermValues,
+}
+
+/// What each Dirichlet node draws from its boundary.
+struct Reactions {
+    mean: Vec<f64>,
+    end: Vec<f64>,
+}
+
+impl SpeciesSolver {
     /// Whether the two can take their steps in one pass over their factors.
-    pub fn keeps_abreast_of(&self, other: &Self) -> bool {
+    pub(super) fn is_batched_with(&self, other: &Self) -> bool {
         let equations = self.equations.as_ref().zip(other.equations.as_ref());
-        equations.is_some_and(|(own, other)| own.balance.shares_with(&other.balance))
+        equations.is_some_and(|(own, other)| own.system.shares_with(&other.system))
             && [self, other]
                 .iter()
-                .all(|solute| solute.species.parents.is_empty())
+                .all(|solver| solver.species.parents.is_empty())
+    }
+}
+
+impl Attempt<'_> {
+    /// Tries the step for a batch whose equations are prepared.
+    pub fn take(self, batch: &mut [&mut SpeciesSolver]) -> Result<Vec<StepError>, Error> {
+        let set_water_content = |batch: &mut [&mut SpeciesSolver], flow: &FlowField| {
+            batch
+                .iter_mut()
+                .for_each(|solver| solver.species.set_water_content(self.domain, flow));
+        };
+        set_water_content(batch, &self.flow.during);
+        let errors = self.advance(batch);
+        set_water_content(batch, &self.flow.now);
+        errors
     }
 
-    /// Tries a step for solutes that keep abreast, or for one that is fed by what its parents made
-    /// during the step. Their equations must be prepared.
-    pub fn attempt(
-        group: &mut [&mut Self],
-        domain: &Domain,
-        flow: &Flow,
-        (step, scheme): (&Step, &Scheme),
-        made: &Turnover,
-    ) -> Result<Vec<Accuracy>, Error> {
-        group
+    fn advance(self, batch: &mut [&mut SpeciesSolver]) -> Result<Vec<StepError>, Error> {
+        let starts: Vec<StepStart> = batch
             .iter_mut()
-            .for_each(|solute| solute.species.wet(domain, &flow.during));
-        let accuracies = Self::advance(group, domain, flow, (step, scheme), made);
-        group
-            .iter_mut()
-            .for_each(|solute| solute.species.wet(domain, &flow.now));
-        accuracies
-    }
-
-    fn advance(
-        group: &mut [&mut Self],
-        domain: &Domain,
-        flow: &Flow,
-        (step, scheme): (&Step, &Scheme),
-        made: &Turnover,
-    ) -> Result<Vec<Accuracy>, Error> {
-        let opened = group
-            .iter_mut()
-            .map(|solute| solute.open(domain, flow, (step, scheme), made));
-        let openings: Vec<Opening> = opened.collect::<Result<_, _>>()?;
-        let members = group.iter_mut().zip(&openings).map(|(solute, opening)| {
-            let equations = solute.equations.as_mut().expect(PREPARED);
-            let (implicit, loads) =
-                equations.implicit(domain, &solute.species, &mut solute.effort, step.start);
+            .map(|solver| self.start(solver))
+            .collect::<Result<_, _>>()?;
+        let members = batch.iter_mut().zip(&starts).map(|(own, start)| {
+            let equations = own.equations.as_mut().expect(PREPARED);
+            let (solver, terms) =
+                equations.solver(self.domain, &own.species, &mut own.counts, self.step.start);
             Stages {
-                implicit,
-                loads,
-                has_daughters: solute.species.has_daughters,
-                stepper: &mut solute.stepper,
-                start: opening.start.as_deref().unwrap_or(&solute.state),
-                traces: Traces {
-                    samples: opening.loads.to_vec(),
-                    ..Traces::default()
+                solver,
+                terms,
+                has_daughters: own.species.has_daughters,
+                stepper: &mut own.stepper,
+                start: start.state.as_deref().unwrap_or(&own.state),
+                record: StageRecord {
+                    samples: vec![start.first.clone(), start.last.clone()],
+                    ..StageRecord::default()
                 },
             }
         });
-        let traces = stages::solve(members.collect(), (step, scheme), made)?;
-        let stepped = group.iter_mut().zip(openings.into_iter().zip(traces));
+        let records = stages::solve(members.collect(), self.step, self.scheme, self.production)?;
+        let stepped = batch.iter_mut().zip(starts).zip(records);
         stepped
-            .map(|(solute, stages)| solute.close(domain, flow, (step, scheme), made, stages))
+            .map(|((solver, start), record)| self.finish(solver, &start, record))
             .collect()
     }
 
-    fn open(
-        &mut self,
-        domain: &Domain,
-        flow: &Flow,
-        (step, scheme): (&Step, &Scheme),
-        made: &Turnover,
-    ) -> Result<Opening, Error> {
-        let (species, equations) = (&self.species, self.equations.as_ref().expect(PREPARED));
-        if step.start == 0.0 {
-            self.least_scale = equations.foresee(domain, species, self.extremes);
+    fn moment(self, time: f64) -> Moment {
+        Moment {
+            time,
+            piece: self.step.start,
         }
-        self.least_scale = self.least_scale.max(1e-6 * made.scale);
-        let values = |time| {
-            equations.loads.values(
-                domain,
-                Moment {
-                    time,
-                    piece: step.start,
-                },
-            )
-        };
-        let loads = [values(step.start)?, values(step.end)?];
-        // A scheme that extrapolates to the step's end has its held values set from outside,
+    }
+
+    fn start(self, own: &mut SpeciesSolver) -> Result<StepStart, Error> {
+        let (species, equations) = (&own.species, own.equations.as_ref().expect(PREPARED));
+        if self.step.start == 0.0 {
+            own.least_scale = equations.expected_scale(self.domain, species, own.extremes);
+        }
+        own.least_scale = own.least_scale.max(1e-6 * self.production.scale);
+        let values = |time| equations.terms.values(self.domain, self.moment(time));
+        let (first, last) = (values(self.step.start)?, values(self.step.end)?);
+        // A scheme that extrapolates to the step's end has its Dirichlet values set from outside,
         // before and after. What that adds is drawn from their boundaries.
-        let mut start = (!scheme.lands_on_end()).then(|| self.state.clone());
-        let added = start.as_mut().map_or_else(Vec::new, |start| {
-            let capacity = wetting::capacity(&species.contents, flow.during.pores.as_ref(), -0.5);
-            set_held(species, &capacity, &equations.loads, &loads[0], start)
+        let mut state = (!self.scheme.lands_on_end()).then(|| own.state.clone());
+        let added = state.as_mut().map_or_else(Vec::new, |state| {
+            let capacity =
+                water_content::capacity(&species.layout, self.flow.during.pores.as_ref(), -0.5);
+            set_dirichlet(&species.layout, &capacity, &equations.terms, &first, state)
         });
-        Ok(Opening {
-            start,
+        Ok(StepStart {
+            state,
             added,
-            loads,
+            first,
+            last,
         })
     }
 
-    /// Corrects the step, works out what it would book, and judges it.
-    fn close(
-        &mut self,
-        domain: &Domain,
-        flow: &Flow,
-        (step, scheme): (&Step, &Scheme),
-        made: &Turnover,
-        (opening, traces): (Opening, Traces),
-    ) -> Result<Accuracy, Error> {
-        let (species, equations) = (&self.species, self.equations.as_mut().expect(PREPARED));
-        let (start, [_, last]) = (
-            opening.start.as_deref().unwrap_or(&self.state),
-            opening.loads,
+    fn finish(
+        self,
+        own: &mut SpeciesSolver,
+        start: &StepStart,
+        mut record: StageRecord,
+    ) -> Result<StepError, Error> {
+        own.species
+            .check_finite(self.domain, self.step.start, &own.stepper.end)?;
+        let mut reactions = self.complete_end(own, start, &record.mean);
+        record.decayed.mean = mean_decay(own, &own.stepper.mean);
+        let scale = self.scale(
+            own,
+            [
+                start.state.as_deref().unwrap_or(&own.state),
+                &own.stepper.end,
+            ],
         );
-        let Traces {
-            mut mean,
-            mut decayed,
-            samples,
-        } = traces;
-        let (implicit, loads) = equations.implicit(domain, species, &mut self.effort, step.start);
-        let stepper = &mut self.stepper;
-        species.check_finite(domain, step.start, &stepper.end)?;
-
-        let mean_slope: Vec<f64> = stepper
-            .end
-            .iter()
-            .zip(start)
-            .map(|(end, start)| (end - start) / step.size)
-            .collect();
-        let mut reactions = implicit.reactions(
-            &stepper.mean,
-            &mean_slope,
-            Forcing {
-                fed: &loads.fed(&mean),
-                held: &last.held,
-                extra: &made.mean,
-            },
-        );
-        add_amounts(
-            &mut reactions,
-            &set_held(
-                species,
-                &species.contents.capacity,
-                loads,
-                &last,
-                &mut stepper.end,
-            ),
-            step.size,
-        );
-        if !scheme.lands_on_end() {
-            species
-                .contents
-                .sorbed
-                .equilibrate(&species.contents.capacity, &mut stepper.end);
+        let shifts = self.correct(own, start, scale, &mut record, &mut reactions)?;
+        add_amounts(&mut reactions.mean, &start.added, self.step.size);
+        own.trial = Trial {
+            shifts,
+            ..self.book(own, &start.last, record, &reactions)?
+        };
+        if !self.step.adaptive {
+            return Ok(StepError::default());
         }
-        if let Some(pores) = &flow.during.pores {
-            let held = &implicit.balance.held;
-            let owed = wetting::give_back(
-                &species.contents,
+        let dirichlet = &own.equations.as_ref().expect(PREPARED).system.dirichlet;
+        dirichlet
+            .iter()
+            .for_each(|&node| own.stepper.error[node] = 0.0);
+        Ok(own.accuracy(self.domain, self.step, scale))
+    }
+
+    /// Makes the stages' end agree with the Dirichlet values, the isotherms and the water content.
+    fn complete_end(
+        self,
+        own: &mut SpeciesSolver,
+        beginning: &StepStart,
+        mean: &TermValues,
+    ) -> Reactions {
+        let (layout, size, last) = (&own.species.layout, self.step.size, &beginning.last);
+        let equations = own.equations.as_mut().expect(PREPARED);
+        let (solver, terms) =
+            equations.solver(self.domain, &own.species, &mut own.counts, self.step.start);
+        let (start, stepper) = (
+            beginning.state.as_deref().unwrap_or(&own.state),
+            &mut own.stepper,
+        );
+        let reactions_to = |values: &TermValues, state: &[f64], slope: &[f64], extra: &[f64]| {
+            let forcing = Forcing {
+                rhs: &terms.rhs(values),
+                dirichlet: &last.dirichlet,
+                extra,
+            };
+            solver.reactions(state, slope, forcing)
+        };
+
+        let changes = stepper.end.iter().zip(start);
+        let mean_slope: Vec<f64> = changes.map(|(end, start)| (end - start) / size).collect();
+        let mut reactions = reactions_to(mean, &stepper.mean, &mean_slope, &self.production.mean);
+        let added = set_dirichlet(layout, &layout.capacity, terms, last, &mut stepper.end);
+        add_amounts(&mut reactions, &added, size);
+        if !self.scheme.lands_on_end() {
+            layout
+                .sorbed
+                .equilibrate(&layout.capacity, &mut stepper.end);
+        }
+        if let Some(pores) = &self.flow.during.pores {
+            let owed = water_content::storage_correction(
+                layout,
                 pores,
-                held,
+                &solver.system.dirichlet,
                 [start, &stepper.mean],
                 &mut stepper.end,
             );
-            add_amounts(&mut reactions, &owed, step.size);
+            add_amounts(&mut reactions, &owed, size);
         }
-        let made_last = made.stages.last().map_or(&[][..], Vec::as_slice);
-        let mut end_reactions = implicit.reactions(
-            &stepper.end,
-            &stepper.slope,
-            Forcing {
-                fed: &loads.fed(&last),
-                held: &last.held,
-                extra: made_last,
-            },
-        );
-        let decay_of = |equations: &Equations, state: &[f64]| {
-            if species.has_daughters {
-                decay_rates(&species.contents, equations.balance.storage.as_ref(), state)
-            } else {
-                Vec::new()
-            }
-        };
-        decayed.mean = decay_of(equations, &stepper.mean);
+        let last_production = self.production.stages.last().map_or(&[][..], Vec::as_slice);
+        Reactions {
+            mean: reactions,
+            end: reactions_to(last, &stepper.end, &stepper.slope, last_production),
+        }
+    }
 
-        samples
+    /// What errors between these two states are relative to; 0 if none is looked at.
+    fn scale(self, own: &SpeciesSolver, states: [&[f64]; 2]) -> f64 {
+        if self.step.adaptive || own.species.is_corrected() {
+            own.species.scale(states).max(own.least_scale)
+        } else {
+            0.0
+        }
+    }
+
+    /// Applies flux correction if the step needs it. The result is how far that moved each node.
+    fn correct(
+        self,
+        own: &mut SpeciesSolver,
+        beginning: &StepStart,
+        scale: f64,
+        record: &mut StageRecord,
+        reactions: &mut Reactions,
+    ) -> Result<Vec<f64>, Error> {
+        let (start, size) = (
+            beginning.state.as_deref().unwrap_or(&own.state),
+            self.step.size,
+        );
+        // A Galerkin step that runs wild must not widen its own allowance.
+        let scale = scale.min(5.0 * self.scale(own, [start, start]));
+        let equations = own.equations.as_mut().expect(PREPARED);
+        record
+            .samples
             .iter()
-            .for_each(|values| self.data.admit(&equations.loads, values));
-        let within = Values {
-            held: last.held.clone(),
-            ..mean.within(&samples)
+            .for_each(|values| own.data.admit(&equations.terms, values));
+        let within = TermValues {
+            dirichlet: beginning.last.dirichlet.clone(),
+            ..record.mean.within(&record.samples)
         };
-        let is_judged = step.adaptive || species.is_corrected();
-        let scale = |states| {
-            if is_judged {
-                species.scale(states).max(self.least_scale)
-            } else {
-                0.0
-            }
-        };
-        let (scale, starting_scale) = (scale([start, &stepper.end]), scale([start, start]));
         let uncorrected = Uncorrected {
             start,
-            end: &stepper.end,
-            mean: &stepper.mean,
-            time: step.start,
-            size: step.size,
+            end: &own.stepper.end,
+            mean: &own.stepper.mean,
+            time: self.step.start,
+            size,
             values: &within,
-            made: &made.mean,
-            range: self.data.after_step(species, start, &made.mean, step.size),
-            // A Galerkin step that runs wild must not widen its own allowance.
-            scale: scale.min(5.0 * starting_scale),
+            production: &self.production.mean,
+            range: own
+                .data
+                .after_step(&own.species, start, &self.production.mean, size),
+            scale,
         };
-        let mut shifts = Vec::new();
-        if let Some(corrected) =
-            equations.correct(domain, species, &uncorrected, &mut self.effort)?
+        let Some(corrected) =
+            equations.correct(self.domain, &own.species, &uncorrected, &mut own.counts)?
+        else {
+            return Ok(Vec::new());
+        };
+        let moves = corrected.end[..self.domain.grid.size()]
+            .iter()
+            .zip(&own.stepper.end);
+        let shifts = moves.map(|(new, old)| (new - old).abs()).collect();
+        for ((end, old), new) in reactions
+            .end
+            .iter_mut()
+            .zip(&reactions.mean)
+            .zip(&corrected.reactions)
         {
-            shifts = corrected.end[..domain.grid.size()]
-                .iter()
-                .zip(&stepper.end)
-                .map(|(new, old)| (new - old).abs())
-                .collect();
-            for ((end, old), new) in end_reactions
-                .iter_mut()
-                .zip(&reactions)
-                .zip(&corrected.reactions)
-            {
-                *end += new - old;
-            }
-            let uncorrected = std::mem::take(&mut decayed.mean);
-            decayed.settle(&uncorrected, decay_of(equations, &corrected.mean));
-            (stepper.end, stepper.mean, reactions, mean) =
-                (corrected.end, corrected.mean, corrected.reactions, within);
+            *end += new - old;
         }
-        add_amounts(&mut reactions, &opening.added, step.size);
+        let uncorrected = std::mem::take(&mut record.decayed.mean);
+        record
+            .decayed
+            .settle(&uncorrected, mean_decay(own, &corrected.mean));
+        (own.stepper.end, own.stepper.mean) = (corrected.end, corrected.mean);
+        (reactions.mean, record.mean) = (corrected.reactions, within);
+        Ok(shifts)
+    }
 
-        let loads = &equations.loads;
-        let mean_rates = species.rates(
+    /// The budget's rates over the step and at its end.
+    fn book(
+        self,
+        own: &SpeciesSolver,
+        last: &TermValues,
+        record: StageRecord,
+        reactions: &Reactions,
+    ) -> Result<Trial, Error> {
+        let Self {
             domain,
-            (&flow.during, loads, &mean),
-            &stepper.mean,
-            &reactions,
-            &made.parts[0],
-            step.size,
+            flow,
+            production,
+            ..
+        } = self;
+        let (species, terms) = (&own.species, &own.equations.as_ref().expect(PREPARED).terms);
+        let during = Accounts {
+            domain,
+            species,
+            flow: &flow.during,
+            terms,
+        };
+        let mean = during.rates(
+            &record.mean,
+            &own.stepper.mean,
+            &reactions.mean,
+            &production.mean_by_part,
+            self.step.size,
         );
-        let end_rates = if Arc::ptr_eq(&flow.during, &flow.after) {
-            species.rates(
-                domain,
-                (&flow.after, loads, &last),
-                &stepper.end,
-                &end_reactions,
-                &made.parts[1],
-                0.0,
-            )
-        } else {
-            let loads = Loads::new(domain, &flow.after, species);
-            let values = loads.values(
-                domain,
-                Moment {
-                    time: step.end,
-                    piece: step.start,
-                },
-            )?;
-            species.rates(
-                domain,
-                (&flow.after, &loads, &values),
-                &stepper.end,
-                &end_reactions,
-                &made.parts[1],
+        let at_end = |terms, values| {
+            let after = Accounts {
+                flow: &flow.after,
+                terms,
+                ..during
+            };
+            after.rates(
+                values,
+                &own.stepper.end,
+                &reactions.end,
+                &production.end_by_part,
                 0.0,
             )
         };
-        decayed.parts = [&mean_rates, &end_rates].map(|rates| species.decay_by_part(domain, rates));
-        if step.adaptive {
-            equations
-                .balance
-                .held
-                .iter()
-                .for_each(|&node| stepper.error[node] = 0.0);
-        }
-        self.trial = Trial {
-            mean: mean_rates,
-            end: end_rates,
+        let (changed_terms, changed_values);
+        let end = if Arc::ptr_eq(&flow.during, &flow.after) {
+            at_end(terms, last)
+        } else {
+            changed_terms = BoundaryTerms::new(domain, &flow.after, species);
+            changed_values = changed_terms.values(domain, self.moment(self.step.end))?;
+            at_end(&changed_terms, &changed_values)
+        };
+        let decayed = DecayRates {
+            mean_by_part: accounts::decay_by_part(&mean),
+            end_by_part: accounts::decay_by_part(&end),
+            ..record.decayed
+        };
+        Ok(Trial {
+            mean,
+            end,
             decayed,
-            shifts,
-        };
-        Ok(if step.adaptive {
-            self.accuracy(domain, step, scale)
-        } else {
-            Accuracy::default()
+            shifts: Vec::new(),
         })
     }
 }
 
-/// Sets the held nodes, and returns the amount that this adds to each.
-fn set_held(
-    species: &Species,
+/// The rate of decay at each unknown of this mean state, if any daughter needs it.
+fn mean_decay(own: &SpeciesSolver, mean: &[f64]) -> Vec<f64> {
+    let equations = own.equations.as_ref().filter(|_| own.species.has_daughters);
+    equations.map_or_else(Vec::new, |equations| {
+        decay_rates(&own.species.layout, equations.system.mass.as_ref(), mean)
+    })
+}
+
+/// Sets the Dirichlet nodes, and returns the amount that this adds to each.
+fn set_dirichlet(
+    layout: &StateLayout,
     capacity: &[f64],
-    loads: &Loads,
-    values: &Values,
+    terms: &BoundaryTerms,
+    values: &TermValues,
     state: &mut [f64],
 ) -> Vec<f64> {
-    let set = |(hold, value): (&crate::grid::Hold, &f64)| {
-        let mut added =
-            capacity[hold.node] * (value - std::mem::replace(&mut state[hold.node], *value));
-        for site in species.contents.sorbed.of(hold.node) {
-            let amount = species.contents.sorbed.0[site].isotherm.amount(*value);
-            added += amount
-                - std::mem::replace(&mut state[species.contents.capacity.len() + site], amount);
+    let set = |(&DirichletNode { node, .. }, &value): (&DirichletNode, &f64)| {
+        let mut added = capacity[node] * (value - std::mem::replace(&mut state[node], value));
+        for sorbent in layout.sorbed.of(node) {
+            let amount = layout.sorbed.0[sorbent].isotherm.amount(value);
+            added += amount - std::mem::replace(&mut state[layout.nodes() + sorbent], amount);
         }
         added
     };
-    loads.holds.iter().zip(&values.held).map(set).collect()
+    terms
+        .dirichlet
+        .iter()
+        .zip(&values.dirichlet)
+        .map(set)
+        .collect()
 }
 
 fn add_amounts(rates: &mut [f64], amounts: &[f64], duration: f64) {

@@ -14,7 +14,9 @@ use crate::error::{Diagnostic, Error};
 
 pub(super) const NAME: &str = "checkpoint.bin";
 const FORMAT: &str = "fissura checkpoint ";
-const VERSION: &str = "1";
+const VERSION: &str = "2";
+/// They differ only in the engine's state, and the engine reads both.
+const READABLE: [&[u8]; 2] = [b"1", b"2"];
 
 #[derive(Default, Deserialize, Serialize)]
 pub(crate) struct Checkpoint {
@@ -84,7 +86,7 @@ impl Checkpoint {
             .next()
             .and_then(|line| line.strip_prefix(FORMAT.as_bytes()))
             .ok_or(DAMAGED)?;
-        if version != VERSION.as_bytes() {
+        if !READABLE.contains(&version) {
             return Err("the checkpoint was made by a later version of fissura");
         }
         if xxh3_64(content) != u64::from_le_bytes(*checksum) {

@@ -166,19 +166,34 @@ fn a_changed_case_or_a_damaged_checkpoint_is_refused_and_nothing_is_lost() {
 
 #[test]
 fn stored_checkpoints_of_format_1_resume() {
-    for kind in KINDS {
+    for kind in KINDS
+        .into_iter()
+        .chain(["network", "lines", "barrier", "skew"])
+    {
         let scratch = with_case(kind);
+        scratch.write(
+            "network.csv",
+            std::fs::read(fixture("network.csv")).unwrap(),
+        );
         let stored = fixture(kind);
         for (path, bytes) in scratch.snapshot(stored.to_str().unwrap()) {
             let name = Path::new("case.out").join(path.strip_prefix(&stored).unwrap());
             scratch.write(name.to_str().unwrap(), bytes);
         }
-        let earlier_rows = scratch.read("case.out/probes.csv");
-        scratch.write("case.out/fields/0000.vtu", "kept");
+        let (earlier_rows, earlier) = (scratch.read("case.out/probes.csv"), scratch.summary());
+        let has_fields = scratch.path("case.out/fields").exists();
+        if has_fields {
+            scratch.write("case.out/fields/0000.vtu", "kept");
+        }
         scratch
             .fissura(&["run", "case.toml", "--resume"])
             .expect(0, &[]);
-        assert_eq!(scratch.read("case.out/fields/0000.vtu"), "kept");
+        assert!(!has_fields || scratch.read("case.out/fields/0000.vtu") == "kept");
+        assert_eq!(
+            scratch.summary()["work"]["unknowns"],
+            earlier["work"]["unknowns"],
+            "{kind}"
+        );
         let rows = scratch.read("case.out/probes.csv");
         assert!(rows.starts_with(&earlier_rows), "{kind}");
 

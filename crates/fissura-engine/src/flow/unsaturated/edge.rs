@@ -1,14 +1,14 @@
 //! The flow of water between two neighbouring nodes.
 
-use super::darcian;
 use super::kirchhoff::Potential;
-use crate::grid::Wetness;
+use super::kirchhoff_flux;
+use crate::physics::RetentionState;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
     pub nodes: [usize; 2],
-    pub sites: [usize; 2],
-    /// At saturation. It is negative only in a [`Skew`](super::skew::Skew) element.
+    pub sub_volumes: [usize; 2],
+    /// At saturation. It is negative only in a non-monotone element.
     pub conductance: f64,
     /// How much higher the first node is.
     pub drop: f64,
@@ -19,11 +19,11 @@ pub(super) struct Edge {
 }
 
 impl Edge {
-    /// The flow from the first node to the second, and its slopes by their pressure heads. Rock that
+    /// The flow from the first node to the second, and its derivatives by their pressure heads. Rock that
     /// never drains has no potential.
     pub fn flow(
         &self,
-        [first, second]: [&Wetness; 2],
+        [first, second]: [&RetentionState; 2],
         pressures: [f64; 2],
         potential_at: Option<impl Fn(f64) -> Potential>,
     ) -> [f64; 3] {
@@ -33,10 +33,10 @@ impl Edge {
         let needs_potential = is_unsaturated && !self.is_interface && self.conductance >= 0.0;
         let per_conductance = match potential_at.filter(|_| needs_potential) {
             Some(potential_at) if fall >= 0.0 => {
-                darcian::flow(first, pressures, self.drop, potential_at)
+                kirchhoff_flux::flow(first, pressures, self.drop, potential_at)
             }
             Some(potential_at) => {
-                let [flow, by_second, by_first] = darcian::flow(
+                let [flow, by_second, by_first] = kirchhoff_flux::flow(
                     second,
                     [pressures[1], pressures[0]],
                     -self.drop,

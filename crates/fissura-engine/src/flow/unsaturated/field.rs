@@ -1,12 +1,14 @@
 //! What transport and the budget are told of unsaturated flow.
 
+use fissura_mesh::Element;
+
 use super::UnsaturatedFlow;
 use super::history::Means;
 use super::newton::State;
-use crate::assembly::Domain;
-use crate::budget::Holding;
-use crate::flow::{FlowField, Pores};
-use crate::grid::Part;
+use crate::fem::Domain;
+use crate::flow::field::{FlowField, Pores, WaterContent};
+use crate::problem::Part;
+use crate::storage::StoredAmount;
 
 impl UnsaturatedFlow {
     /// The field between two states, which are the same for an instant. `filling` is the rate at
@@ -19,33 +21,35 @@ impl UnsaturatedFlow {
         filling: &[f64],
     ) -> FlowField {
         let grid = &domain.grid;
-        let flux = self.web.fluxes(&means.flows);
+        let flux = self.control_volumes.fluxes(&means.flows);
         // Whatever a node sends out beyond its inflow comes from storage, or from a fixed head.
         let mut gain = vec![0.0; grid.size()];
-        for (edge, flow) in self.web.edges.iter().zip(&means.flows) {
+        for (edge, flow) in self.control_volumes.edges.iter().zip(&means.flows) {
             gain[edge.nodes[0]] += flow;
             gain[edge.nodes[1]] -= flow;
         }
         domain
-            .ports
+            .patches
             .0
             .iter()
             .zip(&means.inflows)
-            .for_each(|(port, inflow)| gain[port.node] -= inflow);
+            .for_each(|(patch, inflow)| gain[patch.node] -= inflow);
         let drawn = self
-            .network
+            .connectivity
             .draw(&mut gain, |node| filling.get(node).copied().unwrap_or(0.0));
 
         let heads = end
             .pressures
             .iter()
             .zip(&grid.points)
-            .zip(&self.network.has_head);
+            .zip(&self.connectivity.has_head);
         FlowField {
             head: heads
                 .map(|((pressure, [_, y]), has)| if *has { pressure + y } else { f64::NAN })
                 .collect(),
-            inflow: self.network.inflows(domain, &means.inflows, &drawn, &flux),
+            inflow: self
+                .connectivity
+                .inflows(domain, &means.inflows, &drawn, &flux),
             links: means.flows[means.flows.len() - grid.links.len()..].to_vec(),
             runoff: means.runoff.clone(),
             pores: Some(self.pores(domain, [start, end])),
@@ -55,35 +59,40 @@ impl UnsaturatedFlow {
     }
 
     fn pores(&self, domain: &Domain, states: [&State; 2]) -> Pores {
-        let (grid, sites) = (&domain.grid, &self.web.sites);
-        let contents: Vec<[f64; 2]> = (0..sites.len())
-            .map(|site| states.map(|state| sites[site].content(&state.wetness[site])))
+        let (grid, sub_volumes) = (&domain.grid, &self.control_volumes.sub_volumes);
+        let contents: Vec<[f64; 2]> = (0..sub_volumes.len())
+            .map(|sub_volume| {
+                states.map(|state| sub_volumes[sub_volume].content(&state.retention[sub_volume]))
+            })
             .collect();
         let mut water: Vec<(Part, Vec<f64>)> = grid
             .parts()
             .map(|part| (part, vec![0.0; grid.size()]))
             .collect();
         let mut gained = vec![0.0; grid.size()];
-        for (site, [before, after]) in sites.iter().zip(&contents) {
-            for (_, water) in water.iter_mut().filter(|(part, _)| *part == site.part) {
-                water[site.node] += site.volume * (before + after) / 2.0;
+        for (sub_volume, [before, after]) in sub_volumes.iter().zip(&contents) {
+            for (_, water) in water
+                .iter_mut()
+                .filter(|(part, _)| *part == sub_volume.part)
+            {
+                water[sub_volume.node] += sub_volume.volume * (before + after) / 2.0;
             }
-            gained[site.node] += site.volume * (after - before);
+            gained[sub_volume.node] += sub_volume.volume * (after - before);
         }
-        let of_element = |(element, corners): (&fissura_mesh::Element, &[usize; 4])| {
+        let of_element = |(element, corners): (&Element, &[usize; 4])| {
             let own = corners[..element.nodes().len()]
                 .iter()
-                .flat_map(|&site| contents[site]);
-            [
-                own.clone().sum::<f64>() / own.clone().count() as f64,
-                own.fold(f64::INFINITY, f64::min),
-            ]
+                .flat_map(|&sub_volume| contents[sub_volume]);
+            WaterContent {
+                mean: own.clone().sum::<f64>() / own.clone().count() as f64,
+                least: own.fold(f64::INFINITY, f64::min),
+            }
         };
         Pores {
             contents: grid
                 .elements
                 .iter()
-                .zip(&self.web.corners)
+                .zip(&self.control_volumes.corners)
                 .map(of_element)
                 .collect(),
             water,
@@ -92,41 +101,42 @@ impl UnsaturatedFlow {
     }
 
     /// The water in each part of the model.
-    pub fn holdings(&self, domain: &Domain) -> Vec<Holding> {
-        let mut holdings: Vec<Holding> = domain
+    pub fn stored_amounts(&self, domain: &Domain) -> Vec<StoredAmount> {
+        let mut stored_amounts: Vec<StoredAmount> = domain
             .grid
             .parts()
-            .map(|part| Holding {
+            .map(|part| StoredAmount {
                 name: part.label(),
                 initial: 0.0,
                 amount: 0.0,
                 growth: 0.0,
             })
             .collect();
-        for (index, site) in self.web.sites.iter().enumerate() {
-            let water =
-                |state: &State| site.water(state.pressures[site.node], &state.wetness[index]);
+        for (index, sub_volume) in self.control_volumes.sub_volumes.iter().enumerate() {
+            let water = |state: &State| {
+                sub_volume.water(state.pressures[sub_volume.node], &state.retention[index])
+            };
             let ([now, slope], bound) = (
                 water(&self.state),
-                site.volume * (site.porosity - site.drainable()),
+                sub_volume.volume * (sub_volume.porosity - sub_volume.drainable()),
             );
             let share = if slope > 0.0 {
-                slope / self.state.capacity[site.node]
+                slope / self.state.capacity[sub_volume.node]
             } else {
                 0.0
             };
-            for holding in holdings
+            for stored_amount in stored_amounts
                 .iter_mut()
-                .filter(|holding| holding.name == site.part.label())
+                .filter(|stored_amount| stored_amount.name == sub_volume.part.label())
             {
-                holding.initial += bound + water(&self.initial)[0];
-                holding.amount += bound + now;
-                holding.growth += self
+                stored_amount.initial += bound + water(&self.initial)[0];
+                stored_amount.amount += bound + now;
+                stored_amount.growth += self
                     .history
                     .first()
-                    .map_or(0.0, |last| share * last.filling[site.node]);
+                    .map_or(0.0, |last| share * last.filling[sub_volume.node]);
             }
         }
-        holdings
+        stored_amounts
     }
 }

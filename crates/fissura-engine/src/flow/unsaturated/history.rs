@@ -4,7 +4,9 @@
 //! exist. This formula is one backward solve, and its mean flows have positive weights.
 
 use super::newton::State;
-use super::outlets::Exchange;
+use super::outlets::BoundaryFlows;
+use crate::fem::OwnError;
+use crate::support::Section;
 
 /// Beyond this ratio of step sizes the last step says little about the next.
 const MOST_GROWTH: f64 = 5.0;
@@ -19,9 +21,9 @@ pub(super) struct Means {
 
 impl Means {
     pub fn of(state: &State) -> Self {
-        let Exchange {
+        let BoundaryFlows {
             inflows, runoff, ..
-        } = state.exchange.clone();
+        } = state.boundary_flows.clone();
         Self {
             flows: state.flows.along.iter().map(|[flow, ..]| *flow).collect(),
             inflows,
@@ -72,6 +74,39 @@ impl Past {
         }
     }
 
+    pub fn save(&self, age: usize, section: &mut Section) {
+        let Means {
+            flows,
+            inflows,
+            runoff,
+        } = &self.means;
+        let lists = [
+            &[self.size][..],
+            &self.filling,
+            &self.rising,
+            flows,
+            inflows,
+            runoff,
+        ];
+        section.put_hint(&format!("step.{age}"), &lists.concat());
+    }
+
+    /// None if the checkpoint has no such step for a state of this shape.
+    pub fn restored(age: usize, state: &State, section: &Section) -> Option<Self> {
+        let (&size, mut rest) = section.hint_list(&format!("step.{age}"))?.split_first()?;
+        let mut past = Self::between(state, state, size, Means::of(state));
+        let Means {
+            flows,
+            inflows,
+            runoff,
+        } = &mut past.means;
+        for list in [&mut past.filling, &mut past.rising, flows, inflows, runoff] {
+            let stored = rest.split_off(..list.len())?;
+            list.copy_from_slice(stored);
+        }
+        rest.is_empty().then_some(past)
+    }
+
     /// Whether the water still moves at least half as fast as in this step, given the rates of
     /// filling at the end of the next. If not, the formula has carried it past where it would stop.
     pub fn carries_on(&self, filling: impl Iterator<Item = f64>) -> bool {
@@ -97,16 +132,11 @@ impl Past {
 
 /// The error of a node's water in a step, and its order, from how far it departs from the
 /// polynomial through the steps before. `before` has the most recent first.
-pub(super) fn error(
-    step: &Past,
-    before: &[Past],
-    is_second_order: bool,
-    node: usize,
-) -> (f64, f64) {
+pub(super) fn error(step: &Past, before: &[Past], is_second_order: bool, node: usize) -> OwnError {
     let bend = |later: &Past, earlier: &Past| {
         (later.filling[node] - earlier.filling[node]) / (later.size + earlier.size)
     };
-    match before {
+    let (error, order) = match before {
         // With nothing to compare it to, a first step may only change little.
         [] => (0.1 * step.filling[node] * step.size, 1.0),
         [last, earlier, ..] if is_second_order => {
@@ -116,5 +146,6 @@ pub(super) fn error(
             (twist * step.size * (step.size + last.size) * length, 3.0)
         }
         [last, ..] => (bend(step, last) * step.size * step.size, 2.0),
-    }
+    };
+    OwnError { error, order }
 }

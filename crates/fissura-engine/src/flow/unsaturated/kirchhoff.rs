@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use crate::grid::Curves;
+use crate::physics::VanGenuchten;
 
 /// A table ends at this |αψ|ⁿ. In drier soil the conductivity is a power of ψ.
 const DRY_END: f64 = 1e7;
@@ -35,14 +35,14 @@ pub(super) struct Table {
 
 impl Table {
     /// One for each of these curves.
-    pub fn for_each(curves: &[Option<Curves>]) -> Vec<Option<Arc<Self>>> {
+    pub fn for_each(curves: &[Option<VanGenuchten>]) -> Vec<Option<Arc<Self>>> {
         let shapes = curves
             .iter()
             .flatten()
             .map(|curves| [curves.n, curves.l].map(f64::to_bits));
         let are_many = shapes.collect::<BTreeSet<_>>().len() > MOST_SHAPES;
         let mut tables = BTreeMap::new();
-        let mut table = |Curves { n, l, .. }: Curves| {
+        let mut table = |VanGenuchten { n, l, .. }: VanGenuchten| {
             let [n, l] = if are_many {
                 [
                     1.0 + ((500.0 * (n - 1.0).ln()).round() / 500.0).exp(),
@@ -58,7 +58,7 @@ impl Table {
     }
 
     fn new(n: f64, l: f64) -> Self {
-        let curves = Curves {
+        let curves = VanGenuchten {
             alpha: 1.0,
             n,
             residual: 0.0,
@@ -149,7 +149,7 @@ mod tests {
             (20.0, 0.5),
         ] {
             let (curves, table) = (
-                Curves {
+                VanGenuchten {
                     alpha: 0.3,
                     n,
                     residual: 0.0,

@@ -1,34 +1,31 @@
 //! Variably saturated flow: ∂θ/∂t = ∇·(K kᵣ ∇h) + sources (Richards 1931).
 
-mod darcian;
+mod control_volumes;
+mod dual;
 mod edge;
 mod field;
 mod history;
 mod kirchhoff;
+mod kirchhoff_flux;
 mod newton;
+mod non_monotone;
 mod outlets;
-mod skew;
-mod sloped;
 mod steady;
-mod web;
 
 use fissura_time::Step;
 
-use super::network::Network;
+use super::BoundaryValues;
+use super::connectivity::Connectivity;
+use super::field::FlowField;
 use super::transient::initial_heads;
-use super::{Accuracy, Drive, FlowField};
-use crate::archive::Archive;
-use crate::assembly::Domain;
-use crate::balance::Effort;
-use crate::error::Error;
+use crate::fem::{Domain, OwnError, SolverCounts, StepError};
 use crate::model::{Integrator, Model, Moment, Regime};
-use crate::span::Span;
-use crate::warning::Warning;
+use crate::support::{Error, Interval, Section, Warning};
+use control_volumes::{ControlVolumeMesh, SubVolume};
 use history::{Means, Past};
 use newton::{Newton, State};
+use non_monotone::BlendFactors;
 use outlets::Outlet;
-use skew::Scales;
-use web::Web;
 
 const MOST_ITERATIONS: usize = 15;
 /// A first step has no guess to start from, and a fixed one no cheap way out.
@@ -40,11 +37,11 @@ const LEAST_SHARE: f64 = 1e-7;
 const LENIENCE: f64 = 10.0;
 
 pub(super) struct UnsaturatedFlow {
-    pub network: Network,
-    web: Web,
+    pub connectivity: Connectivity,
+    control_volumes: ControlVolumeMesh,
     outlets: Vec<Outlet>,
     /// The nodes with a fixed head, then those that water cannot reach.
-    held: Vec<usize>,
+    constrained: Vec<usize>,
     pub is_steady: bool,
     is_second_order: bool,
     initial: State,
@@ -54,17 +51,20 @@ pub(super) struct UnsaturatedFlow {
     trial: Option<(State, Past)>,
     /// The largest change of saturation so far, and the range of heads.
     largest_change: f64,
-    heads: Span,
+    heads: Interval,
 }
 
 impl UnsaturatedFlow {
     pub fn new(model: &Model, domain: &Domain, warnings: &mut Vec<Warning>) -> Result<Self, Error> {
-        let (web, is_steady) = (Web::new(domain), model.regime == Regime::Steady);
+        let (control_volumes, is_steady) = (
+            ControlVolumeMesh::new(domain)?,
+            model.regime == Regime::Steady,
+        );
         let mut flow = Self {
-            network: network(domain, &web, is_steady, warnings)?,
-            web,
+            connectivity: connectivity(domain, &control_volumes, is_steady, warnings)?,
+            control_volumes,
             outlets: Vec::new(),
-            held: Vec::new(),
+            constrained: Vec::new(),
             is_steady,
             is_second_order: model.numerics.integrator != Integrator::Backward,
             initial: State::default(),
@@ -72,19 +72,22 @@ impl UnsaturatedFlow {
             history: Vec::new(),
             trial: None,
             largest_change: 0.0,
-            heads: Span::EMPTY,
+            heads: Interval::EMPTY,
         };
         flow.reconnect(domain)?;
         if !is_steady {
             let heads = initial_heads(model, domain)?;
-            flow.heads = Span::of(heads.iter().copied());
+            flow.heads = Interval::of(heads.iter().copied());
             let pressures = heads
                 .iter()
                 .zip(&domain.grid.points)
                 .map(|(head, [_, y])| head - y);
-            let supplies = flow.network.drive(domain, Moment::START)?.supplies;
+            let neumann = flow
+                .connectivity
+                .boundary_values(domain, Moment::START)?
+                .neumann;
             flow.state = flow
-                .newton(domain, &supplies, &[], f64::INFINITY)
+                .newton(domain, &neumann, &[], f64::INFINITY)
                 .state(pressures.collect());
             flow.initial = flow.state.clone();
         }
@@ -93,23 +96,28 @@ impl UnsaturatedFlow {
 
     /// Follows a change of the conditions.
     pub fn reconnect(&mut self, domain: &Domain) -> Result<(), Error> {
-        self.network = network(domain, &self.web, self.is_steady, &mut Vec::new())?;
-        self.held = self.network.held();
-        let is_held = |port: usize| {
-            self.network
-                .holds
-                .binary_search_by_key(&domain.ports.0[port].node, |hold| hold.node)
+        self.connectivity = connectivity(
+            domain,
+            &self.control_volumes,
+            self.is_steady,
+            &mut Vec::new(),
+        )?;
+        self.constrained = self.connectivity.constrained();
+        let is_dirichlet = |patch: usize| {
+            self.connectivity
+                .dirichlet
+                .binary_search_by_key(&domain.patches.0[patch].node, |fixed| fixed.node)
                 .is_ok()
         };
-        self.outlets = outlets::outlets(domain, &self.web, |port| {
-            self.network.is_open[port] && !is_held(port)
-        });
+        self.outlets = outlets::outlets(domain, &self.control_volumes, |patch| {
+            self.connectivity.is_open[patch] && !is_dirichlet(patch)
+        })?;
         Ok(())
     }
 
     pub fn present(&self, domain: &Domain, moment: Moment) -> Result<FlowField, Error> {
-        let supplies = self.network.drive(domain, moment)?.supplies;
-        let state = self.rebuilt(domain, &supplies);
+        let neumann = self.connectivity.boundary_values(domain, moment)?.neumann;
+        let state = self.rebuilt(domain, &neumann);
         Ok(self.field(domain, [&state; 2], &Means::of(&state), &[]))
     }
 
@@ -118,8 +126,8 @@ impl UnsaturatedFlow {
         &mut self,
         domain: &Domain,
         step: &Step,
-        effort: &mut Effort,
-    ) -> Result<([FlowField; 2], Accuracy), Error> {
+        counts: &mut SolverCounts,
+    ) -> Result<([FlowField; 2], StepError), Error> {
         if step.since_jump == 0.0 {
             self.history.clear();
         }
@@ -133,36 +141,47 @@ impl UnsaturatedFlow {
                 .zip(&last.filling)
                 .for_each(|(water, rate)| *water += weight * step.size * rate);
             // Soil that is drying fast would be asked for water that it does not have.
-            let is_overdrawn = |site: &web::Site| {
-                site.curves.is_some() && from[site.node] < 0.5 * self.state.water[site.node]
+            let is_overdrawn = |sub_volume: &SubVolume| {
+                sub_volume.curves.is_some()
+                    && from[sub_volume.node] < 0.5 * self.state.water[sub_volume.node]
             };
-            if self.web.sites.iter().any(is_overdrawn) {
+            if self.control_volumes.sub_volumes.iter().any(is_overdrawn) {
                 (weight, from) = (0.0, self.state.water.clone());
             }
         }
-        let drive = self.network.drive(
+        let boundary_values = self.connectivity.boundary_values(
             domain,
             Moment {
                 time: step.end,
                 piece: step.start,
             },
         )?;
-        let newton = self.newton(domain, &drive.supplies, &from, (1.0 - weight) * step.size);
-        let guess = self.with_heads(domain, self.guess(&newton, step.size), &drive);
+        let newton = self.newton(
+            domain,
+            &boundary_values.neumann,
+            &from,
+            (1.0 - weight) * step.size,
+        );
+        let guess = self.with_heads(domain, self.guess(&newton, step.size), &boundary_values);
         let most = if step.adaptive && last.is_some() {
             MOST_ITERATIONS
         } else {
             MOST_ITERATIONS_UNAIDED
         };
-        let mut solved = newton.solve(guess, most, effort);
+        let mut solved = newton.solve(guess, most, counts);
         if let (Ok(end), Some(last)) = (&solved, last)
             && weight > 0.0
             && self.has_overshot(&newton, end, last, step)
         {
             weight = 0.0;
             solved = self
-                .newton(domain, &drive.supplies, &self.state.water, step.size)
-                .solve(end.pressures.clone(), most, effort);
+                .newton(
+                    domain,
+                    &boundary_values.neumann,
+                    &self.state.water,
+                    step.size,
+                )
+                .solve(end.pressures.clone(), most, counts);
         }
         let (end, means) = match solved {
             Ok(end) => {
@@ -172,7 +191,7 @@ impl UnsaturatedFlow {
                 );
                 (end, means)
             }
-            Err(_) if !step.adaptive => self.in_parts(domain, step, effort)?,
+            Err(_) if !step.adaptive => self.in_parts(domain, step, counts)?,
             Err(node) => return Err(diverged(domain, step.start, node)),
         };
 
@@ -184,48 +203,42 @@ impl UnsaturatedFlow {
         let accuracy = if step.adaptive {
             self.accuracy(domain, &end, &taken, weight > 0.0)
         } else {
-            Accuracy::default()
+            StepError::default()
         };
         self.trial = Some((end, taken));
         Ok((fields, accuracy))
     }
 
-    pub fn archive(&mut self, domain: &Domain, archive: &mut Archive) {
-        archive.values(&mut self.state.pressures);
-        self.state
-            .flows
-            .scales
-            .iter_mut()
-            .for_each(|scale| archive.number(scale));
-        archive.number(&mut self.largest_change);
-        archive.span(&mut self.heads);
-        let mut steps = self.history.len();
-        archive.count(&mut steps, 2);
-        self.history.resize_with(steps, || {
-            Past::between(&self.state, &self.state, 1.0, Means::of(&self.state))
-        });
-        for Past {
-            size,
-            filling,
-            rising,
-            means,
-        } in &mut self.history
-        {
-            archive.number(size);
-            [
-                filling,
-                rising,
-                &mut means.flows,
-                &mut means.inflows,
-                &mut means.runoff,
-            ]
-            .into_iter()
-            .for_each(|values| archive.values(values));
+    pub fn save(&self, section: &mut Section) {
+        section.put("pressure_heads", &self.state.pressures);
+        section.put_hint("blend_factors", &self.state.flows.blend_factors);
+        section.put_hint(
+            "scale",
+            &[self.largest_change, self.heads.low, self.heads.high],
+        );
+        for (age, past) in self.history.iter().enumerate() {
+            past.save(age, section);
         }
-        if archive.is_restoring() {
-            let supplies = vec![0.0; domain.ports.0.len()];
-            self.state = self.rebuilt(domain, &supplies);
+    }
+
+    pub fn restore(&mut self, domain: &Domain, section: &Section) -> Result<(), Error> {
+        let mut pressures = self.state.pressures.clone();
+        section.fill("pressure_heads", &mut pressures)?;
+        let frozen = section
+            .hint_list("blend_factors")
+            .filter(|factors| factors.len() == self.state.flows.blend_factors.len());
+        let closed = vec![0.0; domain.patches.0.len()];
+        self.state = self.newton(domain, &closed, &[], f64::INFINITY).state_with(
+            pressures,
+            frozen.map_or(BlendFactors::Lagging, BlendFactors::Frozen),
+        );
+        if let Some([change, low, high]) = section.hint("scale") {
+            (self.largest_change, self.heads) = (change, Interval { low, high });
         }
+        self.history = (0..2)
+            .map_while(|age| Past::restored(age, &self.state, section))
+            .collect();
+        Ok(())
     }
 
     pub fn commit(&mut self, domain: &Domain) {
@@ -246,8 +259,8 @@ impl UnsaturatedFlow {
             .zip(newton.from)
             .map(|(water, from)| (water - from) / newton.length);
         let has_dried = |outlet: &Outlet| {
-            let before = last.means.inflows[outlet.port];
-            before < 0.0 && end.exchange.inflows[outlet.port] > before / 2.0
+            let before = last.means.inflows[outlet.patch];
+            before < 0.0 && end.boundary_flows.inflows[outlet.patch] > before / 2.0
         };
         !last.carries_on(filling) || (!step.adaptive && self.outlets.iter().any(has_dried))
     }
@@ -257,24 +270,29 @@ impl UnsaturatedFlow {
         &self,
         domain: &Domain,
         step: &Step,
-        effort: &mut Effort,
+        counts: &mut SolverCounts,
     ) -> Result<(State, Means), Error> {
         let (mut state, mut means) = (self.state.clone(), Means::of(&self.state));
         let (mut done, mut share) = (0.0_f64, 0.25_f64);
         while done < 1.0 {
             share = share.min(1.0 - done);
             let time = |done: f64| step.start + done * (step.end - step.start);
-            let drive = self.network.drive(
+            let boundary_values = self.connectivity.boundary_values(
                 domain,
                 Moment {
                     time: time(done + share),
                     piece: step.start,
                 },
             )?;
-            let guess = self.with_heads(domain, state.pressures.clone(), &drive);
+            let guess = self.with_heads(domain, state.pressures.clone(), &boundary_values);
             match self
-                .newton(domain, &drive.supplies, &state.water, share * step.size)
-                .solve(guess, MOST_ITERATIONS_UNAIDED, effort)
+                .newton(
+                    domain,
+                    &boundary_values.neumann,
+                    &state.water,
+                    share * step.size,
+                )
+                .solve(guess, MOST_ITERATIONS_UNAIDED, counts)
             {
                 Ok(next) => {
                     means = Means::of(&next).toward(&means, done / (done + share));
@@ -290,25 +308,25 @@ impl UnsaturatedFlow {
     fn newton<'a>(
         &'a self,
         domain: &'a Domain,
-        supplies: &'a [f64],
+        neumann: &'a [f64],
         from: &'a [f64],
         length: f64,
     ) -> Newton<'a> {
         Newton {
             domain,
-            web: &self.web,
+            control_volumes: &self.control_volumes,
             outlets: &self.outlets,
-            held: &self.held,
-            supplies,
+            constrained: &self.constrained,
+            neumann,
             from,
             length,
         }
     }
 
-    /// The state, from the pressures and scales that a checkpoint holds.
-    fn rebuilt(&self, domain: &Domain, supplies: &[f64]) -> State {
-        let scales = Scales::Frozen(&self.state.flows.scales);
-        self.newton(domain, supplies, &[], f64::INFINITY)
+    /// The present state under these given inflows.
+    fn rebuilt(&self, domain: &Domain, neumann: &[f64]) -> State {
+        let scales = BlendFactors::Frozen(&self.state.flows.blend_factors);
+        self.newton(domain, neumann, &[], f64::INFINITY)
             .state_with(self.state.pressures.clone(), scales)
     }
 
@@ -319,9 +337,9 @@ impl UnsaturatedFlow {
         };
         let span = size.min(3.0 * last.size);
         let mut update: Vec<f64> = last.rising.iter().map(|rate| rate * span).collect();
-        for site in &self.web.sites {
-            let node = site.node;
-            if site
+        for sub_volume in &self.control_volumes.sub_volumes {
+            let node = sub_volume.node;
+            if sub_volume
                 .curves
                 .is_some_and(|curves| -curves.alpha * self.state.pressures[node] > 1.0)
                 && last.filling[node] > 0.0
@@ -332,18 +350,28 @@ impl UnsaturatedFlow {
         newton.moved(&self.state, &update)
     }
 
-    fn with_heads(&self, domain: &Domain, mut pressures: Vec<f64>, drive: &Drive) -> Vec<f64> {
-        for (hold, head) in self.network.holds.iter().zip(&drive.heads) {
-            pressures[hold.node] = head - domain.grid.points[hold.node][1];
+    fn with_heads(
+        &self,
+        domain: &Domain,
+        mut pressures: Vec<f64>,
+        boundary_values: &BoundaryValues,
+    ) -> Vec<f64> {
+        for (fixed, head) in self
+            .connectivity
+            .dirichlet
+            .iter()
+            .zip(&boundary_values.heads)
+        {
+            pressures[fixed.node] = head - domain.grid.points[fixed.node][1];
         }
         pressures
     }
 
-    fn ranges(&self, domain: &Domain, end: &State) -> (f64, Span) {
+    fn ranges(&self, domain: &Domain, end: &State) -> (f64, Interval) {
         let changes = end
-            .wetness
+            .retention
             .iter()
-            .zip(&self.initial.wetness)
+            .zip(&self.initial.retention)
             .map(|(now, then)| now.saturation - then.saturation);
         let heads = end
             .pressures
@@ -351,8 +379,8 @@ impl UnsaturatedFlow {
             .zip(&domain.grid.points)
             .map(|(pressure, [_, y])| pressure + y);
         (
-            self.largest_change.max(Span::of(changes).magnitude()),
-            self.heads.join(Span::of(heads)),
+            self.largest_change.max(Interval::of(changes).magnitude()),
+            self.heads.join(Interval::of(heads)),
         )
     }
 
@@ -363,50 +391,54 @@ impl UnsaturatedFlow {
         end: &State,
         taken: &Past,
         is_second_order: bool,
-    ) -> Accuracy {
+    ) -> StepError {
         let (change, heads) = self.ranges(domain, end);
         let mut scales = vec![0.0; end.water.len()];
-        for site in &self.web.sites {
-            let is_saturated = self.state.pressures[site.node].min(end.pressures[site.node]) >= 0.0;
+        for sub_volume in &self.control_volumes.sub_volumes {
+            let is_saturated =
+                self.state.pressures[sub_volume.node].min(end.pressures[sub_volume.node]) >= 0.0;
             let drains = if is_saturated {
                 0.0
             } else {
-                LENIENCE * site.drainable() * site.volume * change.max(0.02)
+                LENIENCE * sub_volume.drainable() * sub_volume.volume * change.max(0.02)
             };
-            scales[site.node] += drains + site.storage * heads.width();
+            scales[sub_volume.node] += drains + sub_volume.storage * heads.width();
         }
-        self.held.iter().for_each(|&node| scales[node] = 0.0);
+        self.constrained.iter().for_each(|&node| scales[node] = 0.0);
         let error = |node: usize| history::error(taken, &self.history, is_second_order, node);
         let errors = (0..scales.len())
             .filter(|&node| scales[node] > 0.0)
-            .map(|node| error(node).0 / scales[node]);
-        Accuracy {
-            own: Some((Span::of(errors).magnitude(), error(0).1)),
-            ..Accuracy::default()
+            .map(|node| error(node).error / scales[node]);
+        StepError {
+            own: Some(OwnError {
+                error: Interval::of(errors).magnitude(),
+                order: error(0).order,
+            }),
+            ..StepError::default()
         }
     }
 }
 
 /// Water that can drain decides a head in time, and an outlet does so in the steady state too.
-fn network(
+fn connectivity(
     domain: &Domain,
-    web: &Web,
+    control_volumes: &ControlVolumeMesh,
     is_steady: bool,
     warnings: &mut Vec<Warning>,
-) -> Result<Network, Error> {
+) -> Result<Connectivity, Error> {
     let mut anchors = vec![0.0; domain.grid.size()];
-    for site in web.sites.iter().filter(|_| !is_steady) {
-        anchors[site.node] += site.drainable() * site.volume + site.storage;
+    for sub_volume in control_volumes.sub_volumes.iter().filter(|_| !is_steady) {
+        anchors[sub_volume.node] += sub_volume.drainable() * sub_volume.volume + sub_volume.storage;
     }
-    for port in domain
-        .ports
+    for patch in domain
+        .patches
         .0
         .iter()
-        .filter(|port| domain.conditions[port.condition].law.is_some())
+        .filter(|patch| domain.conditions[patch.owner].water.outlet().is_some())
     {
-        anchors[port.node] = 1.0;
+        anchors[patch.node] = 1.0;
     }
-    Network::new(domain, &anchors, warnings)
+    Connectivity::new(domain, &anchors, warnings)
 }
 
 fn diverged(domain: &Domain, time: f64, node: usize) -> Error {

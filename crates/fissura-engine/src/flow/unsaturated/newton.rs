@@ -2,12 +2,12 @@
 
 use fissura_sparse::{Lu, Matrix};
 
-use super::outlets::{Exchange, Outlet, exchange, stop_at_limits};
-use super::skew::{Scales, Sway};
-use super::web::{Flows, Web};
-use crate::assembly::Domain;
-use crate::balance::Effort;
-use crate::grid::Wetness;
+use super::control_volumes::ControlVolumeMesh;
+use super::non_monotone::{BlendFactors, EdgeFlows, JacobianEntry};
+use super::outlets;
+use super::outlets::{BoundaryFlows, Outlet, stop_at_limits};
+use crate::fem::{Domain, SolverCounts, dirichlet};
+use crate::physics::RetentionState;
 
 /// What may be left of each node's balance, and of the whole model's, over their terms.
 const NODE_TOLERANCE: f64 = 1e-6;
@@ -15,7 +15,7 @@ const TOTAL_TOLERANCE: f64 = 1e-8;
 const ROUND_OFF: f64 = 1e-14;
 /// Factors are kept while each iteration leaves less than this share of the error.
 const GOOD_PROGRESS: f64 = 0.03;
-/// Within this many tolerances of a solution, the slopes of skew elements' scales help.
+/// Within this many tolerances of a solution, the derivatives of skew elements' blend factors help.
 const NEAR: f64 = 1e5;
 /// Beyond this α|ψ| the soil has no water left to give.
 const BONE_DRY: f64 = 1e12;
@@ -24,21 +24,21 @@ const BONE_DRY: f64 = 1e12;
 #[derive(Clone, Debug, Default)]
 pub(super) struct State {
     pub pressures: Vec<f64>,
-    pub wetness: Vec<Wetness>,
+    pub retention: Vec<RetentionState>,
     /// At each node: the water above what cannot drain, and its slope by pressure head.
     pub water: Vec<f64>,
     pub capacity: Vec<f64>,
-    pub flows: Flows,
-    pub exchange: Exchange,
+    pub flows: EdgeFlows,
+    pub boundary_flows: BoundaryFlows,
 }
 
 /// The equations (water − from) / length + outflow = inflow.
 pub(super) struct Newton<'a> {
     pub domain: &'a Domain,
-    pub web: &'a Web,
+    pub control_volumes: &'a ControlVolumeMesh,
     pub outlets: &'a [Outlet],
-    pub held: &'a [usize],
-    pub supplies: &'a [f64],
+    pub constrained: &'a [usize],
+    pub neumann: &'a [f64],
     pub from: &'a [f64],
     pub length: f64,
 }
@@ -53,28 +53,30 @@ struct Misfit {
 
 impl Newton<'_> {
     pub fn state(&self, pressures: Vec<f64>) -> State {
-        self.state_with(pressures, Scales::Lagging)
+        self.state_with(pressures, BlendFactors::Lagging)
     }
 
-    pub fn state_with(&self, pressures: Vec<f64>, scales: Scales) -> State {
-        let wetness = self.web.wetness(&pressures);
+    pub fn state_with(&self, pressures: Vec<f64>, blend_factors: BlendFactors) -> State {
+        let retention = self.control_volumes.retention(&pressures);
         let (mut water, mut capacity) = (vec![0.0; pressures.len()], vec![0.0; pressures.len()]);
-        for (site, wetness) in self.web.sites.iter().zip(&wetness) {
-            let [held, slope] = site.water(pressures[site.node], wetness);
-            water[site.node] += held;
-            capacity[site.node] += slope;
+        for (sub_volume, retention) in self.control_volumes.sub_volumes.iter().zip(&retention) {
+            let [stored, slope] = sub_volume.water(pressures[sub_volume.node], retention);
+            water[sub_volume.node] += stored;
+            capacity[sub_volume.node] += slope;
         }
         State {
-            flows: self.web.flows(&pressures, &wetness, scales),
-            exchange: exchange(
+            flows: self
+                .control_volumes
+                .flows(&pressures, &retention, blend_factors),
+            boundary_flows: outlets::flows(
                 self.domain,
                 self.outlets,
-                self.supplies,
+                self.neumann,
                 &pressures,
-                &wetness,
+                &retention,
             ),
             pressures,
-            wetness,
+            retention,
             water,
             capacity,
         }
@@ -85,7 +87,7 @@ impl Newton<'_> {
         &self,
         guess: Vec<f64>,
         most_iterations: usize,
-        effort: &mut Effort,
+        counts: &mut SolverCounts,
     ) -> Result<State, usize> {
         let mut state = self.state(guess);
         let mut misfit = self.misfit(&state);
@@ -94,15 +96,15 @@ impl Newton<'_> {
             if misfit.worst.1 <= 1.0 {
                 return Ok(state);
             }
-            // At a saturated node the scales can leave no solution nearby, however short the step.
+            // At a saturated node the blend factors can leave no solution nearby, however short the step.
             // The next step renews them, but a steady state has none.
             if iteration == most_iterations / 2
                 && self.length.is_finite()
-                && !state.flows.scales.is_empty()
+                && !state.flows.blend_factors.is_empty()
             {
-                frozen = state.flows.scales;
+                frozen = state.flows.blend_factors;
                 (state, factors) = (
-                    self.state_with(state.pressures, Scales::Frozen(&frozen)),
+                    self.state_with(state.pressures, BlendFactors::Frozen(&frozen)),
                     None,
                 );
             }
@@ -114,22 +116,22 @@ impl Newton<'_> {
             };
             let mut update: Vec<f64> = misfit.residuals.iter().map(|residual| -residual).collect();
             lu.solve(&mut update);
-            effort.add(Effort {
+            counts.add(SolverCounts {
                 factorizations: is_fresh.into(),
                 solves: 1,
             });
 
-            let scales = if !frozen.is_empty() {
-                Scales::Frozen(&frozen)
+            let blend_factors = if !frozen.is_empty() {
+                BlendFactors::Frozen(&frozen)
             } else if misfit.worst.1 < NEAR {
-                Scales::Exact
+                BlendFactors::Exact
             } else {
-                Scales::Lagging
+                BlendFactors::Lagging
             };
             // The first iterations may have to get worse on their way to a new regime.
             let mut halvings = if iteration >= 4 && is_fresh { 4 } else { 0 };
             let (next, next_misfit) = loop {
-                let next = self.state_with(self.moved(&state, &update), scales);
+                let next = self.state_with(self.moved(&state, &update), blend_factors);
                 let next_misfit = self.misfit(&next);
                 if halvings == 0
                     || next_misfit.norm < misfit.norm
@@ -163,17 +165,17 @@ impl Newton<'_> {
             .zip(update)
             .map(|(pressure, change)| pressure + change)
             .collect();
-        for (site, wetness) in self
-            .web
-            .sites
+        for (sub_volume, retention) in self
+            .control_volumes
+            .sub_volumes
             .iter()
-            .zip(&state.wetness)
-            .filter(|(site, _)| site.volume > 0.0)
+            .zip(&state.retention)
+            .filter(|(sub_volume, _)| sub_volume.volume > 0.0)
         {
-            if let Some(curves) = &site.curves {
+            if let Some(curves) = &sub_volume.curves {
                 let (node, moved) = (
-                    site.node,
-                    curves.moved(old[site.node], wetness, update[site.node]),
+                    sub_volume.node,
+                    curves.moved(old[sub_volume.node], retention, update[sub_volume.node]),
                 );
                 if (moved - old[node]).abs() < (new[node] - old[node]).abs() {
                     new[node] = moved;
@@ -184,7 +186,9 @@ impl Newton<'_> {
             }
         }
         stop_at_limits(self.outlets, old, &mut new);
-        self.held.iter().for_each(|&node| new[node] = old[node]);
+        self.constrained
+            .iter()
+            .for_each(|&node| new[node] = old[node]);
         new
     }
 
@@ -207,7 +211,9 @@ impl Newton<'_> {
                 .map(|amount| amount / self.length)
             })
             .collect();
-        for (edge, [flow, by_first, by_second]) in self.web.edges.iter().zip(&state.flows.along) {
+        for (edge, [flow, by_first, by_second]) in
+            self.control_volumes.edges.iter().zip(&state.flows.along)
+        {
             let [a, b] = edge.nodes;
             let noise = (by_first * state.pressures[a]).abs()
                 + (by_second * state.pressures[b]).abs()
@@ -217,15 +223,21 @@ impl Newton<'_> {
                 terms[node] = [terms[node][0] + flow.abs(), terms[node][1] + noise];
             }
         }
-        for (port, inflow) in self.domain.ports.0.iter().zip(&state.exchange.inflows) {
-            residuals[port.node] -= inflow;
-            terms[port.node][0] += inflow.abs();
+        for (patch, inflow) in self
+            .domain
+            .patches
+            .0
+            .iter()
+            .zip(&state.boundary_flows.inflows)
+        {
+            residuals[patch.node] -= inflow;
+            terms[patch.node][0] += inflow.abs();
             turnover += inflow.abs();
         }
-        for &(node, other, slope) in &state.exchange.slopes {
-            terms[node][1] += (slope * state.pressures[other]).abs();
+        for derivative in &state.boundary_flows.derivatives {
+            terms[derivative.node][1] += (derivative.value * state.pressures[derivative.by]).abs();
         }
-        for &node in self.held {
+        for &node in self.constrained {
             turnover += std::mem::take(&mut residuals[node]).abs();
         }
 
@@ -249,7 +261,7 @@ impl Newton<'_> {
     }
 
     fn jacobian(&self, state: &State) -> Matrix {
-        let pattern = &self.domain.pattern;
+        let pattern = &self.domain.sparsity.pattern;
         let mut matrix = Matrix::zeros(pattern.clone());
         let values = matrix.values_mut();
         let mut diagonal: Vec<f64> = state
@@ -257,7 +269,9 @@ impl Newton<'_> {
             .iter()
             .map(|capacity| capacity / self.length)
             .collect();
-        for (edge, [_, by_first, by_second]) in self.web.edges.iter().zip(&state.flows.along) {
+        for (edge, [_, by_first, by_second]) in
+            self.control_volumes.edges.iter().zip(&state.flows.along)
+        {
             diagonal[edge.nodes[0]] += by_first;
             diagonal[edge.nodes[1]] -= by_second;
             values[edge.positions[0]] += by_second;
@@ -267,17 +281,18 @@ impl Newton<'_> {
             // Saturated soil with no fixed head is singular until it starts to drain.
             values[pattern.diagonal(node)] = diagonal * (1.0 + 1e-11) + f64::MIN_POSITIVE;
         }
-        for &Sway { edge, node, slope } in &state.flows.sways {
-            let [first, second] = self.web.edges[edge]
-                .nodes
-                .map(|end| pattern.position(end, node).unwrap_or_default());
-            values[first] += slope;
-            values[second] -= slope;
+        for &JacobianEntry {
+            positions: [first, second],
+            derivative,
+        } in &state.flows.cross_derivatives
+        {
+            values[first] += derivative;
+            values[second] -= derivative;
         }
-        for &(node, other, slope) in &state.exchange.slopes {
-            values[pattern.position(node, other).unwrap_or_default()] -= slope;
+        for derivative in &state.boundary_flows.derivatives {
+            values[derivative.position] -= derivative.value;
         }
-        self.domain.hold_rows(&mut matrix, self.held);
+        dirichlet::constrain(&self.domain.sparsity, self.constrained, &mut matrix);
         matrix
     }
 }

@@ -5,10 +5,12 @@
 
 use fissura_elements::Vector;
 
-use super::web::Web;
-use crate::assembly::Domain;
-use crate::grid::Wetness;
-use crate::input::Law;
+use super::control_volumes::ControlVolumeMesh;
+use crate::fem::{Domain, position};
+use crate::grid::BoundaryPatch;
+use crate::physics::RetentionState;
+use crate::problem::Condition;
+use crate::support::Error;
 
 /// A leak's conductance over that of the node's own edges.
 const STIFFNESS: f64 = 1e6;
@@ -18,102 +20,137 @@ const FADING: f64 = 1e-3;
 /// reaches past that end, or Newton's method would hop on and off it.
 const FADED_OUT: f64 = 1.0 + 1e-11;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Outlet {
-    pub port: usize,
+    pub patch: usize,
     pub node: usize,
-    law: Law,
+    condition: Condition,
     /// The saturated flow of free drainage, or else the leak's conductance.
     conductance: f64,
-    site: usize,
-    /// For the matrix under rain, the port of the macropores that takes what it cannot.
-    overflow: Option<usize>,
+    sub_volume: usize,
+    /// For the matrix under rain, the patch of the macropores that takes what it cannot.
+    overflow: Option<Overflow>,
 }
 
-/// What passes the ports.
+#[derive(Clone, Copy, Debug)]
+struct Overflow {
+    patch: usize,
+    /// The Jacobian's entry for that patch's node, by this outlet's.
+    position: usize,
+}
+
+/// How the inflow at one node changes with the pressure head at another, or the same.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct InflowDerivative {
+    pub node: usize,
+    pub by: usize,
+    /// Among the Jacobian's values.
+    pub position: usize,
+    pub value: f64,
+}
+
+/// What passes the patches.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Exchange {
+pub(super) struct BoundaryFlows {
     pub inflows: Vec<f64>,
     pub runoff: Vec<f64>,
-    /// The slopes of nodes' inflows: the node, the node whose pressure head it is by, the slope.
-    pub slopes: Vec<(usize, usize, f64)>,
+    pub derivatives: Vec<InflowDerivative>,
 }
 
-pub(super) fn outlets(domain: &Domain, web: &Web, is_open: impl Fn(usize) -> bool) -> Vec<Outlet> {
-    let (grid, ports) = (&domain.grid, &domain.ports.0);
+pub(super) fn outlets(
+    domain: &Domain,
+    control_volumes: &ControlVolumeMesh,
+    is_open: impl Fn(usize) -> bool,
+) -> Result<Vec<Outlet>, Error> {
+    let (grid, patches) = (&domain.grid, &domain.patches.0);
     let mut stiffness = vec![0.0; grid.size()];
-    for edge in &web.edges {
+    for edge in &control_volumes.edges {
         edge.nodes
             .iter()
             .for_each(|&node| stiffness[node] += STIFFNESS * edge.conductance.abs());
     }
-    let outlet = |index: usize| {
-        let (port, law) = (&ports[index], domain.port(index).0.law?);
-        let corner = |element: usize| {
-            grid.elements[element]
-                .nodes()
-                .iter()
-                .position(|&node| node == port.node)
+    let mut outlets = Vec::new();
+    for (index, patch) in patches
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| is_open(*index))
+    {
+        let Some(condition) = domain.owner(index).water.outlet() else {
+            continue;
         };
-        let conductance = match law {
-            Law::FreeDrainage => {
-                let element = port.element()?;
+        let conductance = match (condition, patch.element()) {
+            (Condition::FreeDrainage, Some(element)) => {
                 let upward = grid.project(element, grid.medium(element).conductivity * Vector::y());
-                upward.dot(&port.inward).max(0.0) * port.measure
+                upward.dot(&patch.inward).max(0.0) * patch.measure
             }
-            Law::Seepage | Law::Rain { .. } => stiffness[port.node],
+            (Condition::Seepage | Condition::Rain { .. }, _) => stiffness[patch.node],
+            (Condition::FreeDrainage, None)
+            | (
+                Condition::Dirichlet(_)
+                | Condition::PressureHead(_)
+                | Condition::Neumann(_)
+                | Condition::Cauchy(_)
+                | Condition::Release(_),
+                _,
+            ) => continue,
         };
-        let twin = grid.twin(port.node).filter(|&twin| twin != port.node);
-        let overflow = twin.and_then(|twin| {
-            let first = ports.partition_point(|other| other.node < twin);
-            let at_twin = (first..ports.len()).take_while(|&other| ports[other].node == twin);
-            at_twin
-                .into_iter()
-                .find(|&other| ports[other].condition == port.condition && is_open(other))
+        let sub_volume = patch.element().and_then(|element| {
+            let mut corners = grid.elements[element].nodes().iter();
+            Some(control_volumes.corners[element][corners.position(|&node| node == patch.node)?])
         });
-        let site = port
-            .element()
-            .and_then(|element| Some(web.corners[element][corner(element)?]));
-        Some(Outlet {
-            port: index,
-            node: port.node,
-            law,
+        outlets.push(Outlet {
+            patch: index,
+            node: patch.node,
+            condition: condition.clone(),
             conductance,
-            site: site.unwrap_or_default(),
-            overflow,
-        })
-    };
-    (0..ports.len())
-        .filter(|&port| is_open(port))
-        .filter_map(outlet)
-        .collect()
+            sub_volume: sub_volume.unwrap_or(0),
+            overflow: overflow(domain, patch, &is_open)?,
+        });
+    }
+    Ok(outlets)
 }
 
-/// Starts from the ports' given supplies. The matrix's nodes come before the macropores'.
-pub(super) fn exchange(
+fn overflow(
+    domain: &Domain,
+    own: &BoundaryPatch,
+    is_open: impl Fn(usize) -> bool,
+) -> Result<Option<Overflow>, Error> {
+    let patches = &domain.patches.0;
+    let Some(twin) = domain.grid.twin(own.node).filter(|&twin| twin != own.node) else {
+        return Ok(None);
+    };
+    let first = patches.partition_point(|other| other.node < twin);
+    let mut at_twin = (first..patches.len()).take_while(|&other| patches[other].node == twin);
+    let found = at_twin.find(|&other| patches[other].owner == own.owner && is_open(other));
+    let position = position(&domain.sparsity.pattern, twin, own.node)?;
+    Ok(found.map(|patch| Overflow { patch, position }))
+}
+
+/// Starts from the patches' given given inflows. The matrix's nodes come before the macropores'.
+pub(super) fn flows(
     domain: &Domain,
     outlets: &[Outlet],
-    supplies: &[f64],
+    neumann: &[f64],
     pressures: &[f64],
-    wetness: &[Wetness],
-) -> Exchange {
-    let mut exchange = Exchange {
-        inflows: supplies.to_vec(),
-        runoff: vec![0.0; supplies.len()],
-        slopes: Vec::new(),
+    retention: &[RetentionState],
+) -> BoundaryFlows {
+    let mut boundary_flows = BoundaryFlows {
+        inflows: neumann.to_vec(),
+        runoff: vec![0.0; neumann.len()],
+        derivatives: Vec::new(),
     };
     for outlet in outlets {
-        let (pressure, offered) = (pressures[outlet.node], exchange.inflows[outlet.port]);
-        let [mut lost, mut slope] = match outlet.law {
-            Law::FreeDrainage => [
-                wetness[outlet.site].conductivity,
-                wetness[outlet.site].conductivity_slope,
+        let (pressure, offered) = (pressures[outlet.node], boundary_flows.inflows[outlet.patch]);
+        let [mut lost, mut slope] = match outlet.condition {
+            Condition::FreeDrainage => [
+                retention[outlet.sub_volume].conductivity,
+                retention[outlet.sub_volume].conductivity_slope,
             ],
             _ if pressure >= 0.0 => [pressure, 1.0],
             _ => [0.0; 2],
         }
         .map(|value| value * outlet.conductance);
-        if let Law::Rain { driest } = outlet.law {
+        if let Condition::Rain { driest, .. } = outlet.condition {
             let faded = (pressure / driest - 1.0) / FADING;
             if offered < 0.0 && faded > 0.0 {
                 [lost, slope] = [
@@ -127,27 +164,35 @@ pub(super) fn exchange(
             }
             let refused = lost.clamp(0.0, offered.max(0.0));
             match outlet.overflow {
-                Some(port) => {
-                    exchange.inflows[port] += refused;
+                Some(Overflow { patch, position }) => {
+                    boundary_flows.inflows[patch] += refused;
                     if lost < offered {
-                        exchange
-                            .slopes
-                            .push((domain.ports.0[port].node, outlet.node, slope));
+                        boundary_flows.derivatives.push(InflowDerivative {
+                            node: domain.patches.0[patch].node,
+                            by: outlet.node,
+                            position,
+                            value: slope,
+                        });
                     }
                 }
-                None => exchange.runoff[outlet.port] = refused,
+                None => boundary_flows.runoff[outlet.patch] = refused,
             }
         }
-        exchange.inflows[outlet.port] -= lost;
-        exchange.slopes.push((outlet.node, outlet.node, -slope));
+        boundary_flows.inflows[outlet.patch] -= lost;
+        boundary_flows.derivatives.push(InflowDerivative {
+            node: outlet.node,
+            by: outlet.node,
+            position: domain.sparsity.pattern.diagonal(outlet.node),
+            value: -slope,
+        });
     }
-    exchange
+    boundary_flows
 }
 
 /// Stops an update that would leap over the band in which evaporation fades.
 pub(super) fn stop_at_limits(outlets: &[Outlet], old: &[f64], new: &mut [f64]) {
     for outlet in outlets {
-        if let Law::Rain { driest } = outlet.law {
+        if let Condition::Rain { driest, .. } = outlet.condition {
             let [old_side, new_side] = [old[outlet.node], new[outlet.node]]
                 .map(|pressure| (pressure / driest - 1.0) / FADING);
             if (old_side <= 0.0 && new_side >= 1.0) || (old_side >= 1.0 && new_side <= 0.0) {

@@ -2,10 +2,10 @@
 
 use super::history::Means;
 use super::{MOST_ITERATIONS_UNAIDED, UnsaturatedFlow};
-use crate::assembly::Domain;
-use crate::balance::Effort;
-use crate::error::Error;
-use crate::flow::{Drive, FlowField};
+use crate::fem::{Domain, SolverCounts};
+use crate::flow::BoundaryValues;
+use crate::flow::field::FlowField;
+use crate::support::Error;
 
 const MOST_STEPS: usize = 2000;
 
@@ -13,36 +13,40 @@ impl UnsaturatedFlow {
     pub fn settle(
         &mut self,
         domain: &Domain,
-        drive: &Drive,
+        boundary_values: &BoundaryValues,
         time: f64,
-        effort: &mut Effort,
+        counts: &mut SolverCounts,
     ) -> Result<FlowField, Error> {
-        let mut start = self.with_heads(domain, self.first_guess(domain, drive), drive);
+        let mut start = self.with_heads(
+            domain,
+            self.first_guess(domain, boundary_values),
+            boundary_values,
+        );
         self.outlets
             .iter()
             .for_each(|outlet| start[outlet.node] = start[outlet.node].min(0.0));
         let mut state = self
-            .newton(domain, &drive.supplies, &[], f64::INFINITY)
+            .newton(domain, &boundary_values.neumann, &[], f64::INFINITY)
             .state(start);
         let pores: f64 = self
-            .web
-            .sites
+            .control_volumes
+            .sub_volumes
             .iter()
-            .map(|site| site.drainable() * site.volume)
+            .map(|sub_volume| sub_volume.drainable() * sub_volume.volume)
             .sum();
         // About the time that gravity takes to drain one saturated cell.
         let flow: f64 = self
-            .web
+            .control_volumes
             .edges
             .iter()
-            .map(|edge| edge.conductance.abs() * domain.grid.span(edge.nodes).norm())
+            .map(|edge| edge.conductance.abs() * domain.grid.edge_vector(edge.nodes).norm())
             .sum();
         let first_length = pores / flow.max(f64::MIN_POSITIVE);
         let (mut length, mut successes, mut worst) = (first_length, 0, 0);
         for _ in 0..MOST_STEPS {
             let mut solve = |length: f64, most: usize| {
-                self.newton(domain, &drive.supplies, &state.water, length)
-                    .solve(state.pressures.clone(), most, effort)
+                self.newton(domain, &boundary_values.neumann, &state.water, length)
+                    .solve(state.pressures.clone(), most, counts)
             };
             if successes % 6 == 0 {
                 successes += 1;
@@ -70,18 +74,20 @@ impl UnsaturatedFlow {
     }
 
     /// At rest under a fixed head, but not dry: water drains from wet soil sooner than it wets dry.
-    fn first_guess(&self, domain: &Domain, drive: &Drive) -> Vec<f64> {
+    fn first_guess(&self, domain: &Domain, boundary_values: &BoundaryValues) -> Vec<f64> {
         let mut pressures = vec![0.0; domain.grid.size()];
-        for site in self
-            .web
-            .sites
+        for sub_volume in self
+            .control_volumes
+            .sub_volumes
             .iter()
-            .filter(|site| self.network.has_head[site.node] && site.volume > 0.0)
+            .filter(|sub_volume| {
+                self.connectivity.has_head[sub_volume.node] && sub_volume.volume > 0.0
+            })
         {
-            let at_rest = self.network.anchors[site.node]
-                .map(|hold| drive.heads[hold] - domain.grid.points[site.node][1]);
-            let damp = site.curves.map(|curves| -1.0 / curves.alpha);
-            pressures[site.node] = at_rest
+            let at_rest = self.connectivity.anchors[sub_volume.node]
+                .map(|fixed| boundary_values.heads[fixed] - domain.grid.points[sub_volume.node][1]);
+            let damp = sub_volume.curves.map(|curves| -1.0 / curves.alpha);
+            pressures[sub_volume.node] = at_rest
                 .into_iter()
                 .chain(damp)
                 .reduce(f64::max)

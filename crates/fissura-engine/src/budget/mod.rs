@@ -1,0 +1,103 @@
+//! The balance of water or of one solute, as data.
+
+mod ledger;
+
+use crate::problem::SetKind;
+pub(crate) use ledger::{Ledger, Rates, Row, Rows};
+
+/// Everything that has entered, left or stayed. Its terms sum to zero.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Budget {
+    /// The terms. The list is the same throughout a run.
+    pub terms: Vec<Term>,
+    /// The amount now in each part of the model, such as `"rock"` and `"fractures"`.
+    pub stored: Vec<(String, f64)>,
+    /// The sum of the terms, over the largest term or stored amount.
+    pub imbalance: f64,
+    /// For each boundary with rain, the water that could not enter. It is in none of the terms.
+    pub runoff: Vec<Term>,
+}
+
+/// One row of a budget, positive into the model.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Term {
+    /// The process.
+    pub kind: TermKind,
+    /// The boundary or source, or the part of the model.
+    pub name: String,
+    /// The present rate.
+    pub rate: f64,
+    /// The amount since time 0.
+    pub total: f64,
+}
+
+/// The process that a [`Term`] stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TermKind {
+    /// What crosses a boundary.
+    Boundary,
+    /// What a well or release adds.
+    Source,
+    /// What storage gives up: negative while it fills.
+    Storage,
+    /// What decays.
+    Decay,
+    /// What the decay of a parent makes.
+    Production,
+    /// Water that a prescribed field gains or loses, or that elastic storage gives up, and the
+    /// solute in it.
+    Gain,
+    /// Rain that could not enter, as a positive amount.
+    Runoff,
+}
+
+impl TermKind {
+    /// Its name in results.
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Boundary => "boundary",
+            Self::Source => "source",
+            Self::Storage => "storage",
+            Self::Decay => "decay",
+            Self::Production => "production",
+            Self::Gain => "gain",
+            Self::Runoff => "runoff",
+        }
+    }
+}
+
+impl TermKind {
+    pub(crate) fn of(kind: SetKind) -> Self {
+        match kind {
+            SetKind::Boundary => Self::Boundary,
+            SetKind::Source => Self::Source,
+        }
+    }
+}
+
+impl Budget {
+    /// The term of this kind and name.
+    pub fn term(&self, kind: TermKind, name: &str) -> Option<&Term> {
+        let mut terms = self.terms.iter();
+        terms.find(|term| term.kind == kind && term.name == name)
+    }
+
+    /// The same budget with its amounts in another unit.
+    pub(crate) fn scaled(mut self, factor: f64) -> Self {
+        for term in &mut self.terms {
+            (term.rate, term.total) = (term.rate * factor, term.total * factor);
+        }
+        self.stored
+            .iter_mut()
+            .for_each(|(_, amount)| *amount *= factor);
+        self
+    }
+
+    /// The amount in all parts together.
+    pub fn total_stored(&self) -> f64 {
+        self.stored.iter().map(|(_, amount)| amount).sum()
+    }
+}

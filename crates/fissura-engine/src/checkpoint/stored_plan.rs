@@ -1,0 +1,190 @@
+//! A [`Plan`] as a section. Reading checks every index, since a checkpoint comes from outside.
+
+use fissura_mesh::Element;
+
+use crate::grid::{Arm, Grid, Refinement};
+use crate::planning::{Plan, WARNING_CODES};
+use crate::problem::Stored;
+use crate::storage::{Spectrum, Zone};
+use crate::support::{Error, Section, Warning, unfit_checkpoint};
+
+/// Stands for no index.
+const NONE: usize = u32::MAX as usize;
+
+/// The counts of nodes and elements of the unrefined grid, which tell most models apart.
+pub(crate) fn shape(grid: &Grid) -> [f64; 2] {
+    [grid.size(), grid.elements.len()].map(|count| count as f64)
+}
+
+pub(crate) fn save(plan: &Plan, shape: [f64; 2]) -> Section {
+    let mut section = Section::default();
+    section.put("unrefined", &shape);
+    if let Some(refinement) = &plan.refinement {
+        section.put("points", refinement.points.as_flattened());
+        let corners = |element: &Element| {
+            std::array::from_fn::<_, 4, _>(|corner| *element.nodes().get(corner).unwrap_or(&NONE))
+        };
+        section.put_indices("elements", refinement.elements.iter().flat_map(corners));
+        section.put_indices("parents", refinement.parents.iter().copied());
+        section.put_indices(
+            "halvings",
+            refinement.halvings.iter().map(|&count| count.into()),
+        );
+        for (index, edges) in refinement.region_edges.iter().enumerate() {
+            section.put_indices(
+                &format!("edges.{index}"),
+                edges.as_flattened().iter().copied(),
+            );
+        }
+    }
+    for (index, arm) in plan.arms.iter().enumerate() {
+        let own = [arm.node, arm.line, arm.mouth_in.unwrap_or(NONE)];
+        section.put_indices(
+            &format!("arm.{index}"),
+            own.into_iter().chain(arm.bypassed.iter().copied()),
+        );
+    }
+    for (index, spectrum) in plan.spectra.iter().enumerate() {
+        let species = match spectrum.stored {
+            Stored::Water => NONE,
+            Stored::Species(species) => species,
+        };
+        section.put_indices(&format!("zones.{index}.of"), [spectrum.material, species]);
+        let zones = spectrum
+            .zones
+            .iter()
+            .flat_map(|zone| [zone.share, zone.rate]);
+        section.put(&format!("zones.{index}"), &zones.collect::<Vec<_>>());
+    }
+    plan.summary
+        .iter()
+        .for_each(|summary| section.put_text("summary", summary));
+    for (index, warning) in plan.warnings.iter().enumerate() {
+        section.put_text(
+            &format!("warning.{index}"),
+            &format!("{} {warning}", warning.code),
+        );
+    }
+    section
+}
+
+/// `grid` is the model's unrefined one.
+pub(crate) fn restore(section: &Section, grid: &Grid) -> Result<Plan, Error> {
+    require(section.array("unrefined")? == shape(grid))?;
+    let refinement = section
+        .has("points")
+        .then(|| refinement(section, grid))
+        .transpose()?;
+    let elements = refinement
+        .as_ref()
+        .map_or(&grid.elements, |own| &own.elements);
+    let warning = |name: String| {
+        let (code, message) = section.text(&name)?.split_once(' ')?;
+        Some(Warning::new(
+            WARNING_CODES.into_iter().find(|known| *known == code)?,
+            message,
+        ))
+    };
+    Ok(Plan {
+        arms: numbered(section, "arm")
+            .map(|name| arm(section, &name, elements))
+            .collect::<Result<_, _>>()?,
+        spectra: numbered(section, "zones")
+            .map(|name| spectrum(section, &name))
+            .collect::<Result<_, _>>()?,
+        summary: section.text("summary").map(str::to_owned),
+        warnings: numbered(section, "warning").filter_map(warning).collect(),
+        refinement,
+    })
+}
+
+fn require(holds: bool) -> Result<(), Error> {
+    holds.then_some(()).ok_or_else(unfit_checkpoint)
+}
+
+/// The names `stem.0`, `stem.1` and so on, as far as the section has them.
+fn numbered<'a>(section: &'a Section, stem: &'a str) -> impl Iterator<Item = String> {
+    (0..)
+        .map(move |index| format!("{stem}.{index}"))
+        .take_while(|name| section.has(name))
+}
+
+fn refinement(section: &Section, grid: &Grid) -> Result<Refinement, Error> {
+    let points = section.numbers("points")?.as_chunks().0.to_vec();
+    let element = |corners: &[usize; 4]| match *corners {
+        [a, b, NONE, NONE] => Element::Line([a, b]),
+        [a, b, c, NONE] => Element::Triangle([a, b, c]),
+        all => Element::Quad(all),
+    };
+    let elements: Vec<Element> = section
+        .indices("elements", usize::MAX)?
+        .as_chunks()
+        .0
+        .iter()
+        .map(element)
+        .collect();
+    let parents = section.indices("parents", grid.elements.len())?;
+    let halvings = section.indices("halvings", 64)?;
+    require(
+        points.len() >= grid.size() && points.as_flattened().iter().all(|value| value.is_finite()),
+    )?;
+    require(parents.is_sorted() && [parents.len(), halvings.len()] == [elements.len(); 2])?;
+    for (element, &parent) in elements.iter().zip(&parents) {
+        let nodes = element.nodes();
+        let is_sound = |(corner, node): (usize, &usize)| {
+            *node < points.len() && !nodes[..corner].contains(node)
+        };
+        require(
+            element.dimension() == grid.elements[parent].dimension()
+                && nodes.iter().enumerate().all(is_sound),
+        )?;
+    }
+    let edges = |index| {
+        let ends = section.indices(&format!("edges.{index}"), points.len())?;
+        Ok::<_, Error>(ends.as_chunks().0.to_vec())
+    };
+    Ok(Refinement {
+        region_edges: (0..grid.regions.len())
+            .map(edges)
+            .collect::<Result<_, _>>()?,
+        halvings: halvings.into_iter().map(|count| count as u8).collect(),
+        points,
+        elements,
+        parents,
+    })
+}
+
+fn arm(section: &Section, name: &str, elements: &[Element]) -> Result<Arm, Error> {
+    let [node, line, mouth_in, ref bypassed @ ..] = section.indices(name, usize::MAX)?[..] else {
+        return Err(unfit_checkpoint());
+    };
+    let mouth_in = Some(mouth_in).filter(|&line| line != NONE);
+    let ends_there = |line: usize| matches!(elements.get(line), Some(Element::Line(ends)) if ends.contains(&node));
+    require(ends_there(line) && mouth_in.is_none_or(ends_there))?;
+    Ok(Arm {
+        node,
+        line,
+        mouth_in,
+        bypassed: bypassed.to_vec(),
+    })
+}
+
+fn spectrum(section: &Section, name: &str) -> Result<Spectrum, Error> {
+    let [material, species] = section.indices(&format!("{name}.of"), usize::MAX)?[..] else {
+        return Err(unfit_checkpoint());
+    };
+    let pairs = section.numbers(name)?.as_chunks().0;
+    require(!pairs.is_empty())?;
+    Ok(Spectrum {
+        material,
+        stored: if species == NONE {
+            Stored::Water
+        } else {
+            Stored::Species(species)
+        },
+        zones: pairs
+            .iter()
+            .map(|&[share, rate]| Zone { share, rate })
+            .collect(),
+    })
+}

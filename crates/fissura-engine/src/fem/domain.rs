@@ -1,0 +1,74 @@
+//! The discrete domain: a grid with its boundaries and sources attached.
+
+use std::sync::Arc;
+
+use fissura_mesh::Point;
+use fissura_sparse::Analysis;
+
+use super::memory::check_memory;
+use super::sparsity::Sparsity;
+use crate::grid::{Arm, Grid, Patches};
+use crate::model::Model;
+use crate::problem::ConditionSet;
+use crate::support::{Error, Failure};
+
+pub(crate) struct Domain {
+    pub grid: Grid,
+    pub conditions: Vec<ConditionSet>,
+    pub patches: Patches,
+    pub sparsity: Sparsity,
+}
+
+impl Domain {
+    /// Opens the grid's barriers, adds its macropores, and finds where the conditions touch it.
+    pub fn new(
+        mut grid: Grid,
+        arms: &[Arm],
+        conditions: Vec<ConditionSet>,
+        model: &Model,
+    ) -> Result<Self, Error> {
+        check_memory(model, grid.size())?;
+        let mut patches = Patches::of_boundaries(&grid, &conditions);
+        if model.numerics.advection.is_corrected() && model.species().next().is_some() {
+            grid.mark_wall_stacks();
+        }
+        grid.open_barriers(arms, &mut patches);
+        grid.add_macropores(&mut patches, &conditions);
+        let patches = Patches::new(patches, &grid, &conditions)?;
+        let mut sparsity = Sparsity::new(&grid, model.ordering.as_ref());
+        sparsity.revisits_steps = conditions
+            .iter()
+            .flat_map(ConditionSet::inputs)
+            .any(|input| input.value.varies_in_time())
+            || model
+                .time
+                .as_ref()
+                .is_some_and(|time| time.step.is_some() || time.outputs.len() > 30);
+
+        Ok(Self {
+            grid,
+            conditions,
+            patches,
+            sparsity,
+        })
+    }
+
+    pub fn analysis(&self) -> &Arc<Analysis> {
+        self.sparsity.analysis(&self.grid.points)
+    }
+
+    /// The boundary or source that a patch belongs to.
+    pub fn owner(&self, patch: usize) -> &ConditionSet {
+        &self.conditions[self.patches.0[patch].owner]
+    }
+
+    /// Where a patch is.
+    pub fn place(&self, patch: usize) -> Point {
+        self.grid.points[self.patches.0[patch].node]
+    }
+
+    pub fn failure(&self, time: f64, node: usize, cause: impl Into<String>) -> Error {
+        let (place, cause) = (self.grid.points[node], cause.into());
+        Failure { time, place, cause }.into()
+    }
+}

@@ -1,0 +1,71 @@
+//! Mass lumping: each row's sum moved onto its diagonal, so that every node keeps its capacity.
+
+use fissura_elements::Local;
+use rayon::prelude::*;
+
+use crate::grid::Grid;
+use crate::problem::{Medium, Part};
+
+/// An element's lumped mass matrix.
+pub(crate) fn row_sum(mass: &Local) -> Local {
+    Local::from_diagonal(&mass.column_sum())
+}
+
+/// A quad's mass matrix with no coupling along one side, so that each wall node has its own column
+/// of rock. Each node keeps its capacity.
+pub(crate) fn along_side(mass: &Local, side: usize) -> Local {
+    let mut lumped = row_sum(mass);
+    let coupling = |near: usize, far: usize| {
+        (mass[(near % 4, far % 4)] + mass[(near % 4, (near + 2) % 4)] / 2.0)
+            + mass[(far % 4, (far + 2) % 4)] / 2.0
+    };
+    for (near, far) in [(side + 1, side + 2), (side + 3, side + 4)] {
+        let (value, near, far) = (coupling(near, far), near % 4, far % 4);
+        lumped[(near, far)] += value;
+        lumped[(far, near)] += value;
+        lumped[(near, near)] -= value;
+        lumped[(far, far)] -= value;
+    }
+    lumped
+}
+
+/// Each node's share of ∫ density dV.
+pub(crate) fn to_nodes(grid: &Grid, density: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
+    let of_element = |index: usize| match density(index) {
+        0.0 => [0.0; 4],
+        density => grid
+            .quadrature(index)
+            .nodal_volumes()
+            .map(|volume| density * volume),
+    };
+    let amounts: Vec<[f64; 4]> = (0..grid.elements.len())
+        .into_par_iter()
+        .with_min_len(4096)
+        .map(of_element)
+        .collect();
+    let mut shares = vec![0.0; grid.size()];
+    for (element, amounts) in grid.elements.iter().zip(amounts) {
+        element
+            .nodes()
+            .iter()
+            .zip(amounts)
+            .for_each(|(&node, amount)| shares[node] += amount);
+    }
+    shares
+}
+
+/// As [`to_nodes`], for each part of the model.
+pub(crate) fn to_nodes_by_part(
+    grid: &Grid,
+    density: impl Fn(&Medium) -> f64 + Sync,
+) -> Vec<(Part, Vec<f64>)> {
+    let of_part = |part| {
+        let within = |element| {
+            Some(grid.medium(element))
+                .filter(|medium| medium.part == part)
+                .map_or(0.0, &density)
+        };
+        (part, to_nodes(grid, within))
+    };
+    grid.parts().map(of_part).collect()
+}

@@ -1,0 +1,347 @@
+//! Which nodes water can reach, which have a fixed head, and how a node's flow divides among its patches.
+
+use fissura_elements::{Vector, conduction};
+use fissura_sparse::Matrix;
+
+use super::BoundaryValues;
+use super::head::Heads;
+use crate::fem::{DirichletNode, Domain, LinearSystem, PatchShare, Transfer, assembly, dirichlet};
+use crate::grid::BoundaryPatch;
+use crate::model::Moment;
+use crate::support::{Error, Place, Problems, Rounded, UnionFind, Warning};
+
+pub(super) struct Connectivity {
+    pub dirichlet: Vec<DirichletNode>,
+    /// For each node, a Dirichlet node that it is connected to.
+    pub anchors: Vec<Option<usize>>,
+    /// Whether a Dirichlet node or some storage that the node is connected to decides its head.
+    pub has_head: Vec<bool>,
+    /// Clusters that are fed and drained, with no fixed head or storage. Each is known by one
+    /// node, whose head is taken as 0.
+    pure_neumann: Vec<usize>,
+    roots: Vec<usize>,
+    /// Whether water can pass each patch.
+    pub is_open: Vec<bool>,
+}
+
+impl Connectivity {
+    /// `storage` is each node's, and empty for steady flow.
+    pub fn new(
+        domain: &Domain,
+        storage: &[f64],
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Self, Error> {
+        let (grid, patches) = (&domain.grid, &domain.patches);
+        let mut clusters = UnionFind::new(grid.size());
+        let mut conducts = vec![false; grid.size()];
+        for (_, element) in grid
+            .elements
+            .iter()
+            .enumerate()
+            .filter(|(i, _)| grid.medium(*i).conducts())
+        {
+            for &node in element.nodes() {
+                conducts[node] = true;
+                clusters.join(element.nodes()[0], node);
+            }
+        }
+        for link in grid
+            .links
+            .iter()
+            .filter(|link| link.water_conductance(grid) > 0.0)
+        {
+            link.nodes.iter().for_each(|&node| conducts[node] = true);
+            clusters.join(link.nodes[0], link.nodes[1]);
+        }
+        let roots = clusters.roots();
+        let dirichlet = dirichlet::nodes(patches, |patch| {
+            conducts[patch.node] && domain.conditions[patch.owner].water.dirichlet().is_some()
+        });
+        let mut anchor_of_root = vec![None; grid.size()];
+        for (index, fixed) in dirichlet.iter().enumerate() {
+            anchor_of_root[roots[fixed.node]].get_or_insert(index);
+        }
+        let mut root_has_head: Vec<bool> = anchor_of_root.iter().map(Option::is_some).collect();
+        for (node, storage) in storage.iter().enumerate() {
+            root_has_head[roots[node]] |= conducts[node] && *storage > 0.0;
+        }
+        let supplied = patches.0.iter().filter(|patch| {
+            domain.conditions[patch.owner]
+                .water
+                .nonzero_flux()
+                .is_some()
+        });
+        let mut pure_neumann: Vec<usize> = supplied
+            .map(|patch| roots[patch.node])
+            .filter(|&root| conducts[root] && !root_has_head[root])
+            .collect();
+        pure_neumann.sort_unstable();
+        pure_neumann.dedup();
+        for &root in &pure_neumann {
+            root_has_head[root] = true;
+            warnings.push(Warning::new(
+                "no-fixed-head",
+                format!(
+                    "No head is fixed, so heads are relative to the one at {}.",
+                    Place(grid.points[root])
+                ),
+            ));
+        }
+        let is_open = |patch: &BoundaryPatch| {
+            patch
+                .element()
+                .map_or(conducts[patch.node], |e| grid.medium(e).conducts())
+        };
+        let connectivity = Self {
+            has_head: roots.iter().map(|&root| root_has_head[root]).collect(),
+            anchors: roots.iter().map(|&root| anchor_of_root[root]).collect(),
+            is_open: patches.0.iter().map(is_open).collect(),
+            dirichlet,
+            pure_neumann,
+            roots,
+        };
+        connectivity.check_conditions(domain, &conducts, warnings)?;
+        if !connectivity.dirichlet.is_empty() {
+            let is_disconnected = |&node: &usize| {
+                conducts[node] && connectivity.roots[node] == node && !connectivity.has_head[node]
+            };
+            let disconnected: Vec<usize> = (0..grid.size()).filter(is_disconnected).collect();
+            if let Some(&node) = disconnected.first() {
+                warnings.push(Warning::new("isolated-part", format!(
+                    "{} isolated part(s) of the model have no path to a fixed head, so no flow and no \
+                     head. One is at {}.",
+                    disconnected.len(),
+                    Place(grid.points[node])
+                )));
+            }
+        }
+        Ok(connectivity)
+    }
+
+    fn check_conditions(
+        &self,
+        domain: &Domain,
+        conducts: &[bool],
+        warnings: &mut Vec<Warning>,
+    ) -> Result<(), Error> {
+        let mut problems = Problems::default();
+        let mut reaches = vec![false; domain.conditions.len()];
+        let mut is_partly_shut = vec![false; domain.conditions.len()];
+        for (patch, &is_open) in domain.patches.0.iter().zip(&self.is_open) {
+            let condition = &domain.conditions[patch.owner];
+            reaches[patch.owner] |=
+                is_open || (condition.water.dirichlet().is_some() && conducts[patch.node]);
+            let Some(rate) = condition.water.nonzero_flux() else {
+                continue;
+            };
+            let place = Place(domain.grid.points[patch.node]);
+            if !is_open && patch.element().is_some() {
+                is_partly_shut[patch.owner] |= patch.measure > 0.0;
+            } else if !is_open {
+                let cause = format!("it moves water at {place}, where the rock is impermeable");
+                problems.add(
+                    &rate.key,
+                    cause,
+                    "Move it onto a fracture or into rock that conducts.",
+                );
+            }
+        }
+        for (index, condition) in domain.conditions.iter().enumerate() {
+            let name = &condition.name;
+            match (condition.water.flux(), reaches[index]) {
+                (Some(rate), false) if !rate.is_zero() => {
+                    let cause = format!("`{name}` touches only impermeable rock");
+                    problems.add(&rate.key, cause, "Give the rock a conductivity, or end a fracture there.");
+                }
+                (Some(_), true) if is_partly_shut[index] => warnings.push(Warning::new("flux-on-impermeable-rock", format!(
+                    "Boundary `{name}` lies partly on impermeable rock, which takes none of its flux."
+                ))),
+                (None, false) if condition.water.dirichlet().is_some() => warnings.push(Warning::new("head-on-impermeable-rock", format!(
+                    "Boundary `{name}` touches only impermeable rock, so its head drives no flow."
+                ))),
+                _ => {}
+            }
+        }
+        problems.into_result()
+    }
+
+    /// The flow equations: conductances, with the nodes constrained that have a fixed head or none.
+    pub fn system(&self, domain: &Domain, mass: Option<Matrix>) -> Result<LinearSystem, Error> {
+        let grid = &domain.grid;
+        let local = |index| {
+            [conduction(&grid.quadrature(index), |_| {
+                grid.medium(index).conductivity
+            })]
+        };
+        let order = || (!self.dirichlet.is_empty()).then(|| domain.analysis());
+        let (assembled, _) = rayon::join(|| assembly::assemble(domain, local), order);
+        let [mut conductance] = assembled?;
+        for link in &grid.links {
+            Transfer::symmetric(link.water_conductance(grid))
+                .add_to(&mut conductance, link.nodes)?;
+        }
+        let mut system = LinearSystem::new(mass, conductance, self.constrained());
+        system.has_zero_row_sums = true;
+        Ok(system)
+    }
+
+    /// The nodes with a fixed head, then those that keep the head they have.
+    pub fn constrained(&self) -> Vec<usize> {
+        let disconnected = (0..self.has_head.len()).filter(|&node| !self.has_head[node]);
+        self.dirichlet
+            .iter()
+            .map(|fixed| fixed.node)
+            .chain(disconnected)
+            .chain(self.pure_neumann.iter().copied())
+            .collect()
+    }
+
+    /// What each node draws from its fixed head: its residual and what it stores. Its gain is
+    /// then only what storage gives up.
+    pub fn draw(&self, gain: &mut [f64], stored: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut drawn = vec![0.0; gain.len()];
+        for node in self.dirichlet.iter().map(|fixed| fixed.node) {
+            (drawn[node], gain[node]) = (gain[node] + stored(node), -stored(node));
+        }
+        drawn
+    }
+
+    pub fn boundary_values(
+        &self,
+        domain: &Domain,
+        moment: Moment,
+    ) -> Result<BoundaryValues, Error> {
+        let head = |patch| {
+            domain
+                .owner(patch)
+                .water
+                .dirichlet_at(domain.place(patch), moment)
+        };
+        let neumann = neumann(domain, moment, |patch| self.is_open[patch])?;
+        self.pure_neumann
+            .iter()
+            .try_for_each(|&root| self.check_balance(domain, root, &neumann, moment))?;
+        Ok(BoundaryValues {
+            heads: self
+                .dirichlet
+                .iter()
+                .map(|fixed| fixed.value(head))
+                .collect::<Result<_, _>>()?,
+            neumann,
+        })
+    }
+
+    /// Whether the same equations hold for both.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.dirichlet == other.dirichlet && self.pure_neumann == other.pure_neumann
+    }
+
+    /// With no fixed head and no storage, as much must be taken out as is put in.
+    fn check_balance(
+        &self,
+        domain: &Domain,
+        root: usize,
+        neumann: &[f64],
+        moment: Moment,
+    ) -> Result<(), Error> {
+        let own =
+            || (0..neumann.len()).filter(|&patch| self.roots[domain.patches.0[patch].node] == root);
+        let net: f64 = own().map(|patch| neumann[patch]).sum();
+        let largest = own().max_by(|&a, &b| (neumann[a] * net).total_cmp(&(neumann[b] * net)));
+        let Some(patch) = largest
+            .filter(|_| net.abs() > 1e-10 * own().map(|patch| neumann[patch].abs()).sum::<f64>())
+        else {
+            return Ok(());
+        };
+        let (condition, place) = (domain.owner(patch), domain.place(patch));
+        let cause = format!(
+            "`{}` moves water at {} with no path to a fixed head, and the rates there sum to {} and not 0",
+            condition.name,
+            Place(place),
+            Rounded(net)
+        );
+        let remedy = "Give a `head` on a boundary connected to it.";
+        Err(match condition.water.flux() {
+            Some(rate) if moment.time == 0.0 => rate.key.problem(cause, remedy).into(),
+            _ => domain.failure(
+                moment.time,
+                domain.patches.0[patch].node,
+                format!("{cause}. {remedy}"),
+            ),
+        })
+    }
+
+    /// The inflow by each patch: its given inflow, or its part of what a Dirichlet node must be fed.
+    ///
+    /// `residual` is each node's outflow less its given inflows. Where boundaries meet, it is divided
+    /// as the flux beside each suggests.
+    pub fn inflows(
+        &self,
+        domain: &Domain,
+        neumann: &[f64],
+        residual: &[f64],
+        flux: &[[Vector; 4]],
+    ) -> Vec<f64> {
+        let mut inflows = neumann.to_vec();
+        for fixed in &self.dirichlet {
+            let total = residual[fixed.node];
+            let estimates = fixed.shares.iter().map(|&PatchShare { patch, .. }| {
+                let estimate = estimated_inflow(domain, &domain.patches.0[patch], flux);
+                (estimate * total.signum()).max(0.0)
+            });
+            let estimates: Vec<f64> = estimates.collect();
+            let sum: f64 = estimates.iter().sum();
+            for (
+                &PatchShare {
+                    patch,
+                    weight: share,
+                },
+                estimate,
+            ) in fixed.shares.iter().zip(estimates)
+            {
+                inflows[patch] += total * if sum > 0.0 { estimate / sum } else { share };
+            }
+        }
+        inflows
+    }
+}
+
+fn estimated_inflow(domain: &Domain, patch: &BoundaryPatch, flux: &[[Vector; 4]]) -> f64 {
+    let Some(element) = patch.element() else {
+        return 0.0;
+    };
+    let mut corners = domain.grid.elements[element].nodes().iter();
+    // A boundary along a barrier is on none of its cell's nodes, and any of their fluxes will do.
+    let nearest = corners.position(|&node| node == patch.node).unwrap_or(0);
+    flux[element][nearest].dot(&patch.inward) * patch.measure
+}
+
+/// The water given at each patch that is open.
+pub(super) fn neumann(
+    domain: &Domain,
+    moment: Moment,
+    is_open: impl Fn(usize) -> bool,
+) -> Result<Vec<f64>, Error> {
+    let rate = |(index, patch): (usize, &BoundaryPatch)| match domain.owner(index).water.flux() {
+        Some(flux) if is_open(index) => Ok(flux.at(domain.place(index), moment)? * patch.measure),
+        _ => Ok(0.0),
+    };
+    domain.patches.0.iter().enumerate().map(rate).collect()
+}
+
+/// Each node's outflow less its given inflows.
+pub(super) fn residuals(
+    domain: &Domain,
+    heads: &Heads,
+    conductance: &Matrix,
+    neumann: &[f64],
+) -> Vec<f64> {
+    let mut residuals = heads.outflows(domain, conductance);
+    for (patch, rate) in domain.patches.0.iter().zip(neumann) {
+        residuals[patch.node] -= rate;
+    }
+    residuals
+}
+
+pub(super) const SINGULAR: &str = "the flow equations are singular. Look there for a conductivity that \
+                                   is zero in one direction, or far from its neighbours'.";

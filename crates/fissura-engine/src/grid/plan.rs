@@ -1,0 +1,82 @@
+//! The choices that shape a grid, as plain data. They are made once, and saved with a run.
+
+use fissura_mesh::{Element, Point};
+
+use super::{ElementInfo, Grid};
+use crate::model::Model;
+use crate::problem::RockFormulas;
+use crate::support::{Error, centre};
+
+/// A grid's nodes and elements after refinement, before its barriers are opened.
+#[derive(Clone, Debug)]
+pub(crate) struct Refinement {
+    /// Those of the unrefined grid come first.
+    pub points: Vec<Point>,
+    pub elements: Vec<Element>,
+    /// For each element, the one of the unrefined grid that it is a piece of.
+    pub parents: Vec<usize>,
+    /// See [`ElementInfo::halvings`].
+    pub halvings: Vec<u8>,
+    /// The edges of each boundary and source.
+    pub region_edges: Vec<Vec<[usize; 2]>>,
+}
+
+/// A fracture line that ends at a node of a barrier, and has a copy of that node for itself.
+#[derive(Clone, Debug)]
+pub(crate) struct Arm {
+    pub node: usize,
+    pub line: usize,
+    /// The barrier in whose fill it ends. None where barriers that are alike meet.
+    pub mouth_in: Option<usize>,
+    /// The barriers there whose walls it keeps at its own head, because it is far more open.
+    pub bypassed: Vec<usize>,
+}
+
+impl Grid {
+    pub fn refinement(&self) -> Refinement {
+        Refinement {
+            points: self.points.clone(),
+            elements: self.elements.clone(),
+            parents: self.infos.iter().map(|info| info.parent as usize).collect(),
+            halvings: self.infos.iter().map(|info| info.halvings).collect(),
+            region_edges: self
+                .regions
+                .iter()
+                .map(|region| region.edges.clone())
+                .collect(),
+        }
+    }
+
+    /// This unrefined grid with a refinement's nodes and elements.
+    pub fn refined(mut self, refinement: &Refinement, model: &Model) -> Result<Self, Error> {
+        let pieces = refinement.parents.iter().zip(&refinement.halvings);
+        self.infos = pieces
+            .map(|(&parent, &halvings)| ElementInfo {
+                halvings,
+                ..self.infos[parent]
+            })
+            .collect();
+        self.points.clone_from(&refinement.points);
+        self.elements.clone_from(&refinement.elements);
+        for (region, edges) in self.regions.iter_mut().zip(&refinement.region_edges) {
+            region.edges.clone_from(edges);
+        }
+        self.evaluate_in_layers(model)?;
+        Ok(self)
+    }
+
+    /// Gives each wall layer the values that formulas have at its own centre, so that an altered rim
+    /// thinner than the mesh's cells is not lost.
+    pub fn evaluate_in_layers(&mut self, model: &Model) -> Result<(), Error> {
+        let mut formulas = RockFormulas::new(model);
+        for cell in 0..self.lines().start {
+            let (info, material) = (self.infos[cell], self.medium(cell).material);
+            if let Some(origin) = info.origin.filter(|_| info.halvings > 0) {
+                let place = centre(&self.points, &self.elements[cell]);
+                let own = formulas.add_medium(material, origin, place, &mut self.media);
+                self.infos[cell].medium = own.unwrap_or(info.medium);
+            }
+        }
+        formulas.problems.into_result()
+    }
+}

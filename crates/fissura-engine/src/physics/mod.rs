@@ -1,0 +1,12 @@
+//! The constitutive laws, each a pure function beside its equation.
+
+pub(crate) mod barrier;
+pub(crate) mod cubic_law;
+mod dispersion;
+pub(crate) mod dykhuizen;
+mod isotherm;
+mod retention;
+
+pub(crate) use dispersion::Dispersivity;
+pub(crate) use isotherm::Isotherm;
+pub(crate) use retention::{RetentionState, VanGenuchten};

@@ -1,0 +1,128 @@
+//! The checked properties of an element.
+
+use fissura_elements::{Tensor, Vector};
+
+use super::immobile::{ImmobileMedium, Stored};
+use crate::model::Value;
+use crate::physics::{Dispersivity, Isotherm, VanGenuchten};
+
+/// A part of the model that budgets list apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Part {
+    Rock,
+    Fractures,
+    Macropores,
+    Blocks,
+    Walls,
+}
+
+impl Part {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Rock => "rock",
+            Self::Fractures => "fractures",
+            Self::Macropores => "macropores",
+            Self::Blocks => "blocks",
+            Self::Walls => "walls",
+        }
+    }
+}
+
+/// Rock and fracture alike: a fracture is a medium whose width is its aperture.
+#[derive(Clone, Debug)]
+pub(crate) struct Medium {
+    /// Its place among the model's rocks, then fractures.
+    pub material: usize,
+    pub part: Part,
+    pub width: f64,
+    pub conductivity: Tensor,
+    pub porosity: f64,
+    /// Specific storage.
+    pub storage: f64,
+    /// Given for a fracture whose walls have heads and concentrations of their own.
+    pub normal_conductivity: Option<f64>,
+    pub dispersivity: Dispersivity,
+    pub darcy_flux: Option<[Value; 2]>,
+    /// One for each solute, then one for heat.
+    pub species: Vec<SpeciesMedium>,
+    pub immobile: Option<ImmobileMedium>,
+    pub curves: Option<VanGenuchten>,
+    /// Given for the matrix of a rock with macropores, whose medium is the next.
+    pub interface: Option<Interface>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct SpeciesMedium {
+    /// In the pore water.
+    pub diffusion: Tensor,
+    /// The sorbed amount per volume and concentration, θ (R − 1).
+    pub sorption: f64,
+    /// Sorption that is not linear, per volume.
+    pub isotherm: Option<Isotherm>,
+    /// What spreads heat whatever the water content, in the units of θD.
+    pub conduction: Tensor,
+}
+
+impl Medium {
+    pub fn conducts(&self) -> bool {
+        self.conductivity.trace() > 0.0
+    }
+
+    /// A fracture's conductivity times its aperture.
+    pub fn transmissivity(&self) -> f64 {
+        self.conductivity.trace() / 2.0 * self.width
+    }
+
+    /// θR.
+    pub fn capacity(&self, solute: usize) -> f64 {
+        self.porosity + self.species[solute].sorption
+    }
+
+    /// The amount per volume and value. Where water cannot move, its storage plays no part.
+    pub fn stores(&self, stored: Stored) -> f64 {
+        match stored {
+            Stored::Water
+                if self.conducts()
+                    || self.interface.is_some()
+                    || self.normal_conductivity.is_some() =>
+            {
+                self.storage
+            }
+            Stored::Water => 0.0,
+            Stored::Species(index) => self.capacity(index),
+        }
+    }
+
+    /// θD in still water.
+    pub fn diffusion(&self, solute: usize) -> Tensor {
+        self.dispersion(solute, Vector::zeros())
+    }
+
+    /// θD (Noorishad and Mehran 1982, eq. 2).
+    pub fn dispersion(&self, solute: usize, flux: Vector) -> Tensor {
+        self.dispersion_at(solute, flux, self.porosity)
+    }
+
+    /// The same at this water content.
+    pub fn dispersion_at(&self, solute: usize, flux: Vector, content: f64) -> Tensor {
+        let own = &self.species[solute];
+        self.dispersivity.tensor(flux) + own.diffusion * content + own.conduction
+    }
+}
+
+/// What passes between macropores and matrix, per bulk volume (Gerke and van Genuchten 1996,
+/// eq. 4 and 8).
+#[derive(Clone, Debug)]
+pub(crate) struct Interface {
+    /// β γ Kₐ / a², at saturation.
+    pub water: f64,
+    pub species: Vec<InterfaceTransfer>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct InterfaceTransfer {
+    /// β Dₐ / a², per matrix water.
+    pub diffusive: f64,
+    /// What passes whatever the water content, as heat does.
+    pub conductive: f64,
+}

@@ -1,0 +1,202 @@
+//! Where a conserved quantity is held, and the layout of its state.
+//!
+//! A state has the value at each node, then the amounts that sorb nonlinearly, then the values in
+//! the zones of blocks and walls. Every amount is linear in it.
+
+use fissura_time::dot;
+
+use super::matrix_diffusion::ImmobileZones;
+use super::sorbed::Sorbed;
+use super::zone_capacities;
+use super::zone_capacities::Spectrum;
+use super::zone_rates::Zone;
+use crate::fem::lumping;
+use crate::grid::Grid;
+use crate::problem::{Part, Stored};
+use crate::support::Error;
+
+pub(crate) struct StateLayout {
+    /// Each node's amount per value, apart from nonlinear sorption and the zones.
+    pub capacity: Vec<f64>,
+    pub sorbed: Sorbed,
+    pub immobile: Vec<ImmobileZones>,
+    pub decay: f64,
+    /// The parts that budgets list, each with its share of `capacity`; empty if it has none.
+    parts: Vec<(Part, Vec<f64>)>,
+    /// Where the water content changes, each part's share without its water.
+    dry: Vec<(Part, Vec<f64>)>,
+}
+
+impl StateLayout {
+    pub fn new(
+        grid: &Grid,
+        spectra: &[Spectrum],
+        stored: Stored,
+        decay: f64,
+    ) -> Result<Self, Error> {
+        let sorbed = Sorbed::new(grid, stored);
+        let immobile =
+            zone_capacities::lay_out(grid, spectra, stored, grid.size() + sorbed.0.len())?;
+        let mut parts = lumping::to_nodes_by_part(grid, |medium| medium.stores(stored));
+        let capacity = (0..grid.size())
+            .map(|node| parts.iter().map(|(_, part)| part[node]).sum())
+            .collect();
+        let unmeshed = [Part::Blocks, Part::Walls]
+            .into_iter()
+            .filter(|part| immobile.iter().any(|zones| zones.part == *part));
+        parts.extend(unmeshed.map(|part| (part, Vec::new())));
+        Ok(Self {
+            capacity,
+            sorbed,
+            immobile,
+            decay,
+            parts,
+            dry: Vec::new(),
+        })
+    }
+
+    /// Takes the water that each part now has at each node in place of its porosity.
+    pub fn set_water_content(&mut self, grid: &Grid, species: usize, water: &[(Part, Vec<f64>)]) {
+        if self.dry.is_empty() {
+            self.dry = lumping::to_nodes_by_part(grid, |medium| medium.species[species].sorption);
+        }
+        self.capacity.fill(0.0);
+        for (((_, part), (_, dry)), (_, water)) in self.parts.iter_mut().zip(&self.dry).zip(water) {
+            for node in 0..part.len() {
+                part[node] = dry[node] + water[node];
+                self.capacity[node] += part[node];
+            }
+        }
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.capacity.len()
+    }
+
+    pub fn is_linear(&self) -> bool {
+        self.sorbed.0.is_empty() && self.immobile.iter().all(|zones| !zones.is_two_regime)
+    }
+
+    /// The whole state at time 0, from the nodes' values.
+    pub fn start(&mut self, mut state: Vec<f64>) -> Vec<f64> {
+        state.resize(self.nodes() + self.sorbed.0.len(), 0.0);
+        self.sorbed.follow(self.nodes(), &mut state);
+        for zones in &mut self.immobile {
+            for (&node, initial) in zones.nodes.iter().zip(&mut zones.initial) {
+                *initial = if initial.is_nan() {
+                    state[node]
+                } else {
+                    *initial
+                };
+                state.extend(zones.spectrum.iter().map(|_| *initial));
+            }
+        }
+        state
+    }
+
+    /// Each set of zones that a node has zones in, with the node's place in it.
+    pub fn zones_at(&self, node: usize) -> impl Iterator<Item = (&ImmobileZones, usize)> {
+        self.immobile
+            .iter()
+            .filter_map(move |zones| Some((zones, zones.nodes.binary_search(&node).ok()?)))
+    }
+
+    /// The mean value in a node's blocks; NaN if it has none.
+    pub fn block_mean(&self, node: usize, entry: impl Fn(usize) -> f64) -> f64 {
+        let blocks = || {
+            self.zones_at(node)
+                .filter(|(zones, _)| zones.part == Part::Blocks)
+        };
+        let capacity: f64 = blocks().map(|(zones, place)| zones.capacities[place]).sum();
+        let shares = blocks().map(|(zones, place)| {
+            zones.capacities[place] / capacity
+                * zones.mean_of(&zones.entries(place).map(&entry).collect::<Vec<f64>>())
+        });
+        shares.reduce(|a, b| a + b).unwrap_or(f64::NAN)
+    }
+
+    /// The largest magnitude of any node's mean over its blocks.
+    pub fn largest_block_mean(&self, values: &[f64]) -> f64 {
+        let blocks = self
+            .immobile
+            .iter()
+            .filter(|zones| zones.part == Part::Blocks);
+        blocks
+            .flat_map(|zones| (0..zones.nodes.len()).map(|place| zones.mean(place, values).abs()))
+            .fold(0.0, f64::max)
+    }
+
+    /// Every zone, with its set of zones, its node's place in that, its mode and its entry in the state.
+    pub fn zones(&self) -> impl Iterator<Item = (&ImmobileZones, usize, &Zone, usize)> {
+        self.immobile.iter().flat_map(|zones| {
+            let of_node = move |place| {
+                zones
+                    .spectrum
+                    .iter()
+                    .zip(zones.entries(place))
+                    .map(move |(zone, entry)| (zones, place, zone, entry))
+            };
+            (0..zones.nodes.len()).flat_map(of_node)
+        })
+    }
+
+    /// The amount that each entry of a linear state holds per value.
+    pub fn weights(&self) -> Vec<f64> {
+        let in_zones = self
+            .zones()
+            .map(|(zones, place, zone, _)| zones.capacities[place] * zone.share);
+        self.capacity.iter().copied().chain(in_zones).collect()
+    }
+
+    pub fn part_names(&self) -> impl ExactSizeIterator<Item = &'static str> {
+        self.parts.iter().map(|(part, _)| part.label())
+    }
+
+    /// The amount in each part.
+    pub fn amounts(&self, state: &[f64]) -> Vec<f64> {
+        let amount = |(part, capacity): &(Part, Vec<f64>)| {
+            let linear = [dot([capacity, state])].into_iter();
+            let sorbents = self
+                .sorbed
+                .0
+                .iter()
+                .zip(&state[self.nodes()..])
+                .filter(|(sorbent, _)| sorbent.part == *part);
+            let immobile = self
+                .immobile
+                .iter()
+                .filter(|zones| zones.part == *part)
+                .map(|zones| zones.amount(state));
+            linear
+                .chain(sorbents.map(|(_, amount)| *amount))
+                .chain(immobile)
+                .sum()
+        };
+        self.parts.iter().map(amount).collect()
+    }
+
+    pub fn stored_amounts(
+        &self,
+        initial: &[f64],
+        state: &[f64],
+        slope: &[f64],
+    ) -> Vec<StoredAmount> {
+        let (amounts, growths) = (self.amounts(state), self.amounts(slope));
+        let stored_amount = |(index, name)| StoredAmount {
+            name,
+            initial: initial[index],
+            amount: amounts[index],
+            growth: growths[index],
+        };
+        self.part_names().enumerate().map(stored_amount).collect()
+    }
+}
+
+/// What one part of the model holds, summed from the solution itself.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StoredAmount {
+    pub name: &'static str,
+    pub initial: f64,
+    pub amount: f64,
+    pub growth: f64,
+}

@@ -1,0 +1,239 @@
+//! Matrix diffusion and dual porosity, as multirate mass transfer (MRMT).
+//!
+//! Unmeshed blocks and walls add the term θ′R′ (∂m/∂t + λm) to the balance of the node beside them,
+//! where m is their mean concentration. They are split into a few immobile zones, each with a share
+//! βₖ of the capacity and a first-order rate αₖ:
+//!
+//! ```text
+//! m = Σ βₖ mₖ        dmₖ/dt = αₖ (c − mₖ) − λ mₖ
+//! ```
+//!
+//! `zone_rates.rs` chooses βₖ and αₖ so that this is diffusion into the block's shape. A zone
+//! exchanges with its node alone, so a backward step eliminates it there, and the global matrix
+//! keeps its size. Rock that is meshed needs none of this: it has the elements' dispersion term.
+
+use std::ops::Range;
+
+use super::zone_rates::Zone;
+use crate::physics::dykhuizen;
+use crate::problem::Part;
+
+/// One material's zones.
+pub(crate) struct ImmobileZones {
+    pub part: Part,
+
+    /// Whether its one zone follows Dykhuizen's term and not a first-order one.
+    pub is_two_regime: bool,
+    pub spectrum: Vec<Zone>,
+    pub nodes: Vec<usize>,
+    /// At each of those nodes: the capacity, the rate that the zones' rates are multiples of, and
+    /// the value at time 0.
+    pub capacities: Vec<f64>,
+    pub rates: Vec<f64>,
+    pub initial: Vec<f64>,
+    /// Where its values start in the state. Those of one node are together.
+    pub first: usize,
+}
+
+/// A backward step, as the zones see it.
+#[derive(Clone, Copy)]
+pub(crate) struct Backward<'a> {
+    pub from: &'a [f64],
+    /// Amounts fed per time, laid out like the state; empty for none.
+    pub sources: &'a [f64],
+    pub length: f64,
+    pub decay: f64,
+    /// The share of the initial values that has not decayed.
+    pub survival: f64,
+}
+
+impl ImmobileZones {
+    /// The zones of its `place`-th node, in the state.
+    pub fn entries(&self, place: usize) -> Range<usize> {
+        let first = self.first + place * self.spectrum.len();
+        first..first + self.spectrum.len()
+    }
+
+    pub fn end(&self) -> usize {
+        self.first + self.nodes.len() * self.spectrum.len()
+    }
+
+    /// The mean over a node's zones.
+    pub fn mean(&self, place: usize, state: &[f64]) -> f64 {
+        self.mean_of(&state[self.entries(place)])
+    }
+
+    pub fn mean_of(&self, values: &[f64]) -> f64 {
+        // Measured from one zone, so that equal values give that value to the last bit.
+        values[0]
+            + self
+                .spectrum
+                .iter()
+                .zip(values)
+                .map(|(zone, value)| zone.share * (value - values[0]))
+                .sum::<f64>()
+    }
+
+    pub fn amount(&self, state: &[f64]) -> f64 {
+        self.capacities
+            .iter()
+            .enumerate()
+            .map(|(place, capacity)| capacity * self.mean(place, state))
+            .sum()
+    }
+
+    /// What flows from a node into one of its zones.
+    pub fn uptake(
+        &self,
+        place: usize,
+        zone: &Zone,
+        [outside, inside]: [f64; 2],
+        survival: f64,
+    ) -> f64 {
+        let rise = if self.is_two_regime {
+            let origin = self.initial[place] * survival;
+            dykhuizen::uptake(outside - origin, inside - origin)
+        } else {
+            zone.rate * (outside - inside)
+        };
+        self.capacities[place] * zone.share * self.rates[place] * rise
+    }
+
+    /// What a first-order set of zones adds to the diagonal of a backward step's matrix.
+    pub fn add_conductances(&self, length: f64, decay: f64, diagonal: &mut [f64]) {
+        let inertia = 1.0 / length + decay;
+        for ((&node, capacity), rate) in self.nodes.iter().zip(&self.capacities).zip(&self.rates) {
+            let follows = |zone: &Zone| zone.share * Self::response(zone.rate * rate, inertia)[0];
+            diagonal[node] += capacity * inertia * self.spectrum.iter().map(follows).sum::<f64>();
+        }
+    }
+
+    /// How much of its node's change a zone follows, and its change per rate fed to it.
+    fn response(rate: f64, inertia: f64) -> [f64; 2] {
+        if rate + inertia > 0.0 {
+            [rate, 1.0].map(|part| part / (rate + inertia))
+        } else {
+            [0.0; 2]
+        }
+    }
+
+    /// Finds each zone's change if the nodes end at `outside`, and takes what the zones draw for
+    /// that from the nodes' residuals. `increment` starts at the set of zones's first entry.
+    pub fn respond(
+        &self,
+        step: &Backward,
+        outside: &[f64],
+        increment: &mut [f64],
+        residual: &mut [f64],
+    ) {
+        let inertia = 1.0 / step.length + step.decay;
+        let (mut responses, mut known_rate) = (Vec::new(), f64::NAN);
+        for (place, changes) in increment
+            .chunks_exact_mut(self.spectrum.len())
+            .enumerate()
+            .take(self.nodes.len())
+        {
+            let (node, rate, capacity) =
+                (self.nodes[place], self.rates[place], self.capacities[place]);
+            let (from, sources) = (
+                &step.from[self.entries(place)],
+                step.sources.get(self.entries(place)).unwrap_or_default(),
+            );
+            if self.is_two_regime {
+                changes[0] = self.two_regime(place, step, outside[node])[0] - from[0];
+            } else {
+                if rate != known_rate {
+                    responses.clear();
+                    responses.extend(
+                        self.spectrum
+                            .iter()
+                            .map(|zone| Self::response(zone.rate * rate, inertia)),
+                    );
+                    known_rate = rate;
+                }
+                for ((change, from), [follows, gives]) in
+                    changes.iter_mut().zip(from).zip(&responses)
+                {
+                    *change = follows * (outside[node] - from) - gives * step.decay * from;
+                }
+                for (((change, sources), zone), [_, gives]) in changes
+                    .iter_mut()
+                    .zip(sources)
+                    .zip(&self.spectrum)
+                    .zip(&responses)
+                {
+                    *change += gives * sources / (capacity * zone.share);
+                }
+            }
+            // A zone draws what it gains and what decays in it, less what it is fed.
+            let gains = self.spectrum.iter().zip(changes.iter().zip(from));
+            let gained: f64 = gains
+                .map(|(zone, (change, from))| zone.share * (inertia * change + step.decay * from))
+                .sum();
+            residual[node] -= capacity * gained - sources.iter().sum::<f64>();
+        }
+    }
+
+    /// Adds what first-order zones follow of their nodes' changes.
+    pub fn follow(&self, step: &Backward, changes: &[f64], increment: &mut [f64]) {
+        let inertia = 1.0 / step.length + step.decay;
+        let (mut follows, mut known_rate) = (Vec::new(), f64::NAN);
+        let stores = increment.chunks_exact_mut(self.spectrum.len());
+        for ((&node, &rate), stores) in self.nodes.iter().zip(&self.rates).zip(stores) {
+            if rate != known_rate {
+                follows.clear();
+                follows.extend(
+                    self.spectrum
+                        .iter()
+                        .map(|zone| Self::response(zone.rate * rate, inertia)[0]),
+                );
+                known_rate = rate;
+            }
+            stores
+                .iter_mut()
+                .zip(&follows)
+                .for_each(|(store, follows)| *store += follows * changes[node]);
+        }
+    }
+
+    /// What a two-regime set of zones adds to the diagonal of the Jacobian.
+    pub fn add_tangents(&self, step: &Backward, outside: &[f64], diagonal: &mut [f64]) {
+        for (place, &node) in self.nodes.iter().enumerate() {
+            diagonal[node] += self.capacities[place]
+                * (1.0 / step.length + step.decay)
+                * self.two_regime(place, step, outside[node])[1];
+        }
+    }
+
+    /// The zone's value after the step, and its derivative by the node's.
+    fn two_regime(&self, place: usize, step: &Backward, outside: f64) -> [f64; 2] {
+        let (entry, rate) = (self.first + place, self.rates[place]);
+        let (origin, inertia) = (
+            self.initial[place] * step.survival,
+            1.0 / step.length + step.decay,
+        );
+        let sources = step.from[entry] / step.length
+            + step
+                .sources
+                .get(entry)
+                .map_or(0.0, |sources| sources / self.capacities[place]);
+        if inertia == 0.0 && rate > 0.0 {
+            return [outside, 1.0];
+        } else if rate == 0.0 {
+            return [
+                if inertia > 0.0 {
+                    sources / inertia
+                } else {
+                    step.from[entry]
+                },
+                0.0,
+            ];
+        }
+        let [mean, slope] = dykhuizen::backward(
+            outside - origin,
+            inertia / rate,
+            (sources - inertia * origin) / rate,
+        );
+        [origin + mean, slope]
+    }
+}

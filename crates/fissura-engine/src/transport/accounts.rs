@@ -1,0 +1,74 @@
+//! The rows of one species' budget, from its solution.
+
+use super::boundary_terms::{BoundaryTerms, TermValues};
+use super::species::Species;
+use crate::budget::{Rates, Row};
+use crate::fem::Domain;
+use crate::flow::FlowField;
+
+#[derive(Clone, Copy)]
+pub(super) struct Accounts<'a> {
+    pub domain: &'a Domain,
+    pub species: &'a Species,
+    pub flow: &'a FlowField,
+    pub terms: &'a BoundaryTerms,
+}
+
+impl Accounts<'_> {
+    /// The rate of each row. Being linear, it turns means over a `duration` into such means.
+    ///
+    /// `reactions` are those of the Dirichlet nodes, and `produced` is by part of the model.
+    pub fn rates(
+        self,
+        values: &TermValues,
+        state: &[f64],
+        reactions: &[f64],
+        produced: &[f64],
+        duration: f64,
+    ) -> Rates {
+        let (patches, layout) = (&self.domain.patches.0, &self.species.layout);
+        let mut rates = Rates::zeros(self.species.rows);
+        for (source, rate) in self.terms.rates(values) {
+            rates.add(Row::Condition(source.owner), rate);
+        }
+        for (patch, inflow) in patches.iter().zip(&self.flow.inflow) {
+            rates.add(
+                Row::Condition(patch.owner),
+                inflow.min(0.0) * state[patch.node],
+            );
+        }
+        for (node, reaction) in self.terms.dirichlet.iter().zip(reactions) {
+            for share in &node.shares {
+                rates.add(
+                    Row::Condition(patches[share.patch].owner),
+                    share.weight * reaction,
+                );
+            }
+        }
+        if layout.decay > 0.0 {
+            for (part, amount) in layout.amounts(state).into_iter().enumerate() {
+                rates.add(Row::Decay(part), -layout.decay * amount);
+            }
+        }
+        for (part, rate) in produced.iter().enumerate() {
+            rates.add(Row::Production(part), *rate);
+        }
+        // Water that fills or leaves the pores moves no solute. At an instant it cannot be told
+        // from that of elastic storage, which is small beside it.
+        let pores = self.flow.pores.as_ref();
+        if pores.is_none() || duration != 0.0 {
+            for (node, (water, concentration)) in self.flow.gain.iter().zip(state).enumerate() {
+                let into_pores = pores.map_or(0.0, |pores| pores.gained[node] / duration);
+                rates.add(Row::Gain, (water + into_pores) * concentration);
+            }
+        }
+        rates
+    }
+}
+
+/// What decays in each part of the model.
+pub(super) fn decay_by_part(rates: &Rates) -> Vec<f64> {
+    (0..rates.rows.decay)
+        .map(|part| -rates.get(Row::Decay(part)))
+        .collect()
+}

@@ -1,0 +1,141 @@
+//! Finds the nodes where a solution breaks the maximum principle.
+
+use rayon::prelude::*;
+
+use crate::fem::Domain;
+use crate::storage::StateLayout;
+use crate::support::Interval;
+
+/// What a step's result is held to.
+pub(crate) struct Bounds<'a> {
+    pub domain: &'a Domain,
+    pub layout: &'a StateLayout,
+    /// The concentrations at the step's start; none for the steady state.
+    pub start: Option<&'a [f64]>,
+    /// The range of the data, and how far a value may stray from it.
+    pub range: Interval,
+    pub slack: f64,
+    /// How far a node may stand out from all around it.
+    pub local_slack: f64,
+    /// What else may reach each node, in the order of the nodes: inflow, or no bound at a source.
+    pub reach: Vec<(usize, Interval)>,
+    /// What a parent makes at each node during the step, as a concentration; empty for none.
+    pub produced: Vec<f64>,
+    /// The share of the solute that outlives the step.
+    pub survival: f64,
+}
+
+impl Bounds<'_> {
+    /// How far each node or zone is out of the data's range, or makes a local extremum of its own; 0 if it is sound.
+    pub fn violations(&self, values: &[f64], with_extrema: bool) -> Vec<f64> {
+        let violation = |node: usize| {
+            let beyond = self.range.overshoot(Interval::of([values[node]]));
+            match self.layout.capacity[node] {
+                0.0 => 0.0,
+                _ if beyond > self.slack => beyond,
+                _ if with_extrema
+                    && self.start.is_none_or(|start| {
+                        (values[node] - start[node]).abs() > self.local_slack
+                    }) =>
+                {
+                    self.local_extremum(node, values)
+                }
+                _ => 0.0,
+            }
+        };
+        let nodes = (0..self.layout.nodes()).into_par_iter().with_min_len(1024);
+        let mut violations: Vec<f64> = nodes.map(violation).collect();
+        violations.resize(values.len(), 0.0);
+        for zones in &self.layout.immobile {
+            if self.range.overshoot(Interval::of(
+                values[zones.first..zones.end()].iter().copied(),
+            )) <= self.slack
+            {
+                continue;
+            }
+            for (place, &node) in zones.nodes.iter().enumerate() {
+                // A zone counts by what it can do to its node, or to the mean of its block.
+                let sway = (zones.capacities[place] / self.layout.capacity[node]).max(1.0);
+                for (entry, zone) in zones.entries(place).zip(&zones.spectrum) {
+                    let beyond = self.range.overshoot(Interval::of([values[entry]]))
+                        * (zone.share * sway).min(1.0);
+                    violations[entry] = if beyond > self.slack { beyond } else { 0.0 };
+                }
+            }
+        }
+        violations
+    }
+
+    /// Whether anything has arrived. Where nothing has, there is nothing to limit.
+    pub fn has_changed(&self, entry: usize, value: f64) -> bool {
+        self.start
+            .is_none_or(|start| (value - start[entry]).abs() > 1e-3 * self.slack)
+    }
+
+    /// The range of the starting values at and around a node.
+    pub fn around(&self, node: usize, values: &[f64]) -> Interval {
+        Interval::of(self.others(node).chain([node]).map(|other| values[other]))
+    }
+
+    /// A new value must come from the old ones nearby, from its neighbours or from outside.
+    fn local_extremum(&self, node: usize, values: &[f64]) -> f64 {
+        let stands_out = |sources: Interval| sources.overshoot(Interval::of([values[node]]));
+        let mut sources = Interval::EMPTY;
+        for other in self.others(node) {
+            sources = sources.with(values[other]);
+            // Most nodes lie between the first few of their neighbours.
+            if stands_out(sources) <= self.local_slack {
+                return 0.0;
+            }
+        }
+        sources = self
+            .start
+            .map_or(sources, |start| sources.join(self.around(node, start)));
+        let stores = self
+            .layout
+            .zones_at(node)
+            .flat_map(|(zones, place)| zones.entries(place));
+        sources = sources.join(Interval::of(stores.map(|entry| values[entry])));
+        let first = self.reach.partition_point(|(reached, _)| *reached < node);
+        for (_, reach) in self.reach[first..]
+            .iter()
+            .take_while(|(reached, _)| *reached == node)
+        {
+            sources = sources.join(*reach);
+        }
+        sources = sources
+            .with(sources.low * self.survival)
+            .with(sources.high * self.survival);
+        sources.high += self
+            .produced
+            .get(node)
+            .map_or(0.0, |production| production.max(0.0));
+        let excess = stands_out(sources);
+        if excess > self.local_slack && !self.is_smooth(node, values) {
+            excess
+        } else {
+            0.0
+        }
+    }
+
+    /// A true peak that moves onto a node rises above all its old values. It curves one way over
+    /// several nodes, where a local extremum changes sign from each to the next.
+    fn is_smooth(&self, node: usize, values: &[f64]) -> bool {
+        let curvature = |node: usize| {
+            self.others(node)
+                .map(|other| values[other] - values[node])
+                .sum::<f64>()
+        };
+        let own = curvature(node);
+        self.others(node).all(|other| curvature(other) * own > 0.0)
+    }
+
+    fn others(&self, node: usize) -> impl Iterator<Item = usize> {
+        let all = self
+            .domain
+            .sparsity
+            .neighbours(node)
+            .map(|(other, _)| other);
+        all.filter(move |&other| other != node && self.layout.capacity[other] > 0.0)
+    }
+}

@@ -1,0 +1,202 @@
+//! The antidiffusive fluxes of flux correction, and how much of them a node can take.
+
+use fissura_sparse::Matrix;
+use rayon::prelude::*;
+
+use super::detector::Bounds;
+use super::target::{ColumnSums, Target};
+use crate::fem::Domain;
+use crate::storage::{BackwardEuler, sorbed};
+use crate::support::Interval;
+
+/// How far a node's fluxes are cut.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Limiter {
+    None,
+    /// So that it keeps its bounds if its neighbours do as the target does. A smooth profile then
+    /// stays as it is, however many cells the water crosses in the step.
+    Relaxed,
+    /// So that it keeps them whatever they do (Zalesak 1979).
+    Zalesak,
+}
+
+/// The antidiffusive fluxes: what the low-order scheme lacks of the high-order step.
+pub(super) struct Fluxes<'a> {
+    domain: &'a Domain,
+    target: &'a Target<'a>,
+    /// The entries of M, of A, and of the low-order A.
+    entries: [&'a [f64]; 3],
+    pace: f64,
+}
+
+impl<'a> Fluxes<'a> {
+    pub fn new(domain: &'a Domain, target: &'a Target, low: &'a Matrix) -> Self {
+        let mass = target.system.mass.as_ref().map_or(&[][..], Matrix::values);
+        Self {
+            domain,
+            target,
+            entries: [mass, target.system.operator.values(), low.values()],
+            pace: 1.0 / target.size,
+        }
+    }
+
+    /// The flux from j to i is this rate for the entry (i, j), less that for (j, i).
+    #[inline]
+    fn rate(&self, [mass, high, low]: [f64; 3], from: usize) -> f64 {
+        let Target {
+            start, end, mean, ..
+        } = self.target;
+        low * end[from] - high * mean[from] - mass * self.pace * (end[from] - start[from])
+    }
+
+    /// The flux into a node from each neighbour.
+    #[inline]
+    fn of(&self, node: usize) -> impl Iterator<Item = (usize, f64)> {
+        let (pattern, mirrored) = (
+            &self.domain.sparsity.pattern,
+            self.domain.sparsity.pattern.transposed(),
+        );
+        let row = pattern.row(node);
+        let entries = pattern.columns()[row.clone()]
+            .iter()
+            .zip(&mirrored[row.clone()])
+            .zip(row);
+        let [mass, high, low] = self.entries;
+        entries.map(move |((&other, &mirror), at)| {
+            let (other, mirror) = (other as usize, mirror as usize);
+            let gained = self.rate([mass[at], high[at], low[at]], other);
+            (
+                other,
+                gained - self.rate([mass[mirror], high[mirror], low[mirror]], node),
+            )
+        })
+    }
+
+    /// Each node's sum. A column's rates add up to that of its sums, so one pass over rows does it.
+    pub fn sums(&self) -> Vec<f64> {
+        let ColumnSums {
+            mass: capacities,
+            operator: sinks,
+        } = self.target.sums;
+        let sum = |node: usize| {
+            let row = self.domain.sparsity.pattern.row(node);
+            let [mass, high, low] = self.entries.map(|entries| &entries[row.clone()]);
+            let entries = self.domain.sparsity.pattern.columns()[row]
+                .iter()
+                .zip(mass)
+                .zip(high)
+                .zip(low);
+            let gained: f64 = entries
+                .map(|(((&other, &mass), &high), &low)| {
+                    self.rate([mass, high, low], other as usize)
+                })
+                .sum();
+            gained - self.rate([capacities[node], sinks[node], sinks[node]], node)
+        };
+        (0..sinks.len())
+            .into_par_iter()
+            .with_min_len(1024)
+            .map(sum)
+            .collect()
+    }
+}
+
+/// Puts the sums of the limited fluxes in place of the unlimited ones.
+pub(super) fn limit(
+    low: &BackwardEuler,
+    target: &Target,
+    bounds: &Bounds,
+    limiters: &[Limiter],
+    sums: &mut [f64],
+) {
+    let fluxes = Fluxes::new(low.domain, target, &low.system.operator);
+    let mut shares = vec![[1.0; 2]; sums.len()];
+    let nodes = shares
+        .par_iter_mut()
+        .zip(limiters)
+        .enumerate()
+        .with_min_len(1024);
+    nodes
+        .filter(|(_, (_, limiter))| **limiter != Limiter::None)
+        .for_each(|(node, (shares, _))| {
+            let [gains, losses] = fluxes
+                .of(node)
+                .fold([0.0; 2], |[gains, losses], (_, flux)| {
+                    [gains + flux.max(0.0), losses + flux.min(0.0)]
+                });
+            let room = room(low, target, bounds, limiters, node);
+            let share = |room: f64, fluxes: f64| {
+                if fluxes == 0.0 {
+                    1.0
+                } else {
+                    (room / fluxes).clamp(0.0, 1.0)
+                }
+            };
+            *shares = [share(room.high, gains), share(room.low, losses)];
+        });
+    low.system
+        .dirichlet
+        .iter()
+        .for_each(|&node| shares[node] = [1.0; 2]);
+
+    let mut is_touched = vec![false; sums.len()];
+    for node in (0..sums.len()).filter(|&node| shares[node] != [1.0; 2]) {
+        low.domain
+            .sparsity
+            .neighbours(node)
+            .for_each(|(other, _)| is_touched[other] = true);
+    }
+    let nodes = sums.par_iter_mut().enumerate().with_min_len(1024);
+    nodes
+        .filter(|(node, _)| is_touched[*node])
+        .for_each(|(node, sum)| {
+            let kept = |(other, flux): (usize, f64)| {
+                let [to, from] = if flux > 0.0 {
+                    [node, other]
+                } else {
+                    [other, node]
+                };
+                flux * shares[to][0].min(shares[from][1])
+            };
+            *sum = fluxes.of(node).map(kept).sum();
+        });
+}
+
+/// The rates that a node can lose and gain, and stay within the range of the values around it.
+fn room(
+    low: &BackwardEuler,
+    target: &Target,
+    bounds: &Bounds,
+    limiters: &[Limiter],
+    node: usize,
+) -> Interval {
+    let layout = low.layout;
+    let mut around = bounds.around(node, target.start);
+    let mut passed_on = [0.0; 2];
+    if limiters[node] == Limiter::Relaxed {
+        let others = || {
+            low.domain
+                .sparsity
+                .neighbours(node)
+                .filter(|(other, _)| *other != node && layout.capacity[*other] > 0.0)
+        };
+        let expected = |other: usize| match limiters[other] {
+            Limiter::Zalesak => Interval::of([target.start[other]]),
+            _ => Interval::of([target.start[other], target.end[other]]),
+        };
+        around = others().fold(around, |around, (other, _)| around.join(expected(other)));
+        for (other, at) in others() {
+            let (coupling, expected) = (-low.system.operator.values()[at], expected(other));
+            passed_on[0] += coupling * (around.low - expected.low);
+            passed_on[1] += coupling * (around.high - expected.high);
+        }
+    }
+    let sorbents = &layout.sorbed.0[layout.sorbed.of(node)];
+    let capacity = layout.capacity[node] - target.gained.get(node).unwrap_or(&0.0) / 2.0;
+    let amount = |value: f64| sorbed::total(sorbents, capacity, value);
+    let stored = |bound: f64| (amount(bound) - amount(target.start[node])) / target.size;
+    Interval {
+        low: stored(around.low) + passed_on[0],
+        high: stored(around.high) + passed_on[1],
+    }
+}
