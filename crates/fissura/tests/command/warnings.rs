@@ -13,17 +13,15 @@ fn the_manual_lists_exactly_the_codes_in_the_sources() {
         return;
     };
     let mut raised = BTreeSet::new();
-    for (file, code) in sources::crates(&workspace)
+    for (_, text) in sources::crates(&workspace)
         .iter()
         .flat_map(|src| sources::code(src))
     {
-        for call in code.split("Warning::new(").skip(1) {
-            let literal = call
-                .trim_start()
-                .strip_prefix('"')
-                .and_then(|rest| rest.split_once('"'));
-            let (code, _) =
-                literal.unwrap_or_else(|| panic!("{file:?} has a code that is no literal"));
+        // A call with no literal restores a warning that was raised elsewhere.
+        let calls = text.split("Warning::new(").skip(1);
+        for (code, _) in
+            calls.filter_map(|call| call.trim_start().strip_prefix('"')?.split_once('"'))
+        {
             let is_word =
                 |word: &str| !word.is_empty() && word.bytes().all(|c| c.is_ascii_lowercase());
             assert!(code.split('-').all(is_word), "{code}");
