@@ -32,15 +32,18 @@ mod pages;
 mod pattern;
 mod pivoting;
 mod schedule;
+mod singular;
 mod strips;
 mod supernodes;
 mod sweeps;
 mod trial;
 
 pub use analysis::Analysis;
-pub use lu::{Lu, Singular};
+pub use lu::Lu;
 pub use matrix::Matrix;
+pub use ordering::nested_dissection;
 pub use pattern::Pattern;
+pub use singular::Singular;
 
 /// Runs two jobs, side by side if `parallel`. Small problems so never touch the thread pool.
 fn join<A: Send, B: Send>(

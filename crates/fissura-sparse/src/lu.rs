@@ -1,5 +1,6 @@
 //! The checked factorisation: scale, factor, test, and fall back where the test fails.
 
+use crate::Singular;
 use crate::multifrontal::Factors;
 use crate::pages::Buffer;
 use crate::pivoting::PivotingLu;
@@ -11,14 +12,6 @@ const TOLERANCE: f64 = 1e-13;
 /// The most steps of iterative refinement that a solve may need.
 const MOST_REFINEMENTS: usize = 3;
 const EXPONENT_BITS: u64 = 0x7FF << 52;
-
-/// The matrix is singular to working precision, or has an entry that is not finite.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the matrix is singular or not finite near row {row}")]
-pub struct Singular {
-    /// A row near the trouble, in the matrix's own numbering.
-    pub row: usize,
-}
 
 /// The LU factors of a matrix, ready for any number of solves from any number of threads.
 pub struct Lu {

@@ -1,6 +1,6 @@
 //! Chooses steps: fixed or from a ladder of sizes, landing on every stop.
 
-use crate::Scheme;
+use crate::{Scheme, Step};
 
 /// Sizes this close are one size, so that round-off in the times costs no factorisation.
 const SAME: f64 = 1e-10;
@@ -24,21 +24,6 @@ pub enum Sizing {
         /// The top of the ladder.
         longest: f64,
     },
-}
-
-/// A step to try.
-#[derive(Clone, Copy, Debug)]
-pub struct Step {
-    /// The time at its start.
-    pub start: f64,
-    /// The time at its end.
-    pub end: f64,
-    /// Its length: `end − start` to round-off, and bitwise equal for steps of one size.
-    pub size: f64,
-    /// The time from the last jump of an input to its start.
-    pub since_jump: f64,
-    /// Whether its error is to be estimated.
-    pub adaptive: bool,
 }
 
 /// The present time and the next step.

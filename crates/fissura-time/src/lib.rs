@@ -9,11 +9,13 @@ mod clock;
 mod exponential;
 mod projection;
 mod scheme;
+mod step;
 mod stepper;
 mod vectors;
 
-pub use clock::{Clock, Sizing, Step, Stop};
+pub use clock::{Clock, Sizing, Stop};
 pub use projection::{Coefficients, Goal, Linear, Projection};
 pub use scheme::{Method, Scheme};
+pub use step::Step;
 pub use stepper::{Stage, Stepper, System};
 pub use vectors::{dot, extremes};

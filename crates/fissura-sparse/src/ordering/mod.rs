@@ -17,7 +17,7 @@ use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
 pub(crate) const PARALLEL_SIZE: usize = 4096;
 
 /// The vertices of a pattern's graph in their order of elimination.
-pub(crate) fn nested_dissection(pattern: &Pattern, points: &[[f64; 2]]) -> Vec<u32> {
+pub fn nested_dissection(pattern: &Pattern, points: &[[f64; 2]]) -> Vec<u32> {
     let size = pattern.size();
     // A vertex joined to much of the graph would spoil every cut, so it is set aside for the end.
     let is_hub = |&vertex: &u32| pattern.row(vertex as usize).len().pow(2) > 100 * size;
