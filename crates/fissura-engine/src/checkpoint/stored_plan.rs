@@ -6,7 +6,7 @@ use crate::grid::{Arm, Grid, Refinement};
 use crate::planning::{Plan, WARNING_CODES};
 use crate::problem::Stored;
 use crate::storage::{Spectrum, Zone};
-use crate::support::{Error, Section, Warning, unfit_checkpoint};
+use crate::support::{ElementId, Error, NodeId, PerElement, Section, Warning, unfit_checkpoint};
 
 /// Stands for no index.
 const NONE: usize = u32::MAX as usize;
@@ -25,7 +25,7 @@ pub(crate) fn save(plan: &Plan, shape: [f64; 2]) -> Section {
             std::array::from_fn::<_, 4, _>(|corner| *element.nodes().get(corner).unwrap_or(&NONE))
         };
         section.put_indices("elements", refinement.elements.iter().flat_map(corners));
-        section.put_indices("parents", refinement.parents.iter().copied());
+        section.put_indices("parents", refinement.parents.iter().map(|parent| parent.0));
         section.put_indices(
             "halvings",
             refinement.halvings.iter().map(|&count| count.into()),
@@ -33,15 +33,20 @@ pub(crate) fn save(plan: &Plan, shape: [f64; 2]) -> Section {
         for (index, edges) in refinement.region_edges.iter().enumerate() {
             section.put_indices(
                 &format!("edges.{index}"),
-                edges.as_flattened().iter().copied(),
+                edges.as_flattened().iter().map(|node| node.0),
             );
         }
     }
     for (index, arm) in plan.arms.iter().enumerate() {
-        let own = [arm.node, arm.line, arm.mouth_in.unwrap_or(NONE)];
+        let own = [
+            arm.node.0,
+            arm.line.0,
+            arm.mouth_in.map_or(NONE, |line| line.0),
+        ];
         section.put_indices(
             &format!("arm.{index}"),
-            own.into_iter().chain(arm.bypassed.iter().copied()),
+            own.into_iter()
+                .chain(arm.bypassed.iter().map(|line| line.0)),
         );
     }
     for (index, spectrum) in plan.spectra.iter().enumerate() {
@@ -116,7 +121,7 @@ fn refinement(section: &Section, grid: &Grid) -> Result<Refinement, Error> {
         [a, b, c, NONE] => Element::Triangle([a, b, c]),
         all => Element::Quad(all),
     };
-    let elements: Vec<Element> = section
+    let elements: PerElement<Element> = section
         .indices("elements", usize::MAX)?
         .as_chunks()
         .0
@@ -124,6 +129,7 @@ fn refinement(section: &Section, grid: &Grid) -> Result<Refinement, Error> {
         .map(element)
         .collect();
     let parents = section.indices("parents", grid.elements.len())?;
+    let parents: Vec<_> = parents.into_iter().map(ElementId).collect();
     let halvings = section.indices("halvings", 64)?;
     require(
         points.len() >= grid.size() && points.as_flattened().iter().all(|value| value.is_finite()),
@@ -141,7 +147,13 @@ fn refinement(section: &Section, grid: &Grid) -> Result<Refinement, Error> {
     }
     let edges = |index| {
         let ends = section.indices(&format!("edges.{index}"), points.len())?;
-        Ok::<_, Error>(ends.as_chunks().0.to_vec())
+        Ok::<_, Error>(
+            ends.as_chunks::<2>()
+                .0
+                .iter()
+                .map(|edge| edge.map(NodeId))
+                .collect(),
+        )
     };
     Ok(Refinement {
         region_edges: (0..grid.regions.len())
@@ -162,10 +174,10 @@ fn arm(section: &Section, name: &str, elements: &[Element]) -> Result<Arm, Error
     let ends_there = |line: usize| matches!(elements.get(line), Some(Element::Line(ends)) if ends.contains(&node));
     require(ends_there(line) && mouth_in.is_none_or(ends_there))?;
     Ok(Arm {
-        node,
-        line,
-        mouth_in,
-        bypassed: bypassed.to_vec(),
+        node: NodeId(node),
+        line: ElementId(line),
+        mouth_in: mouth_in.map(ElementId),
+        bypassed: bypassed.iter().copied().map(ElementId).collect(),
     })
 }
 

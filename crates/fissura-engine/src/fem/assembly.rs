@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::domain::Domain;
 use super::sparsity::{missing_entry, position};
-use crate::support::Error;
+use crate::support::{ElementId, Error, Ids, NodeId};
 
 /// Local matrices of this many elements are computed at a time, to stay in the cache.
 const BATCH: usize = 2048;
@@ -22,11 +22,11 @@ struct Contribution<const N: usize> {
 /// result does not depend on the number of threads.
 pub(crate) fn assemble<const N: usize>(
     domain: &Domain,
-    local: impl Fn(usize) -> [Local; N] + Sync,
+    local: impl Fn(ElementId) -> [Local; N] + Sync,
 ) -> Result<[Matrix; N], Error> {
     let (pattern, elements) = (&domain.sparsity.pattern, &domain.grid.elements);
     let mut matrices = std::array::from_fn(|_| Matrix::zeros(pattern.clone()));
-    let contribution = |element: usize| {
+    let contribution = |element: ElementId| {
         let nodes = elements[element].nodes();
         Ok(Contribution {
             corners: nodes.len(),
@@ -37,7 +37,7 @@ pub(crate) fn assemble<const N: usize>(
     let (mut ready, mut next, count) = (Vec::new(), Vec::new(), elements.len());
     // One batch is added while the next is computed.
     for start in (0..count + BATCH).step_by(BATCH) {
-        let batch = (start.min(count)..(start + BATCH).min(count)).into_par_iter();
+        let batch = Ids::new(start.min(count)..(start + BATCH).min(count)).into_par_iter();
         let (added, ()) = rayon::join(
             || add(&mut matrices, &ready),
             || {
@@ -101,7 +101,7 @@ impl Transfer {
         }
     }
 
-    pub fn add_to(self, matrix: &mut Matrix, [from, to]: [usize; 2]) -> Result<(), Error> {
+    pub fn add_to(self, matrix: &mut Matrix, [from, to]: [NodeId; 2]) -> Result<(), Error> {
         let Self { forward, back } = self;
         for (row, column, value) in [
             (from, from, forward),
@@ -129,7 +129,8 @@ mod tests {
             positions(&pattern, &[0, 2]),
             Err(Error::Internal(_))
         ));
-        let added = Transfer::symmetric(1.0).add_to(&mut Matrix::zeros(pattern.into()), [0, 2]);
+        let added =
+            Transfer::symmetric(1.0).add_to(&mut Matrix::zeros(pattern.into()), [0, 2].map(NodeId));
         assert!(matches!(added, Err(Error::Internal(_))));
     }
 }

@@ -12,12 +12,12 @@ use fissura_sparse::Matrix;
 
 use super::sparsity::Sparsity;
 use crate::grid::{BoundaryPatch, Patches};
-use crate::support::Error;
+use crate::support::{Error, NodeId};
 
 /// A node whose value is fixed, as a weighted mean over the patches that fix it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct DirichletNode {
-    pub node: usize,
+    pub node: NodeId,
     pub shares: Vec<PatchShare>,
 }
 
@@ -74,7 +74,7 @@ pub(crate) fn nodes(
 /// on their neighbours into it. `entry` gives the matrix's value at a position.
 pub(super) fn lift(
     sparsity: &Sparsity,
-    nodes: &[usize],
+    nodes: &[NodeId],
     entry: impl Fn(usize) -> f64,
     rhs: &mut [f64],
 ) -> Vec<f64> {
@@ -93,13 +93,13 @@ pub(super) fn lift(
 }
 
 /// Makes the rows and columns of these nodes those of the identity.
-pub(crate) fn constrain(sparsity: &Sparsity, nodes: &[usize], matrix: &mut Matrix) {
+pub(crate) fn constrain(sparsity: &Sparsity, nodes: &[NodeId], matrix: &mut Matrix) {
     let values = matrix.values_mut();
     for &node in nodes {
         for (_, at) in sparsity.neighbours(node) {
             values[at] = 0.0;
             values[sparsity.pattern.transposed()[at] as usize] = 0.0;
         }
-        values[sparsity.pattern.diagonal(node)] = 1.0;
+        values[sparsity.diagonal(node)] = 1.0;
     }
 }

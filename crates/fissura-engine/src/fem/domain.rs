@@ -10,7 +10,7 @@ use super::sparsity::Sparsity;
 use crate::grid::{Arm, Grid, Patches};
 use crate::model::Model;
 use crate::problem::ConditionSet;
-use crate::support::{Error, Failure};
+use crate::support::{Error, Failure, NodeId};
 
 pub(crate) struct Domain {
     pub grid: Grid,
@@ -67,7 +67,7 @@ impl Domain {
         self.grid.points[self.patches.0[patch].node]
     }
 
-    pub fn failure(&self, time: f64, node: usize, cause: impl Into<String>) -> Error {
+    pub fn failure(&self, time: f64, node: NodeId, cause: impl Into<String>) -> Error {
         let (place, cause) = (self.grid.points[node], cause.into());
         Failure { time, place, cause }.into()
     }

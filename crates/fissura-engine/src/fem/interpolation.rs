@@ -6,14 +6,14 @@ use super::lumping;
 use crate::grid::Grid;
 use crate::model::{Form, Moment};
 use crate::problem::Input;
-use crate::support::Error;
+use crate::support::{ElementId, Error};
 
 /// A value at each node. Mesh data is averaged to the nodes with this density as weight.
 pub(crate) fn nodal_values(
     grid: &Grid,
     mesh: &Mesh,
     input: &Input,
-    density: impl Fn(usize) -> f64 + Sync,
+    density: impl Fn(ElementId) -> f64 + Sync,
 ) -> Result<Vec<f64>, Error> {
     let Form::Field { name, scale } = &input.value.0 else {
         return grid
@@ -23,7 +23,7 @@ pub(crate) fn nodal_values(
             .collect();
     };
     let data = mesh.field(name).unwrap_or_default();
-    let on_element = |element: usize| {
+    let on_element = |element: ElementId| {
         grid.infos[element]
             .origin
             .map_or(0.0, |origin| data[origin] * scale)

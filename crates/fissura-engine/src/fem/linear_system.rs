@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::dirichlet;
 use super::domain::Domain;
 use super::factor_cache::{FactorCache, SolverCounts};
-use crate::support::Interval;
+use crate::support::{Interval, NodeId, Numbered};
 
 pub(crate) struct LinearSystem {
     /// M, the mass matrix. None where nothing is stored.
@@ -14,7 +14,7 @@ pub(crate) struct LinearSystem {
     /// A: conduction, advection, outflow and decay.
     pub operator: Matrix,
     /// Nodes whose equation is replaced by a given value.
-    pub dirichlet: Vec<usize>,
+    pub dirichlet: Vec<NodeId>,
     /// Whether the rows of A sum to zero, so that only differences between nodes matter.
     pub has_zero_row_sums: bool,
     /// Added to the matrix's diagonal: the part of a Jacobian that changes between iterations.
@@ -23,7 +23,7 @@ pub(crate) struct LinearSystem {
 }
 
 impl LinearSystem {
-    pub fn new(mass: Option<Matrix>, operator: Matrix, dirichlet: Vec<usize>) -> Self {
+    pub fn new(mass: Option<Matrix>, operator: Matrix, dirichlet: Vec<NodeId>) -> Self {
         Self {
             mass,
             operator,
@@ -98,9 +98,11 @@ impl LinearSystem {
             self.operator.multiply(values, drained);
             return drained.iter_mut().for_each(|value| *value = -*value);
         }
-        drained
-            .par_iter_mut()
-            .enumerate()
+        domain
+            .grid
+            .nodes()
+            .into_par_iter()
+            .zip(drained)
             .with_min_len(4096)
             .for_each(|(node, drained)| {
                 let terms = domain
@@ -116,7 +118,9 @@ impl LinearSystem {
     /// A step far longer than everything that follows a jump lands on the right state, so its
     /// error estimate is small, but the whole curve between is lost.
     pub fn stiffness_ratio(&self, domain: &Domain, [start, end]: [&[f64]; 2], size: f64) -> f64 {
-        let mut changes: Vec<f64> = (0..domain.grid.size())
+        let mut changes: Vec<f64> = domain
+            .grid
+            .nodes()
             .map(|node| (end[node] - start[node]).abs())
             .collect();
         self.dirichlet.iter().for_each(|&node| changes[node] = 0.0);
@@ -127,9 +131,9 @@ impl LinearSystem {
         let noise = (0.1 * largest)
             .max(1e-4 * range.width())
             .max(1e-9 * range.magnitude());
-        let moved = (0..changes.len()).filter(|&node| changes[node] > noise);
+        let moved = domain.grid.nodes().filter(|&node| changes[node] > noise);
         let rates = moved
-            .map(|node| domain.sparsity.pattern.diagonal(node))
+            .map(|node| domain.sparsity.diagonal(node))
             .filter_map(|at| {
                 let stored = self.mass.as_ref()?.values()[at];
                 (stored > 0.0).then(|| self.operator.values()[at] / stored)
@@ -138,10 +142,10 @@ impl LinearSystem {
     }
 
     /// (M u) at a node.
-    pub fn stored(&self, node: usize, values: &[f64]) -> f64 {
+    pub fn stored(&self, node: NodeId, values: &[f64]) -> f64 {
         self.mass
             .as_ref()
-            .map_or(0.0, |mass| mass.row_dot(node, values))
+            .map_or(0.0, |mass| mass.row_dot(node.0, values))
     }
 
     /// One value of M / length + A.
@@ -162,8 +166,8 @@ impl LinearSystem {
             .enumerate()
             .with_min_len(1 << 16)
             .for_each(|(position, value)| *value = self.entry(position, length));
-        for (node, added) in diagonal.iter().enumerate() {
-            values[domain.sparsity.pattern.diagonal(node)] += added;
+        for (node, added) in diagonal.iter().with_nodes() {
+            values[domain.sparsity.diagonal(node)] += added;
         }
         dirichlet::constrain(&domain.sparsity, &self.dirichlet, &mut matrix);
         matrix

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use crate::grid::Grid;
 use crate::problem::{Medium, Part};
+use crate::support::ElementId;
 
 /// An element's lumped mass matrix.
 pub(crate) fn row_sum(mass: &Local) -> Local {
@@ -30,23 +31,24 @@ pub(crate) fn along_side(mass: &Local, side: usize) -> Local {
 }
 
 /// Each node's share of ∫ density dV.
-pub(crate) fn to_nodes(grid: &Grid, density: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
-    let of_element = |index: usize| match density(index) {
+pub(crate) fn to_nodes(grid: &Grid, density: impl Fn(ElementId) -> f64 + Sync) -> Vec<f64> {
+    let of_element = |element: ElementId| match density(element) {
         0.0 => [0.0; 4],
         density => grid
-            .quadrature(index)
+            .quadrature(element)
             .nodal_volumes()
             .map(|volume| density * volume),
     };
-    let amounts: Vec<[f64; 4]> = (0..grid.elements.len())
+    let amounts: Vec<[f64; 4]> = grid
+        .elements
+        .ids()
         .into_par_iter()
         .with_min_len(4096)
         .map(of_element)
         .collect();
     let mut shares = vec![0.0; grid.size()];
-    for (element, amounts) in grid.elements.iter().zip(amounts) {
-        element
-            .nodes()
+    for (element, amounts) in grid.elements.ids().zip(amounts) {
+        grid.corners(element)
             .iter()
             .zip(amounts)
             .for_each(|(&node, amount)| shares[node] += amount);

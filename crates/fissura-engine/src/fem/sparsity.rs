@@ -1,5 +1,6 @@
 //! The one pattern, and the one order of elimination, of every matrix on a grid.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use fissura_mesh::{Element, Point};
@@ -7,7 +8,7 @@ use fissura_sparse::{Analysis, Matrix, Pattern};
 
 use crate::grid::Grid;
 use crate::model::Ordering;
-use crate::support::Error;
+use crate::support::{Error, NodeId};
 
 pub(crate) struct Sparsity {
     pub pattern: Arc<Pattern>,
@@ -20,7 +21,12 @@ pub(crate) struct Sparsity {
 impl Sparsity {
     /// Takes over the `known` ordering, if that was made for the same pattern.
     pub fn new(grid: &Grid, known: Option<&Ordering>) -> Self {
-        let links = grid.links.iter().map(|link| &link.nodes[..]);
+        let links: Vec<_> = grid
+            .links
+            .iter()
+            .map(|link| link.nodes.map(|node| node.0))
+            .collect();
+        let links = links.iter().map(|nodes| &nodes[..]);
         let cliques = grid.elements.iter().map(Element::nodes).chain(links);
         let pattern = Arc::new(Pattern::from_cliques(grid.size(), cliques));
         let (pattern, analysis) = match known.filter(|known| known.pattern == pattern) {
@@ -47,19 +53,34 @@ impl Sparsity {
         matrix
     }
 
+    /// Where a node's diagonal entry is among the values.
+    #[inline]
+    pub fn diagonal(&self, node: NodeId) -> usize {
+        self.pattern.diagonal(node.0)
+    }
+
+    /// The positions of a node's row among the values.
+    #[inline]
+    pub fn row(&self, node: NodeId) -> Range<usize> {
+        self.pattern.row(node.0)
+    }
+
     /// A row's columns with their positions among the values.
     #[inline]
-    pub fn neighbours(&self, row: usize) -> impl Iterator<Item = (usize, usize)> {
+    pub fn neighbours(&self, row: NodeId) -> impl Iterator<Item = (NodeId, usize)> {
         let columns = self.pattern.columns();
-        self.pattern
-            .row(row)
-            .map(|position| (columns[position] as usize, position))
+        self.row(row)
+            .map(|position| (NodeId(columns[position] as usize), position))
     }
 }
 
 /// Where an entry is among a matrix's values.
 #[inline]
-pub(crate) fn position(pattern: &Pattern, row: usize, column: usize) -> Result<usize, Error> {
+pub(crate) fn position(
+    pattern: &Pattern,
+    NodeId(row): NodeId,
+    NodeId(column): NodeId,
+) -> Result<usize, Error> {
     pattern
         .position(row, column)
         .ok_or_else(|| missing_entry(row, column))

@@ -7,11 +7,12 @@
 use fissura_sparse::{Matrix, Pattern};
 
 use super::sparsity::Sparsity;
+use crate::support::{Ids, NodeId};
 
 /// An entry off the diagonal, by its row and its position among the values.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Coupling {
-    pub row: usize,
+    pub row: NodeId,
     pub position: usize,
 }
 
@@ -21,7 +22,7 @@ impl Coupling {
     pub fn diffuse(self, pattern: &Pattern, values: &mut [f64], diffusion: f64) {
         values[self.position] -= diffusion;
         values[pattern.transposed()[self.position] as usize] -= diffusion;
-        values[pattern.diagonal(self.row)] += diffusion;
+        values[pattern.diagonal(self.row.0)] += diffusion;
         values[pattern.diagonal(pattern.columns()[self.position] as usize)] += diffusion;
     }
 }
@@ -40,9 +41,8 @@ pub(crate) fn upwind(operator: &mut Matrix, couplings: impl IntoIterator<Item = 
 
 /// Each pair of neighbours, once.
 pub(crate) fn all_couplings(sparsity: &Sparsity) -> impl Iterator<Item = Coupling> {
-    let pattern = &sparsity.pattern;
-    (0..pattern.size()).flat_map(|row| {
-        (pattern.diagonal(row) + 1..pattern.row(row).end)
+    Ids::new(0..sparsity.pattern.size()).flat_map(|row| {
+        (sparsity.diagonal(row) + 1..sparsity.row(row).end)
             .map(move |position| Coupling { row, position })
     })
 }

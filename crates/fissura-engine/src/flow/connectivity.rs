@@ -8,7 +8,9 @@ use super::head::Heads;
 use crate::fem::{DirichletNode, Domain, LinearSystem, PatchShare, Transfer, assembly, dirichlet};
 use crate::grid::BoundaryPatch;
 use crate::model::Moment;
-use crate::support::{Error, Place, Problems, Rounded, UnionFind, Warning};
+use crate::support::{
+    Error, Ids, NodeId, Numbered, PerElement, Place, Problems, Rounded, UnionFind, Warning,
+};
 
 pub(super) struct Connectivity {
     pub dirichlet: Vec<DirichletNode>,
@@ -18,8 +20,8 @@ pub(super) struct Connectivity {
     pub has_head: Vec<bool>,
     /// Clusters that are fed and drained, with no fixed head or storage. Each is known by one
     /// node, whose head is taken as 0.
-    pure_neumann: Vec<usize>,
-    roots: Vec<usize>,
+    pure_neumann: Vec<NodeId>,
+    roots: Vec<NodeId>,
     /// Whether water can pass each patch.
     pub is_open: Vec<bool>,
 }
@@ -34,15 +36,15 @@ impl Connectivity {
         let (grid, patches) = (&domain.grid, &domain.patches);
         let mut clusters = UnionFind::new(grid.size());
         let mut conducts = vec![false; grid.size()];
-        for (_, element) in grid
+        for element in grid
             .elements
-            .iter()
-            .enumerate()
-            .filter(|(i, _)| grid.medium(*i).conducts())
+            .ids()
+            .filter(|&element| grid.medium(element).conducts())
         {
-            for &node in element.nodes() {
+            let nodes = grid.corners(element);
+            for node in nodes {
                 conducts[node] = true;
-                clusters.join(element.nodes()[0], node);
+                clusters.join(nodes[0], node);
             }
         }
         for link in grid
@@ -62,7 +64,7 @@ impl Connectivity {
             anchor_of_root[roots[fixed.node]].get_or_insert(index);
         }
         let mut root_has_head: Vec<bool> = anchor_of_root.iter().map(Option::is_some).collect();
-        for (node, storage) in storage.iter().enumerate() {
+        for (node, storage) in storage.iter().with_nodes() {
             root_has_head[roots[node]] |= conducts[node] && *storage > 0.0;
         }
         let supplied = patches.0.iter().filter(|patch| {
@@ -71,7 +73,7 @@ impl Connectivity {
                 .nonzero_flux()
                 .is_some()
         });
-        let mut pure_neumann: Vec<usize> = supplied
+        let mut pure_neumann: Vec<NodeId> = supplied
             .map(|patch| roots[patch.node])
             .filter(|&root| conducts[root] && !root_has_head[root])
             .collect();
@@ -102,10 +104,10 @@ impl Connectivity {
         };
         connectivity.check_conditions(domain, &conducts, warnings)?;
         if !connectivity.dirichlet.is_empty() {
-            let is_disconnected = |&node: &usize| {
+            let is_disconnected = |&node: &NodeId| {
                 conducts[node] && connectivity.roots[node] == node && !connectivity.has_head[node]
             };
-            let disconnected: Vec<usize> = (0..grid.size()).filter(is_disconnected).collect();
+            let disconnected: Vec<NodeId> = grid.nodes().filter(is_disconnected).collect();
             if let Some(&node) = disconnected.first() {
                 warnings.push(Warning::new("isolated-part", format!(
                     "{} isolated part(s) of the model have no path to a fixed head, so no flow and no \
@@ -168,9 +170,9 @@ impl Connectivity {
     /// The flow equations: conductances, with the nodes constrained that have a fixed head or none.
     pub fn system(&self, domain: &Domain, mass: Option<Matrix>) -> Result<LinearSystem, Error> {
         let grid = &domain.grid;
-        let local = |index| {
-            [conduction(&grid.quadrature(index), |_| {
-                grid.medium(index).conductivity
+        let local = |element| {
+            [conduction(&grid.quadrature(element), |_| {
+                grid.medium(element).conductivity
             })]
         };
         let order = || (!self.dirichlet.is_empty()).then(|| domain.analysis());
@@ -186,8 +188,9 @@ impl Connectivity {
     }
 
     /// The nodes with a fixed head, then those that keep the head they have.
-    pub fn constrained(&self) -> Vec<usize> {
-        let disconnected = (0..self.has_head.len()).filter(|&node| !self.has_head[node]);
+    pub fn constrained(&self) -> Vec<NodeId> {
+        let disconnected =
+            Ids::<NodeId>::new(0..self.has_head.len()).filter(|&node| !self.has_head[node]);
         self.dirichlet
             .iter()
             .map(|fixed| fixed.node)
@@ -198,7 +201,7 @@ impl Connectivity {
 
     /// What each node draws from its fixed head: its residual and what it stores. Its gain is
     /// then only what storage gives up.
-    pub fn draw(&self, gain: &mut [f64], stored: impl Fn(usize) -> f64) -> Vec<f64> {
+    pub fn draw(&self, gain: &mut [f64], stored: impl Fn(NodeId) -> f64) -> Vec<f64> {
         let mut drawn = vec![0.0; gain.len()];
         for node in self.dirichlet.iter().map(|fixed| fixed.node) {
             (drawn[node], gain[node]) = (gain[node] + stored(node), -stored(node));
@@ -240,7 +243,7 @@ impl Connectivity {
     fn check_balance(
         &self,
         domain: &Domain,
-        root: usize,
+        root: NodeId,
         neumann: &[f64],
         moment: Moment,
     ) -> Result<(), Error> {
@@ -280,7 +283,7 @@ impl Connectivity {
         domain: &Domain,
         neumann: &[f64],
         residual: &[f64],
-        flux: &[[Vector; 4]],
+        flux: &PerElement<[Vector; 4]>,
     ) -> Vec<f64> {
         let mut inflows = neumann.to_vec();
         for fixed in &self.dirichlet {
@@ -306,13 +309,13 @@ impl Connectivity {
     }
 }
 
-fn estimated_inflow(domain: &Domain, patch: &BoundaryPatch, flux: &[[Vector; 4]]) -> f64 {
+fn estimated_inflow(domain: &Domain, patch: &BoundaryPatch, flux: &PerElement<[Vector; 4]>) -> f64 {
     let Some(element) = patch.element() else {
         return 0.0;
     };
-    let mut corners = domain.grid.elements[element].nodes().iter();
+    let mut corners = domain.grid.corners(element).into_iter();
     // A boundary along a barrier is on none of its cell's nodes, and any of their fluxes will do.
-    let nearest = corners.position(|&node| node == patch.node).unwrap_or(0);
+    let nearest = corners.position(|node| node == patch.node).unwrap_or(0);
     flux[element][nearest].dot(&patch.inward) * patch.measure
 }
 

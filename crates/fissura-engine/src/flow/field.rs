@@ -4,6 +4,7 @@ use fissura_elements::Vector;
 
 use crate::fem::Domain;
 use crate::problem::Part;
+use crate::support::{ElementId, PerElement};
 
 /// The flow at one time. It balances at every node, so a uniform concentration stays uniform.
 #[derive(Debug, Default)]
@@ -11,7 +12,7 @@ pub(crate) struct FlowField {
     /// NaN where there is none. Empty for prescribed flow.
     pub head: Vec<f64>,
     /// The Darcy flux at each element's Gauss points.
-    pub flux: Vec<[Vector; 4]>,
+    pub flux: PerElement<[Vector; 4]>,
     /// The water that passes each link, from its first node to its second.
     pub links: Vec<f64>,
     /// The water that enters by each patch.
@@ -31,7 +32,7 @@ pub(crate) struct Pores {
     pub water: Vec<(Part, Vec<f64>)>,
     /// What each node's pores gain during the step.
     pub gained: Vec<f64>,
-    pub contents: Vec<WaterContent>,
+    pub contents: PerElement<WaterContent>,
 }
 
 /// Of one element, over its corners.
@@ -42,12 +43,12 @@ pub(crate) struct WaterContent {
 }
 
 impl FlowField {
-    pub fn mean_flux(&self, domain: &Domain, element: usize) -> Vector {
-        let count = domain.grid.elements[element].nodes().len();
+    pub fn mean_flux(&self, domain: &Domain, element: ElementId) -> Vector {
+        let count = domain.grid.corners(element).len();
         self.flux[element][..count].iter().sum::<Vector>() / count as f64
     }
 
-    pub fn content(&self, domain: &Domain, element: usize) -> WaterContent {
+    pub fn content(&self, domain: &Domain, element: ElementId) -> WaterContent {
         let porosity = domain.grid.medium(element).porosity;
         let saturated = WaterContent {
             mean: porosity,
@@ -59,7 +60,7 @@ impl FlowField {
     }
 
     /// The cell Peclet number, |q| l / θD along the flow.
-    pub fn peclet(&self, domain: &Domain, element: usize, solute: usize) -> f64 {
+    pub fn peclet(&self, domain: &Domain, element: ElementId, solute: usize) -> f64 {
         let (grid, flux) = (&domain.grid, self.mean_flux(domain, element));
         flux.try_normalize(0.0).map_or(0.0, |along| {
             let spreading = along.dot(&(grid.medium(element).dispersion(solute, flux) * along));

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use crate::fem::Domain;
 use crate::grid::Link;
+use crate::support::{ElementId, NodeId, PerElement};
 
 /// Each node's head as the sum of two numbers.
 #[derive(Clone, Debug)]
@@ -43,14 +44,14 @@ impl Heads {
     }
 
     /// The head at `to` less the head at `from`.
-    pub fn rise(&self, from: usize, to: usize) -> f64 {
+    pub fn rise(&self, from: NodeId, to: NodeId) -> f64 {
         let (from, to) = (self.0[from], self.0[to]);
         (to[0] - from[0]) + (to[1] - from[1])
     }
 
     /// The water that each node sends into the grid.
     pub fn outflows(&self, domain: &Domain, conductance: &Matrix) -> Vec<f64> {
-        let nodes = (0..domain.grid.size()).into_par_iter().with_min_len(4096);
+        let nodes = domain.grid.nodes().into_par_iter().with_min_len(4096);
         let outflow = |node| {
             let terms = domain.sparsity.neighbours(node);
             terms
@@ -69,23 +70,24 @@ impl Heads {
     }
 
     /// Darcy's law at each element's Gauss points. Rises below `noise` are no flow.
-    pub fn fluxes(&self, domain: &Domain, noise: f64) -> Vec<[Vector; 4]> {
+    pub fn fluxes(&self, domain: &Domain, noise: f64) -> PerElement<[Vector; 4]> {
         let grid = &domain.grid;
-        let in_element = |index: usize| {
-            let (nodes, medium) = (grid.elements[index].nodes(), grid.medium(index));
+        let in_element = |element: ElementId| {
+            let (nodes, medium) = (grid.corners(element), grid.medium(element));
             let mut rises = [0.0; 4];
-            for (rise, &node) in rises.iter_mut().zip(nodes) {
+            for (rise, node) in rises.iter_mut().zip(nodes) {
                 *rise = self.rise(nodes[0], node);
             }
             let mut fluxes = [Vector::zeros(); 4];
             if medium.conducts() && rises.iter().any(|rise| rise.abs() > noise) {
-                for sample in grid.quadrature(index).samples() {
+                for sample in grid.quadrature(element).samples() {
                     fluxes[sample.index] = -medium.conductivity * sample.gradient_of(&rises);
                 }
             }
             fluxes
         };
-        (0..grid.elements.len())
+        grid.elements
+            .ids()
             .into_par_iter()
             .with_min_len(1024)
             .map(in_element)

@@ -17,7 +17,7 @@ use crate::budget::{Budget, Ledger, Rates, Row, Rows, Term, TermKind};
 use crate::fem::{Domain, SolverCounts, StepError};
 use crate::model::{Model, Moment, Regime};
 use crate::storage::Spectrum;
-use crate::support::{Error, Section, Warning};
+use crate::support::{Error, NodeId, Section, Warning};
 pub(crate) use field::{FlowField, Pores, WaterContent};
 use steady::SteadyFlow;
 use transient::TransientFlow;
@@ -250,7 +250,7 @@ impl Flow {
     }
 
     /// The mean head in a node's blocks; NaN if it has none.
-    pub fn block_head(&self, node: usize) -> f64 {
+    pub fn block_head(&self, node: NodeId) -> f64 {
         match &self.solver {
             Solver::Transient(solver) => solver.block_head(node),
             _ => f64::NAN,

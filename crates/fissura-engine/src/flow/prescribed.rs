@@ -6,23 +6,24 @@ use super::field::FlowField;
 use crate::fem::Domain;
 use crate::grid::{Face, Grid};
 use crate::model::Moment;
-use crate::support::{Error, Place, Rounded, Warning};
+use crate::support::{ElementId, Error, NodeId, Numbered, PerElement, Place, Rounded, Warning};
 
 /// What crosses a named boundary is that boundary's. The rest of each node's imbalance is its gain.
 pub(super) fn field(domain: &Domain, neumann: &[f64]) -> Result<FlowField, Error> {
     let grid = &domain.grid;
-    let mut flux = vec![[Vector::zeros(); 4]; grid.elements.len()];
+    let mut flux = PerElement::from(vec![[Vector::zeros(); 4]; grid.elements.len()]);
     let mut gain = vec![0.0; grid.size()];
-    for (index, element) in grid.elements.iter().enumerate() {
-        for sample in grid.quadrature(index).samples() {
-            let here = flux_at(grid, index, sample.position);
+    for element in grid.elements.ids() {
+        let nodes = grid.corners(element);
+        for sample in grid.quadrature(element).samples() {
+            let here = flux_at(grid, element, sample.position);
             if !here.norm().is_finite() {
                 let cause =
                     "`darcy_flux` is not finite. Give an expression that is finite in every cell.";
-                return Err(domain.failure(0.0, element.nodes()[sample.index], cause));
+                return Err(domain.failure(0.0, nodes[sample.index], cause));
             }
-            flux[index][sample.index] = here;
-            for (&node, gradient) in element.nodes().iter().zip(sample.gradient.column_iter()) {
+            flux[element][sample.index] = here;
+            for (&node, gradient) in nodes.iter().zip(sample.gradient.column_iter()) {
                 gain[node] -= sample.weight * gradient.dot(&here);
             }
         }
@@ -70,7 +71,7 @@ pub(super) fn field(domain: &Domain, neumann: &[f64]) -> Result<FlowField, Error
     })
 }
 
-fn flux_at(grid: &Grid, element: usize, position: Vector) -> Vector {
+fn flux_at(grid: &Grid, element: ElementId, position: Vector) -> Vector {
     grid.medium(element)
         .darcy_flux
         .as_ref()
@@ -83,7 +84,7 @@ fn flux_at(grid: &Grid, element: usize, position: Vector) -> Vector {
 }
 
 /// The water that the field brings in through an face at a node.
-fn crossing(grid: &Grid, node: usize, face: Face, inward: Vector, area: f64) -> f64 {
+fn crossing(grid: &Grid, node: NodeId, face: Face, inward: Vector, area: f64) -> f64 {
     match face {
         Face::Node => 0.0,
         Face::FractureEnd { line } => {
@@ -111,7 +112,7 @@ pub(super) fn gain_warning(domain: &Domain, field: &FlowField) -> Option<Warning
     let (node, _) = field
         .gain
         .iter()
-        .enumerate()
+        .with_nodes()
         .max_by(|a, b| a.1.total_cmp(b.1))?;
     (gained > 0.01 * fed).then(|| {
         Warning::new("prescribed-flow-gains", format!(

@@ -5,7 +5,7 @@ use super::connectivity::{Connectivity, SINGULAR, residuals};
 use super::field::FlowField;
 use super::head::Heads;
 use crate::fem::{Domain, LinearSystem, SolverCounts};
-use crate::support::{Error, Warning};
+use crate::support::{Error, NodeId, Warning};
 
 const MOST_CORRECTIONS: usize = 30;
 
@@ -89,10 +89,14 @@ impl SteadyFlow {
                     &mut [&mut correction],
                     &mut corrections,
                 )
-                .map_err(|singular| domain.failure(time, singular.row, SINGULAR))?;
+                .map_err(|singular| domain.failure(time, NodeId(singular.row), SINGULAR))?;
             heads.correct(&correction);
         };
-        if let Some(node) = residual.iter().position(|value| !value.is_finite()) {
+        if let Some(node) = domain
+            .grid
+            .nodes()
+            .find(|&node| !residual[node].is_finite())
+        {
             return Err(domain.failure(
                 time,
                 node,

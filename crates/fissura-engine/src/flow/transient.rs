@@ -15,7 +15,7 @@ use crate::problem::{Input, Stored};
 use crate::storage::{
     BackwardEuler, Forcing, NodalRate, ReversalMonitor, Spectrum, StateLayout, StoredAmount,
 };
-use crate::support::{Error, Interval, Key, Section, Warning};
+use crate::support::{Error, Interval, Key, NodeId, Section, Warning};
 
 pub(super) struct TransientFlow {
     pub connectivity: Connectivity,
@@ -91,7 +91,7 @@ impl TransientFlow {
     }
 
     /// The mean head in a node's blocks; NaN if it has none.
-    pub fn block_head(&self, node: usize) -> f64 {
+    pub fn block_head(&self, node: NodeId) -> f64 {
         self.layout.block_mean(node, |entry| self.state[entry]) + self.datum
     }
 
@@ -144,10 +144,7 @@ impl TransientFlow {
         let Stepper {
             end, mean, slope, ..
         } = &self.stepper;
-        if let Some(node) = end[..domain.grid.size()]
-            .iter()
-            .position(|head| !head.is_finite())
-        {
+        if let Some(node) = domain.grid.nodes().find(|&node| !end[node].is_finite()) {
             return Err(domain.failure(
                 step.start,
                 node,

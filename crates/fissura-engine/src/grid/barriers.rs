@@ -5,17 +5,16 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use fissura_mesh::Edges;
-
 use super::Grid;
 use super::links::{Link, Pathway};
 use super::patches::{BoundaryPatch, Face};
 use super::plan::Arm;
-use crate::support::UnionFind;
+use super::topology::Edges;
+use crate::support::{ElementId, NodeId, UnionFind};
 
 impl Grid {
     /// The fracture lines that have a normal conductivity.
-    pub fn barriers(&self) -> impl Iterator<Item = usize> {
+    pub fn barriers(&self) -> impl Iterator<Item = ElementId> {
         self.lines()
             .filter(|&line| self.medium(line).normal_conductivity.is_some())
     }
@@ -28,16 +27,16 @@ impl Grid {
         }
         let closed = self.clone();
         let edges = closed.edges();
-        let cut: HashSet<[usize; 2]> = closed
+        let cut: HashSet<[NodeId; 2]> = closed
             .barriers()
             .map(|line| closed.ends(line))
             .flat_map(|[a, b]| [[a, b], [b, a]])
             .collect();
-        let mut cells_at: BTreeMap<usize, Vec<usize>> =
+        let mut cells_at: BTreeMap<NodeId, Vec<ElementId>> =
             cut.iter().map(|[node, _]| (*node, Vec::new())).collect();
-        for cell in 0..closed.lines().start {
-            for node in closed.elements[cell].nodes() {
-                cells_at.entry(*node).and_modify(|cells| cells.push(cell));
+        for cell in closed.cells() {
+            for node in closed.corners(cell) {
+                cells_at.entry(node).and_modify(|cells| cells.push(cell));
             }
         }
 
@@ -50,10 +49,10 @@ impl Grid {
                 self.part_arm(
                     &closed,
                     arm,
-                    edges.cells(a, b).first().copied(),
+                    edges.cells(a, b).next(),
                     cells.first().copied(),
                 );
-                for &cell in edges.cells(a, b) {
+                for cell in edges.cells(a, b) {
                     let wall = self.renamed(&closed, cell, node);
                     bypassed.extend(arm.bypassed.iter().map(|&barrier| (barrier, wall)));
                 }
@@ -72,9 +71,15 @@ impl Grid {
 
     /// Moves an arm's end to another node, and links that to the barrier's. `beside` is a cell along
     /// the arm, and `around` any at its end.
-    fn part_arm(&mut self, closed: &Self, arm: &Arm, beside: Option<usize>, around: Option<usize>) {
+    fn part_arm(
+        &mut self,
+        closed: &Self,
+        arm: &Arm,
+        beside: Option<ElementId>,
+        around: Option<ElementId>,
+    ) {
         let Arm { node, line, .. } = *arm;
-        let ([a, b], medium) = (closed.ends(line), closed.medium(line));
+        let medium = closed.medium(line);
         let copy = match beside.filter(|_| medium.normal_conductivity.is_none()) {
             Some(cell) => self.renamed(closed, cell, node),
             None => self.copy_of(node),
@@ -92,16 +97,23 @@ impl Grid {
                 None => Pathway::Junction { line },
             },
             face: Face::FractureEnd { line },
-            inward: closed.edge_vector([node, a + b - node]).normalize(),
+            inward: closed
+                .edge_vector([node, closed.far_end(line, node)])
+                .normalize(),
         });
     }
 
     /// Links each barrier's nodes to those of its two walls.
-    fn link_walls(&mut self, closed: &Self, edges: &Edges, bypassed: &HashSet<(usize, usize)>) {
+    fn link_walls(
+        &mut self,
+        closed: &Self,
+        edges: &Edges,
+        bypassed: &HashSet<(ElementId, NodeId)>,
+    ) {
         for line in closed.barriers() {
             let [a, b] = closed.ends(line);
             let areas = closed.edge_quadrature([a, b]).nodal_volumes();
-            for &cell in edges.cells(a, b) {
+            for cell in edges.cells(a, b) {
                 for (node, other, area) in [(a, b, areas[0]), (b, a, areas[1])] {
                     let wall = self.renamed(closed, cell, node);
                     self.links.push(Link {
@@ -124,18 +136,17 @@ impl Grid {
     fn part_cells(
         &mut self,
         closed: &Self,
-        node: usize,
-        cells: &[usize],
-        cut: &HashSet<[usize; 2]>,
+        node: NodeId,
+        cells: &[ElementId],
+        cut: &HashSet<[NodeId; 2]>,
     ) {
         let mut wedges = UnionFind::new(cells.len());
         for (first, &cell) in cells.iter().enumerate() {
-            for [a, b] in closed.elements[cell]
-                .edges()
+            for [a, b] in closed
+                .sides(cell)
                 .filter(|edge| edge.contains(&node) && !cut.contains(edge))
             {
-                let shares_it =
-                    |&other: &usize| closed.elements[other].edges().any(|edge| edge == [b, a]);
+                let shares_it = |&other: &ElementId| closed.sides(other).any(|edge| edge == [b, a]);
                 if let Some(second) = cells.iter().position(shares_it) {
                     wedges.join(first, second);
                 }
@@ -148,25 +159,13 @@ impl Grid {
         }
     }
 
-    pub(super) fn copy_of(&mut self, node: usize) -> usize {
-        self.points.push(self.points[node]);
-        self.points.len() - 1
-    }
-
-    fn rename(&mut self, element: usize, old: usize, new: usize) {
-        self.elements[element]
-            .nodes_mut()
-            .iter_mut()
-            .filter(|node| **node == old)
-            .for_each(|node| *node = new);
+    pub(super) fn copy_of(&mut self, node: NodeId) -> NodeId {
+        self.add_node(self.points[node])
     }
 
     /// What an element now calls a node of the closed grid.
-    fn renamed(&self, closed: &Self, element: usize, node: usize) -> usize {
-        let corner = closed.elements[element]
-            .nodes()
-            .iter()
-            .position(|&own| own == node);
-        corner.map_or(node, |corner| self.elements[element].nodes()[corner])
+    fn renamed(&self, closed: &Self, element: ElementId, node: NodeId) -> NodeId {
+        let corner = closed.corners(element).iter().position(|&own| own == node);
+        corner.map_or(node, |corner| self.corners(element)[corner])
     }
 }

@@ -6,10 +6,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use fissura_mesh::Element;
-
+use super::topology::Corners;
 use super::{ElementInfo, Grid};
-use crate::support::centre;
+use crate::support::{ElementId, Ids, NodeId};
 
 impl Grid {
     /// Grades the grid toward the nodes that have a number of cuts, which may be 0. Every
@@ -31,9 +30,11 @@ impl Grid {
             rays: HashMap::new(),
         };
         for (element, info) in elements.into_iter().zip(infos) {
-            match element {
-                Element::Line(ends) => grader.emit(&ends, info),
-                _ => grader.cell(element.nodes(), info),
+            match *Corners::of(&element) {
+                [a, b] => {
+                    grader.grid.add_element(&[a, b], info);
+                }
+                ref corners => grader.cell(corners, info),
             }
         }
         for region in &mut regions {
@@ -52,14 +53,13 @@ impl Grid {
             return;
         }
         let edges = self.edges();
-        let mut front: Vec<[usize; 2]> = self.lines().map(|line| self.ends(line)).collect();
+        let mut front: Vec<[NodeId; 2]> = self.lines().map(|line| self.ends(line)).collect();
         while let Some([a, b]) = front.pop() {
-            for &cell in edges.cells(a, b) {
-                let (Element::Quad(nodes), None) =
-                    (self.elements[cell], self.infos[cell].wall_side)
-                else {
+            for cell in edges.cells(a, b) {
+                let nodes = self.corners(cell);
+                if nodes.len() != 4 || self.infos[cell].wall_side.is_some() {
                     continue;
-                };
+                }
                 let side = (0..4)
                     .find(|&side| [[a, b], [b, a]].contains(&[nodes[side], nodes[(side + 1) % 4]]))
                     .unwrap_or(0);
@@ -77,19 +77,13 @@ impl Grid {
         self.infos.iter().any(|info| info.halvings > 0)
     }
 
-    /// A line's two nodes.
-    pub fn ends(&self, line: usize) -> [usize; 2] {
-        let nodes = self.elements[line].nodes();
-        [nodes[0], nodes[1]]
-    }
-
     /// How far a cell reaches from one of its edges.
-    pub fn height(&self, cell: usize, edge: [usize; 2]) -> f64 {
+    pub fn height(&self, cell: ElementId, edge: [NodeId; 2]) -> f64 {
         let inward = self.inward(cell, edge);
-        let reaches = self.elements[cell]
-            .nodes()
-            .iter()
-            .map(|&node| self.edge_vector([edge[0], node]).dot(&inward));
+        let reaches = self
+            .corners(cell)
+            .into_iter()
+            .map(|node| self.edge_vector([edge[0], node]).dot(&inward));
         reaches.fold(0.0, f64::max)
     }
 }
@@ -97,41 +91,33 @@ impl Grid {
 struct Grader<'a> {
     grid: &'a mut Grid,
     cuts: &'a [Option<u8>],
-    walls: HashSet<[usize; 2]>,
+    walls: HashSet<[NodeId; 2]>,
     /// The node that halves an edge between two walls.
-    midpoints: HashMap<[usize; 2], usize>,
+    midpoints: HashMap<[NodeId; 2], NodeId>,
     /// The first of the consecutive nodes that cut the edge from a wall node to a free one.
-    rays: HashMap<[usize; 2], usize>,
+    rays: HashMap<[NodeId; 2], NodeId>,
 }
 
 impl Grader<'_> {
-    fn cuts(&self, node: usize) -> Option<usize> {
-        self.cuts.get(node).copied().flatten().map(usize::from)
+    fn cuts(&self, node: NodeId) -> Option<usize> {
+        self.cuts.get(node.0).copied().flatten().map(usize::from)
     }
 
-    fn is_wall(&self, node: usize) -> bool {
+    fn is_wall(&self, node: NodeId) -> bool {
         self.cuts(node).is_some()
     }
 
     /// An edge from wall to wall through the rock is graded from both ends, so it is halved first.
-    fn midpoint(&mut self, [a, b]: [usize; 2]) -> Option<usize> {
+    fn midpoint(&mut self, [a, b]: [NodeId; 2]) -> Option<NodeId> {
         if self.cuts(a)? + self.cuts(b)? == 0 || self.walls.contains(&[a, b]) {
             return None;
         }
-        let points = &mut self.grid.points;
-        Some(
-            *self
-                .midpoints
-                .entry([a.min(b), a.max(b)])
-                .or_insert_with(|| {
-                    points.push(centre(points, &Element::Line([a, b])));
-                    points.len() - 1
-                }),
-        )
+        let known = self.midpoints.entry([a.min(b), a.max(b)]);
+        Some(*known.or_insert_with(|| self.grid.add_middle([a, b])))
     }
 
     /// The nodes from the free one to the wall.
-    fn ray(&mut self, wall: usize, free: usize) -> Vec<usize> {
+    fn ray(&mut self, wall: NodeId, free: NodeId) -> Vec<NodeId> {
         let cuts = self.cuts(wall).unwrap_or(0);
         let points = &mut self.grid.points;
         let first = *self.rays.entry([wall, free]).or_insert_with(|| {
@@ -140,17 +126,17 @@ impl Grader<'_> {
                 [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * 0.5_f64.powi(cut as i32))
             };
             points.extend((1..=cuts).map(at));
-            points.len() - cuts
+            NodeId(points.len() - cuts)
         });
         [free]
             .into_iter()
-            .chain(first..first + cuts)
+            .chain(Ids::new(first.0..first.0 + cuts))
             .chain([wall])
             .collect()
     }
 
     /// The edges that an old edge has become, in its direction.
-    fn pieces(&mut self, [a, b]: [usize; 2]) -> Vec<[usize; 2]> {
+    fn pieces(&mut self, [a, b]: [NodeId; 2]) -> Vec<[NodeId; 2]> {
         if let Some(middle) = self.midpoint([a, b]) {
             return [self.pieces([a, middle]), self.pieces([middle, b])].concat();
         }
@@ -162,12 +148,13 @@ impl Grader<'_> {
         nodes.windows(2).map(|pair| [pair[0], pair[1]]).collect()
     }
 
-    fn cell(&mut self, corners: &[usize], info: ElementInfo) {
+    fn cell(&mut self, corners: &[NodeId], info: ElementInfo) {
         if corners
             .iter()
             .all(|&node| self.cuts(node).unwrap_or(0) == 0)
         {
-            return self.emit(corners, info);
+            self.grid.add_element(corners, info);
+            return;
         }
         let (mut outline, mut midpoints) = (Vec::new(), Vec::new());
         for (side, &node) in corners.iter().enumerate() {
@@ -192,11 +179,11 @@ impl Grader<'_> {
                     .map(|&node| self.grid.points[node][axis])
                     .sum::<f64>()
             };
-            self.grid
-                .points
-                .push([0, 1].map(|axis| sum(axis) / corners.len() as f64));
+            let hub = self
+                .grid
+                .add_node([0, 1].map(|axis| sum(axis) / corners.len() as f64));
             outline.push(outline[0]);
-            self.fan(self.grid.points.len() - 1, &outline, info);
+            self.fan(hub, &outline, info);
         } else {
             let hub = outline.iter().position(|node| midpoints.contains(node));
             outline.rotate_left(hub.unwrap_or(0));
@@ -205,22 +192,24 @@ impl Grader<'_> {
     }
 
     /// Triangles from a free node to each edge of an anticlockwise rim.
-    fn fan(&mut self, hub: usize, rim: &[usize], info: ElementInfo) {
+    fn fan(&mut self, hub: NodeId, rim: &[NodeId], info: ElementInfo) {
         for pair in rim.windows(2) {
             let (a, b) = (pair[0], pair[1]);
             match (self.is_wall(a), self.is_wall(b)) {
                 (true, true) => self.wedge([a, hub], [b, hub], info),
                 (true, false) => self.wedge([a, hub], [a, b], info),
                 (false, true) => self.wedge([b, a], [b, hub], info),
-                (false, false) => self.emit(&[hub, a, b], info),
+                (false, false) => {
+                    self.grid.add_element(&[hub, a, b], info);
+                }
             }
         }
     }
 
     /// The layers between two edges `[wall, free]`, the second anticlockwise from the first.
-    fn wedge(&mut self, first: [usize; 2], second: [usize; 2], info: ElementInfo) {
+    fn wedge(&mut self, first: [NodeId; 2], second: [NodeId; 2], info: ElementInfo) {
         let (first, second) = (self.ray(first[0], first[1]), self.ray(second[0], second[1]));
-        let at = |ray: &[usize], level: usize| ray[level.min(ray.len() - 1)];
+        let at = |ray: &[NodeId], level: usize| ray[level.min(ray.len() - 1)];
         let layers = first.len().max(second.len()) - 1;
         for level in 1..=layers {
             let mut corners = vec![
@@ -236,16 +225,8 @@ impl Grader<'_> {
             }
             // The layer at the wall is as thick as the one before it.
             let halvings = level.min(layers - 1) as u8;
-            self.emit(&corners, ElementInfo { halvings, ..info });
+            self.grid
+                .add_element(&corners, ElementInfo { halvings, ..info });
         }
-    }
-
-    fn emit(&mut self, nodes: &[usize], info: ElementInfo) {
-        self.grid.elements.push(match *nodes {
-            [a, b] => Element::Line([a, b]),
-            [a, b, c] => Element::Triangle([a, b, c]),
-            _ => Element::Quad([nodes[0], nodes[1], nodes[2], nodes[3]]),
-        });
-        self.grid.infos.push(info);
     }
 }

@@ -5,6 +5,7 @@ use fissura_elements::{Tensor, Vector};
 use super::Grid;
 use super::patches::Face;
 use crate::physics::barrier;
+use crate::support::{ElementId, NodeId};
 
 /// The conductance of rock around a point, over its conductivity: π / ln(cell / aperture-like
 /// radius), which varies little.
@@ -14,7 +15,7 @@ const POINT_SPREADING: f64 = 2.0;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Link {
     /// The barrier's node, then the other.
-    pub nodes: [usize; 2],
+    pub nodes: [NodeId; 2],
     pub area: f64,
     pub pathway: Pathway,
     /// What the link enters at its second node, and the unit vector into that.
@@ -26,20 +27,20 @@ pub(crate) struct Link {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Pathway {
     /// Half of this line's aperture.
-    Barrier { line: usize },
+    Barrier { line: ElementId },
     /// The same, from the end of a fracture that it cuts. `cell` is of the rock there.
     Mouth {
-        line: usize,
-        fracture: usize,
-        cell: Option<usize>,
+        line: ElementId,
+        fracture: ElementId,
+        cell: Option<ElementId>,
     },
     /// Half the aperture, where the second node is another fracture's or its wall's. The wall beside it is reached
     /// only through the rock around that point.
-    BarrierAndRock { line: usize, cell: usize },
+    BarrierAndRock { line: ElementId, cell: ElementId },
     /// Half an aperture's length of this line, from a junction of barriers that are alike.
-    Junction { line: usize },
+    Junction { line: ElementId },
     /// The surface of this cell's matrix blocks. The link's area is then a bulk volume.
-    Interface { cell: usize },
+    Interface { cell: ElementId },
 }
 
 impl Link {
@@ -66,7 +67,7 @@ impl Link {
         &self,
         grid: &Grid,
         species: usize,
-        content: impl Fn(usize) -> f64,
+        content: impl Fn(ElementId) -> f64,
     ) -> f64 {
         if let Pathway::Interface { cell } = self.pathway {
             let matrix = grid.medium(cell);
@@ -84,7 +85,7 @@ impl Link {
     }
 
     /// The conductance of a barrier's link, for whatever spreads by this property of elements.
-    fn conductance(&self, grid: &Grid, property: impl Fn(usize) -> Tensor) -> f64 {
+    fn conductance(&self, grid: &Grid, property: impl Fn(ElementId) -> Tensor) -> f64 {
         let mean = |element| property(element).trace() / 2.0;
         let through = |line| self.area * mean(line) / (grid.medium(line).width / 2.0);
         match self.pathway {

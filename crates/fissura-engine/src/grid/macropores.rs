@@ -11,21 +11,28 @@ use super::patches::{BoundaryPatch, Face};
 use super::{ElementInfo, Grid};
 use crate::model::PoreSystem;
 use crate::problem::ConditionSet;
+use crate::support::{ElementId, NodeId};
 
 /// The macropores' part of a grid. It comes after all else.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct MacroporeNodes {
     /// The cell that each twin cell lies on.
-    pub cells: Vec<usize>,
+    pub cells: Vec<ElementId>,
     /// One for each node of the rest.
     pub nodes: Vec<Option<MacroporeNode>>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MacroporeNode {
-    pub node: usize,
+    pub node: NodeId,
     /// The macropores' share of a source there.
     pub share: f64,
+}
+
+impl MacroporeNodes {
+    pub fn at(&self, node: NodeId) -> Option<MacroporeNode> {
+        *self.nodes.get(node.0)?
+    }
 }
 
 impl Grid {
@@ -35,23 +42,24 @@ impl Grid {
         patches: &mut Vec<BoundaryPatch>,
         conditions: &[ConditionSet],
     ) {
-        let cells: Vec<usize> = (0..self.elements.len())
+        let cells: Vec<ElementId> = self
+            .elements
+            .ids()
             .filter(|&cell| self.medium(cell).interface.is_some())
             .collect();
         if cells.is_empty() {
             return;
         }
         let mut is_shared = vec![false; self.size()];
-        for (index, element) in self.elements.iter().enumerate() {
-            let medium = self.medium(index);
+        for element in self.elements.ids() {
+            let medium = self.medium(element);
             if medium.interface.is_none() && medium.conducts() {
-                element
-                    .nodes()
+                self.corners(element)
                     .iter()
                     .for_each(|&node| is_shared[node] = true);
             }
         }
-        let (first_twin, mut nodes) = (self.elements.len(), vec![None; self.size()]);
+        let (mut twins, mut nodes) = (Vec::new(), vec![None; self.size()]);
         for &cell in &cells {
             let medium = self.infos[cell].medium;
             let own = medium + 1;
@@ -67,8 +75,8 @@ impl Grid {
                 .quadrature(cell)
                 .nodal_volumes()
                 .map(|volume| volume / matrix.width);
-            let mut twin = self.elements[cell];
-            for (node, volume) in twin.nodes_mut().iter_mut().zip(volumes) {
+            let mut twin = self.corners(cell);
+            for (node, volume) in twin.iter_mut().zip(volumes) {
                 let copy = nodes[*node]
                     .get_or_insert_with(|| MacroporeNode {
                         node: if is_shared[*node] {
@@ -90,11 +98,11 @@ impl Grid {
                 }
                 *node = copy;
             }
-            self.elements.push(twin);
-            self.infos.push(ElementInfo {
+            let info = ElementInfo {
                 medium: own,
                 ..self.infos[cell]
-            });
+            };
+            twins.push(self.add_element(&twin, info));
         }
 
         for index in 0..patches.len() {
@@ -108,13 +116,13 @@ impl Grid {
                         continue;
                     };
                     let share = match conditions[patch.owner].into {
-                        None => self.medium(first_twin + place).width,
+                        None => self.medium(twins[place]).width,
                         Some(PoreSystem::Matrix) => 0.0,
                         Some(PoreSystem::Macropores) => 1.0,
                     };
                     patches[index].measure *= 1.0 - share;
                     let face = Face::Edge {
-                        cell: first_twin + place,
+                        cell: twins[place],
                         other,
                     };
                     patches.push(BoundaryPatch {
@@ -132,8 +140,8 @@ impl Grid {
     }
 
     /// The macropores' node at a node of the rest, if it has macropores.
-    pub fn twin(&self, node: usize) -> Option<usize> {
-        Some((*self.twins.nodes.get(node)?)?.node)
+    pub fn twin(&self, node: NodeId) -> Option<NodeId> {
+        Some(self.twins.at(node)?.node)
     }
 
     /// The nodes and the elements that are not the macropores'.
@@ -145,7 +153,7 @@ impl Grid {
         };
         (
             &self.points[..nodes],
-            &self.elements[..self.elements.len() - self.twins.cells.len()],
+            &(*self.elements)[..self.elements.len() - self.twins.cells.len()],
         )
     }
 }

@@ -3,19 +3,21 @@
 use std::collections::{BTreeMap, HashSet};
 
 use fissura_elements::Vector;
-use fissura_mesh::{Edges, Element, Locator};
+use fissura_mesh::Locator;
 
 use super::Grid;
 use super::macropores::MacroporeNode;
 use super::patches::{BoundaryPatch, Face};
+use super::topology::Edges;
 use crate::problem::Region;
+use crate::support::{ElementId, NodeId};
 
 /// What is needed to tell where fractures end on a boundary.
 pub(super) struct Outline<'a> {
     grid: &'a Grid,
     edges: Edges,
-    outer_nodes: HashSet<usize>,
-    lines_at: BTreeMap<usize, Vec<usize>>,
+    outer_nodes: HashSet<NodeId>,
+    lines_at: BTreeMap<NodeId, Vec<ElementId>>,
 }
 
 impl<'a> Outline<'a> {
@@ -27,7 +29,7 @@ impl<'a> Outline<'a> {
                 .copied(),
         );
         let lines_at = grid.lines_at_nodes();
-        let outer_nodes = edges.outer().flat_map(|(edge, _)| edge).collect();
+        let outer_nodes = edges.outer_nodes().collect();
         Self {
             grid,
             edges,
@@ -36,7 +38,7 @@ impl<'a> Outline<'a> {
         }
     }
 
-    pub fn boundary_patches(&self, region: &Region, owner: usize) -> Vec<BoundaryPatch> {
+    pub fn boundary_patches(&self, region: &Region<NodeId>, owner: usize) -> Vec<BoundaryPatch> {
         let grid = self.grid;
         let patch = |node, face, measure, is_point, inward| BoundaryPatch {
             node,
@@ -47,18 +49,17 @@ impl<'a> Outline<'a> {
             inward,
         };
         let mut patches = Vec::new();
-        let mut nodes: Vec<(usize, bool)> = region.nodes.iter().map(|&node| (node, true)).collect();
+        let mut nodes: Vec<(NodeId, bool)> =
+            region.nodes.iter().map(|&node| (node, true)).collect();
         for &[a, b] in &region.edges {
             let cells = self.edges.cells(a, b);
+            let is_outer = cells.len() == 1;
             // Of an inner edge's two cells, the one that lets water through speaks for it.
-            let Some(&cell) = cells
-                .iter()
-                .max_by_key(|&&cell| self.grid.medium(cell).conducts())
-            else {
+            let Some(cell) = cells.max_by_key(|&cell| self.grid.medium(cell).conducts()) else {
                 continue;
             };
             let areas = grid.edge_quadrature([a, b]).nodal_volumes();
-            let inward = if cells.len() == 1 {
+            let inward = if is_outer {
                 grid.inward(cell, [a, b])
             } else {
                 Vector::zeros()
@@ -70,7 +71,7 @@ impl<'a> Outline<'a> {
         }
         nodes.sort_by_key(|&(node, is_point)| (node, !is_point));
         nodes.dedup_by_key(|(node, _)| *node);
-        let own_edges: HashSet<[usize; 2]> = region
+        let own_edges: HashSet<[NodeId; 2]> = region
             .edges
             .iter()
             .flat_map(|&[a, b]| [[a, b], [b, a]])
@@ -79,8 +80,8 @@ impl<'a> Outline<'a> {
             let before = patches.len();
             for line in self.lines_ending_at(node, &own_edges) {
                 let area = grid.medium(line).width * grid.thickness(grid.points[node][0]);
-                let inward = grid.elements[line]
-                    .nodes()
+                let inward = grid
+                    .corners(line)
                     .iter()
                     .map(|&end| grid.edge_vector([node, end]))
                     .sum::<Vector>();
@@ -100,11 +101,11 @@ impl<'a> Outline<'a> {
     }
 
     /// A fracture that crosses an inner boundary, or runs along one, does not end on it.
-    fn lines_ending_at(&self, node: usize, own_edges: &HashSet<[usize; 2]>) -> Vec<usize> {
+    fn lines_ending_at(&self, node: NodeId, own_edges: &HashSet<[NodeId; 2]>) -> Vec<ElementId> {
         let lines = self.lines_at.get(&node).map_or(&[][..], Vec::as_slice);
-        let is_bare_network = self.grid.lines().start == 0;
-        let ends = |line: &&usize| match self.grid.elements[**line] {
-            Element::Line([a, b]) if !own_edges.contains(&[a, b]) => {
+        let is_bare_network = self.grid.cells().is_empty();
+        let ends = |line: &&ElementId| match self.grid.ends(**line) {
+            [a, b] if !own_edges.contains(&[a, b]) => {
                 let meets_outline =
                     self.outer_nodes.contains(&node) && self.edges.cells(a, b).len() == 2;
                 lines.len() == 1 || meets_outline || is_bare_network
@@ -118,32 +119,32 @@ impl<'a> Outline<'a> {
 /// Shares that sum to one, or the distance by which a point misses the grid.
 pub(super) fn source_patches(
     grid: &Grid,
-    region: &Region,
+    region: &Region<NodeId>,
     owner: usize,
 ) -> Result<Vec<BoundaryPatch>, f64> {
-    let mut shares: Vec<(usize, f64)> = Vec::new();
+    let mut shares: Vec<(NodeId, f64)> = Vec::new();
     if let Some(at) = region.at {
         let location = Locator::new(grid.primary().0, grid.primary().1)
             .locate(at)
             .map_err(|outside| outside.distance)?;
-        let nodes = grid.elements[location.element].nodes().iter().copied();
+        let nodes = grid.corners(ElementId(location.element)).into_iter();
         shares.extend(
             nodes
                 .zip(location.weights)
                 .filter(|(_, weight)| *weight > 1e-9),
         );
     }
-    for (index, info) in grid.infos[..grid.lines().start].iter().enumerate() {
-        if info
+    for cell in grid.cells() {
+        if grid.infos[cell]
             .origin
             .is_some_and(|origin| region.cells.binary_search(&origin).is_ok())
         {
-            let nodes = grid.elements[index].nodes().iter().copied();
+            let nodes = grid.corners(cell).into_iter();
             shares.extend(
                 nodes.zip(
-                    grid.quadrature(index)
+                    grid.quadrature(cell)
                         .nodal_volumes()
-                        .map(|volume| volume / grid.medium(index).width),
+                        .map(|volume| volume / grid.medium(cell).width),
                 ),
             );
         }
@@ -167,10 +168,10 @@ pub(super) fn source_patches(
     }
     // Macropores and matrix divide a source as they conduct.
     for index in 0..shares.len() {
-        if let Some(&Some(MacroporeNode {
+        if let Some(MacroporeNode {
             node: twin,
             share: part,
-        })) = grid.twins.nodes.get(shares[index].0)
+        }) = grid.twins.at(shares[index].0)
         {
             shares.push((twin, part * shares[index].1));
             shares[index].1 *= 1.0 - part;

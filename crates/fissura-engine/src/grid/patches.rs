@@ -5,15 +5,15 @@ use fissura_elements::Vector;
 use super::Grid;
 use super::outline::{Outline, source_patches};
 use crate::problem::{ConditionSet, Conditions, Input, SetKind};
-use crate::support::{Error, Place, Problems, Rounded};
+use crate::support::{ElementId, Error, NodeId, Place, Problems, Rounded};
 
 /// What water passes through at a patch. Ports of two boundaries may share one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Face {
     /// The half of a cell's edge that runs from the patch's node toward `other`.
-    Edge { cell: usize, other: usize },
+    Edge { cell: ElementId, other: NodeId },
     /// The end of a fracture element.
-    FractureEnd { line: usize },
+    FractureEnd { line: ElementId },
     /// The node itself.
     Node,
 }
@@ -21,7 +21,7 @@ pub(crate) enum Face {
 /// One boundary's or source's contact with one node.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BoundaryPatch {
-    pub node: usize,
+    pub node: NodeId,
     /// The boundary or source, by its place among the condition sets.
     pub owner: usize,
     pub face: Face,
@@ -35,7 +35,7 @@ pub(crate) struct BoundaryPatch {
 
 impl BoundaryPatch {
     /// The element behind the face.
-    pub fn element(&self) -> Option<usize> {
+    pub fn element(&self) -> Option<ElementId> {
         match self.face {
             Face::Edge { cell, .. } => Some(cell),
             Face::FractureEnd { line } => Some(line),

@@ -5,31 +5,31 @@ use fissura_mesh::{Element, Point};
 use super::{ElementInfo, Grid};
 use crate::model::Model;
 use crate::problem::RockFormulas;
-use crate::support::{Error, centre};
+use crate::support::{ElementId, Error, NodeId, PerElement, centre};
 
 /// A grid's nodes and elements after refinement, before its barriers are opened.
 #[derive(Clone, Debug)]
 pub(crate) struct Refinement {
     /// Those of the unrefined grid come first.
     pub points: Vec<Point>,
-    pub elements: Vec<Element>,
+    pub elements: PerElement<Element>,
     /// For each element, the one of the unrefined grid that it is a piece of.
-    pub parents: Vec<usize>,
+    pub parents: Vec<ElementId>,
     /// See [`ElementInfo::halvings`].
     pub halvings: Vec<u8>,
     /// The edges of each boundary and source.
-    pub region_edges: Vec<Vec<[usize; 2]>>,
+    pub region_edges: Vec<Vec<[NodeId; 2]>>,
 }
 
 /// A fracture line that ends at a node of a barrier, and has a copy of that node for itself.
 #[derive(Clone, Debug)]
 pub(crate) struct Arm {
-    pub node: usize,
-    pub line: usize,
+    pub node: NodeId,
+    pub line: ElementId,
     /// The barrier in whose fill it ends. None where barriers that are alike meet.
-    pub mouth_in: Option<usize>,
+    pub mouth_in: Option<ElementId>,
     /// The barriers there whose walls it keeps at its own head, because it is far more open.
-    pub bypassed: Vec<usize>,
+    pub bypassed: Vec<ElementId>,
 }
 
 impl Grid {
@@ -37,7 +37,7 @@ impl Grid {
         Refinement {
             points: self.points.clone(),
             elements: self.elements.clone(),
-            parents: self.infos.iter().map(|info| info.parent as usize).collect(),
+            parents: self.infos.iter().map(|info| info.parent).collect(),
             halvings: self.infos.iter().map(|info| info.halvings).collect(),
             region_edges: self
                 .regions
@@ -69,7 +69,7 @@ impl Grid {
     /// thinner than the mesh's cells is not lost.
     pub fn evaluate_in_layers(&mut self, model: &Model) -> Result<(), Error> {
         let mut formulas = RockFormulas::new(model);
-        for cell in 0..self.lines().start {
+        for cell in self.cells() {
             let (info, material) = (self.infos[cell], self.medium(cell).material);
             if let Some(origin) = info.origin.filter(|_| info.halvings > 0) {
                 let place = centre(&self.points, &self.elements[cell]);

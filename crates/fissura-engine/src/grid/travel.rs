@@ -7,13 +7,14 @@ use std::collections::BinaryHeap;
 
 use super::Grid;
 use crate::problem::ConditionSet;
+use crate::support::{ElementId, NodeId};
 
 /// For each node, the least sum of `residence` over the lines from an inlet to it; infinite if
 /// there is no such path.
 pub(crate) fn residences(
     grid: &Grid,
     conditions: &[ConditionSet],
-    residence: impl Fn(usize) -> f64,
+    residence: impl Fn(ElementId) -> f64,
 ) -> Vec<f64> {
     let lines = grid.lines_at_nodes();
     let mut sums = vec![f64::INFINITY; grid.size()];
@@ -27,8 +28,8 @@ pub(crate) fn residences(
         if sum < sums[node] {
             sums[node] = sum;
             for &line in lines.get(&node).into_iter().flatten() {
-                let [a, b] = grid.ends(line);
-                front.push(Reverse(((sum + residence(line)).to_bits(), a + b - node)));
+                let next = grid.far_end(line, node);
+                front.push(Reverse(((sum + residence(line)).to_bits(), next)));
             }
         }
     }
@@ -36,7 +37,7 @@ pub(crate) fn residences(
 }
 
 /// The nodes at which solute or heat enters.
-pub(crate) fn inlet_nodes(grid: &Grid, conditions: &[ConditionSet]) -> Vec<usize> {
+pub(crate) fn inlet_nodes(grid: &Grid, conditions: &[ConditionSet]) -> Vec<NodeId> {
     let mut nodes = Vec::new();
     for (region, _) in grid
         .regions
@@ -44,7 +45,7 @@ pub(crate) fn inlet_nodes(grid: &Grid, conditions: &[ConditionSet]) -> Vec<usize
         .zip(conditions)
         .filter(|(_, condition)| condition.is_inlet)
     {
-        let is_under = |line: &usize| {
+        let is_under = |line: &ElementId| {
             let [a, b] = grid.ends(*line).map(|end| {
                 region.at.map_or(f64::INFINITY, |[x, y]| {
                     (grid.points[end][0] - x).hypot(grid.points[end][1] - y)
@@ -67,15 +68,15 @@ pub(crate) fn inlet_nodes(grid: &Grid, conditions: &[ConditionSet]) -> Vec<usize
                 .chain(under),
         );
         if !region.cells.is_empty() {
-            let is_in = |cell: &usize| {
+            let is_in = |cell: &ElementId| {
                 grid.infos[*cell]
                     .origin
                     .is_some_and(|origin| region.cells.binary_search(&origin).is_ok())
             };
             nodes.extend(
-                (0..grid.lines().start)
+                grid.cells()
                     .filter(is_in)
-                    .flat_map(|cell| grid.elements[cell].nodes()),
+                    .flat_map(|cell| grid.corners(cell)),
             );
         }
     }

@@ -4,13 +4,13 @@ use fissura_mesh::{Element, Point};
 
 use super::medium::Medium;
 
-/// Where a boundary or source lies.
+/// Where a boundary or source lies: on the mesh's nodes, or as `Region<NodeId>` on the grid's.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Region {
+pub(crate) struct Region<Node = usize> {
     /// Cells of the mesh, in rising order.
     pub cells: Vec<usize>,
-    pub edges: Vec<[usize; 2]>,
-    pub nodes: Vec<usize>,
+    pub edges: Vec<[Node; 2]>,
+    pub nodes: Vec<Node>,
     pub at: Option<Point>,
 }
 

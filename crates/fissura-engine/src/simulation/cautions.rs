@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::fem::Domain;
 use crate::model::{Model, Moment};
 use crate::problem::{SetKind, Stored};
-use crate::support::{Interval, Warning};
+use crate::support::{Interval, NodeId, Warning};
 
 /// A well's rate should be divided between layers whose conductivities differ this much.
 const CONTRAST: f64 = 10.0;
@@ -26,19 +26,18 @@ fn uneven_well(domain: &Domain, index: usize) -> Option<Warning> {
     let (grid, condition) = (&domain.grid, &domain.conditions[index]);
     let screen = &grid.regions[index].edges;
     let is_steep =
-        |edge: &[usize; 2]| grid.edge_vector(*edge).y.abs() > grid.edge_vector(*edge).x.abs();
+        |edge: &[NodeId; 2]| grid.edge_vector(*edge).y.abs() > grid.edge_vector(*edge).x.abs();
     let is_well =
         condition.kind == SetKind::Source && !screen.is_empty() && screen.iter().all(is_steep);
     condition.water.nonzero_flux().filter(|_| is_well)?;
 
-    let nodes: BTreeSet<usize> = screen.iter().flatten().copied().collect();
+    let nodes: BTreeSet<NodeId> = screen.iter().flatten().copied().collect();
     let edges = grid.edges_at(nodes.iter().copied());
-    let beside = |&[a, b]: &[usize; 2]| {
+    let beside = |&[a, b]: &[NodeId; 2]| {
         Interval::of(
             edges
                 .cells(a, b)
-                .iter()
-                .map(|&cell| grid.medium(cell).conductivity[(0, 0)]),
+                .map(|cell| grid.medium(cell).conductivity[(0, 0)]),
         )
         .high
     };

@@ -2,7 +2,7 @@
 
 use super::Simulation;
 use crate::grid::Face;
-use crate::support::centre;
+use crate::support::{Ids, centre};
 
 /// A place where a boundary or source touches a node. A node may have several.
 #[derive(Clone, Copy, Debug)]
@@ -22,13 +22,13 @@ impl Simulation {
     #[doc(hidden)]
     pub fn contacts(&self) -> impl Iterator<Item = Contact<'_>> {
         let count = self.points().len();
-        let matrix_of: std::collections::HashMap<_, _> = (0..count)
+        let matrix_of: std::collections::HashMap<_, _> = Ids::new(0..count)
             .filter_map(|node| Some((self.domain.grid.twin(node)?, node)))
             .collect();
         let patches = self.domain.patches.0.iter().zip(&self.flow.now.inflow);
         patches.map(move |(patch, &inflow)| Contact {
             name: &self.domain.conditions[patch.owner].name,
-            node: *matrix_of.get(&patch.node).unwrap_or(&patch.node),
+            node: matrix_of.get(&patch.node).unwrap_or(&patch.node).0,
             inflow,
         })
     }
@@ -39,7 +39,7 @@ impl Simulation {
         let links = self.domain.grid.links.iter();
         links
             .filter(|link| matches!(link.face, Face::FractureEnd { .. }))
-            .map(|link| link.nodes)
+            .map(|link| link.nodes.map(|node| node.0))
     }
 
     /// The aperture of each fracture line. These are the last of the [elements](Simulation::elements).

@@ -9,6 +9,7 @@ use crate::fem::lumping;
 use crate::grid::Grid;
 use crate::model::{Model, Regime};
 use crate::problem::{Part, Stored};
+use crate::support::{ElementId, Ids, NodeId};
 
 /// Weights below this are round-off: the point is on an edge or a node.
 const ON_EDGE: f64 = 1e-9;
@@ -100,7 +101,7 @@ impl Simulation {
 
     /// Each element's material: its place among the model's rocks, then fractures.
     pub fn materials(&self) -> Vec<usize> {
-        (0..self.elements().len())
+        Ids::new(0..self.elements().len())
             .map(|index| self.domain.grid.medium(index).material)
             .collect()
     }
@@ -123,7 +124,7 @@ impl Simulation {
                 self.transport.solvers[index].whole_state();
             }
 
-            (0..self.points().len())
+            Ids::new(0..self.points().len())
                 .map(|node| self.nodal(field, node, false))
                 .collect()
         };
@@ -133,10 +134,12 @@ impl Simulation {
     /// Each element's mean Darcy flux. That of a rock with macropores is per bulk area, for both systems.
     pub fn darcy_flux(&self) -> Vec<[f64; 2]> {
         let (grid, count) = (&self.domain.grid, self.elements().len());
-        let flux = |element: usize| self.flow.now.mean_flux(&self.domain, element);
-        let mut fluxes: Vec<[f64; 2]> = (0..count).map(|element| flux(element).into()).collect();
-        for (twin, &cell) in (count..).zip(&grid.twins.cells) {
-            fluxes[cell] = (flux(cell) * grid.medium(cell).width
+        let flux = |element: ElementId| self.flow.now.mean_flux(&self.domain, element);
+        let mut fluxes: Vec<[f64; 2]> = Ids::new(0..count)
+            .map(|element| flux(element).into())
+            .collect();
+        for (twin, &cell) in (count..).map(ElementId).zip(&grid.twins.cells) {
+            fluxes[cell.0] = (flux(cell) * grid.medium(cell).width
                 + flux(twin) * grid.medium(twin).width)
                 .into();
         }
@@ -158,7 +161,7 @@ impl Simulation {
         let is_inside = location.weights[..nodes.len()]
             .iter()
             .all(|weight| *weight > ON_EDGE);
-        let medium = self.domain.grid.medium(location.element);
+        let medium = self.domain.grid.medium(ElementId(location.element));
         let is_head = matches!(field.quantity, Quantity::Head | Quantity::PressureHead);
         if is_head
             && nodes.len() > 2
@@ -171,7 +174,7 @@ impl Simulation {
         let terms = nodes
             .iter()
             .zip(location.weights)
-            .map(|(&node, weight)| (self.nodal(field, node, nodes.len() == 2), weight));
+            .map(|(&node, weight)| (self.nodal(field, NodeId(node), nodes.len() == 2), weight));
         let terms = terms.filter(|(value, weight)| !value.is_nan() || *weight > ON_EDGE);
         // Measured from one of the values, so that a uniform field reads back to the last bit.
         let (base, _) = terms.clone().max_by(|a, b| a.1.total_cmp(&b.1))?;
@@ -183,7 +186,7 @@ impl Simulation {
     }
 
     /// The water over the volume of a node's macropores, fractures or bulk rock.
-    fn water_content(&self, nodes: [Option<usize>; 2], parts: &[Part]) -> f64 {
+    fn water_content(&self, nodes: [Option<NodeId>; 2], parts: &[Part]) -> f64 {
         let volumes = self
             .volumes
             .get_or_init(|| lumping::to_nodes_by_part(&self.domain.grid, |_| 1.0));
@@ -201,7 +204,7 @@ impl Simulation {
             .map_or(f64::NAN, |pores| sum(&pores.water) / sum(volumes))
     }
 
-    fn nodal(&self, field: &Field, node: usize, is_on_fracture: bool) -> f64 {
+    fn nodal(&self, field: &Field, node: NodeId, is_on_fracture: bool) -> f64 {
         let both = [Some(node), self.domain.grid.twin(node)];
         let Some(node) = both[usize::from(field.is_of_macropores)] else {
             return f64::NAN;
@@ -211,7 +214,7 @@ impl Simulation {
             Quantity::WaterContent if field.is_of_macropores => {
                 self.water_content(both, &[Part::Macropores])
             }
-            Quantity::WaterContent if is_on_fracture || self.domain.grid.lines().start == 0 => {
+            Quantity::WaterContent if is_on_fracture || self.domain.grid.cells().is_empty() => {
                 self.water_content(both, &[Part::Fractures])
             }
             Quantity::WaterContent => self.water_content(both, &[Part::Rock, Part::Macropores]),
@@ -222,7 +225,7 @@ impl Simulation {
                 .layout
                 .block_mean(node, |entry| self.transport.solvers[index].entry(entry)),
             Quantity::Solute(index) => match &self.transport.solvers[index] {
-                solute if solute.species.layout.capacity[node] > 0.0 => solute.entry(node),
+                solute if solute.species.layout.capacity[node] > 0.0 => solute.entry(node.into()),
                 _ => f64::NAN,
             },
         }

@@ -7,7 +7,7 @@ use super::Simulation;
 use crate::budget::{Budget, TermKind};
 use crate::model::{Advection, Integrator, Regime};
 use crate::problem::SetKind;
-use crate::support::{Interval, Rounded, Warning};
+use crate::support::{Interval, NodeId, Rounded, Warning};
 use crate::transport::{Fallback, SpeciesSolver};
 
 /// A budget that closes worse than this is reported.
@@ -315,7 +315,7 @@ impl Simulation {
             })
             .collect();
         let grid = &self.domain.grid;
-        for (index, element) in self.elements().iter().enumerate() {
+        for (index, element) in grid.elements.ids().zip(self.elements()) {
             let summary = &mut summaries[grid.medium(index).material];
             summary.elements += 1;
             let line = if let Element::Line(ends) = *element {
@@ -326,7 +326,7 @@ impl Simulation {
             for length in element
                 .edges()
                 .chain(line)
-                .map(|edge| grid.edge_vector(edge).norm())
+                .map(|edge| grid.edge_vector(edge.map(NodeId)).norm())
             {
                 summary.size = [summary.size[0].min(length), summary.size[1].max(length)];
             }

@@ -4,7 +4,7 @@ use super::layout::StateLayout;
 use super::matrix_diffusion::Backward;
 use super::sorbed;
 use crate::fem::{Domain, LinearSystem, SolverCounts};
-use crate::support::{Error, Interval};
+use crate::support::{Error, Interval, NodeId, Numbered, UnknownId};
 
 /// Where an isotherm is vertical at 0, a front gains only one node in each iteration.
 const MOST_ITERATIONS: usize = 300;
@@ -24,7 +24,7 @@ pub(crate) struct BackwardEuler<'a> {
 /// One term of the right-hand side.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct NodalRate {
-    pub node: usize,
+    pub node: NodeId,
     pub rate: f64,
 }
 
@@ -55,14 +55,18 @@ impl BackwardEuler<'_> {
         let (changes, in_zones) = increment.split_at_mut(size);
         self.residual(from, forcing, changes);
         layout.immobile.iter().for_each(|zones| {
-            zones.respond(&step, from, &mut in_zones[zones.first - size..], changes)
+            zones.respond(
+                &step,
+                from,
+                &mut in_zones[zones.entries_after(size)],
+                changes,
+            )
         });
         self.impose_dirichlet(from, forcing, changes);
         self.solve(length, &mut [changes])?;
-        layout
-            .immobile
-            .iter()
-            .for_each(|zones| zones.follow(&step, changes, &mut in_zones[zones.first - size..]));
+        layout.immobile.iter().for_each(|zones| {
+            zones.follow(&step, changes, &mut in_zones[zones.entries_after(size)])
+        });
         Ok(())
     }
 
@@ -100,7 +104,7 @@ impl BackwardEuler<'_> {
         let first_order = || layout.immobile.iter().filter(|zones| !zones.is_two_regime);
         let nothing = vec![0.0; if layout.immobile.is_empty() { 0 } else { size }];
         first_order().for_each(|zones| {
-            zones.respond(&step, &nothing, &mut rest[zones.first - size..], nodes)
+            zones.respond(&step, &nothing, &mut rest[zones.entries_after(size)], nodes)
         });
         self.system
             .dirichlet
@@ -108,30 +112,29 @@ impl BackwardEuler<'_> {
             .for_each(|&node| nodes[node] = 0.0);
         self.solve(length, &mut [nodes])?;
         for zones in first_order() {
-            let in_zones = &mut rest[zones.first - size..zones.end() - size];
+            let in_zones = &mut rest[zones.entries_after(size)];
             zones.follow(&step, nodes, in_zones);
             in_zones
                 .iter_mut()
-                .zip(&from[zones.first..])
+                .zip(&from[zones.all_entries()])
                 .for_each(|(change, from)| *change += from);
         }
         Ok(())
     }
 
     /// What a node's own storage, sorbents and zones take, beyond what the zones are fed.
-    fn uptake(&self, node: usize, state: &[f64], slope: &[f64], extra: &[f64]) -> f64 {
+    fn uptake(&self, node: NodeId, state: &[f64], slope: &[f64], extra: &[f64]) -> f64 {
         let (layout, size) = (self.layout, self.layout.nodes());
-        let turnover = |entry: usize| slope[entry] + layout.decay * state[entry];
+        let turnover = |entry: UnknownId| slope[entry] + layout.decay * state[entry];
         let mut uptake = self.system.stored(node, &slope[..size]);
         uptake += layout
-            .sorbed
-            .of(node)
-            .map(|sorbent| turnover(size + sorbent))
+            .sorbents_at(node)
+            .map(|(_, entry)| turnover(entry))
             .sum::<f64>();
         for (zones, place) in layout.zones_at(node) {
             for (entry, zone) in zones.entries(place).zip(&zones.spectrum) {
                 uptake += zones.capacities[place] * zone.share * turnover(entry)
-                    - extra.get(entry).unwrap_or(&0.0);
+                    - extra.get(entry.0).unwrap_or(&0.0);
             }
         }
         uptake
@@ -146,7 +149,7 @@ impl BackwardEuler<'_> {
             .iter()
             .for_each(|&node| is_dirichlet[node] = true);
         let mut losses = vec![0.0; layout.nodes()];
-        for row in (0..layout.nodes()).filter(|&row| !is_dirichlet[row]) {
+        for row in self.domain.grid.nodes().filter(|&row| !is_dirichlet[row]) {
             self.domain
                 .sparsity
                 .neighbours(row)
@@ -167,7 +170,7 @@ impl BackwardEuler<'_> {
 
     /// What each Dirichlet node of the forcing draws from its boundary, beyond what it is fed.
     pub fn reactions(&self, state: &[f64], slope: &[f64], forcing: Forcing) -> Vec<f64> {
-        let reaction = |&node: &usize| {
+        let reaction = |&node: &NodeId| {
             let first = forcing.rhs.partition_point(|term| term.node < node);
             let own = forcing.rhs[first..]
                 .iter()
@@ -176,9 +179,9 @@ impl BackwardEuler<'_> {
             let moved = self
                 .system
                 .operator
-                .row_dot(node, &state[..self.layout.nodes()]);
+                .row_dot(node.0, &state[..self.layout.nodes()]);
             self.uptake(node, state, slope, forcing.extra) + moved
-                - sources.chain(forcing.extra.get(node)).sum::<f64>()
+                - sources.chain(forcing.extra.get(node.0)).sum::<f64>()
         };
         self.system.dirichlet[..forcing.dirichlet.len()]
             .iter()
@@ -239,7 +242,7 @@ impl BackwardEuler<'_> {
         let size = self.layout.nodes();
         let mut values = step.from[..size].to_vec();
         let mut update = vec![0.0; size];
-        let mut worst = (0, f64::INFINITY);
+        let mut worst = (NodeId(0), f64::INFINITY);
         for _ in 0..MOST_ITERATIONS {
             let tangent = self.linearise(step, forcing, &values, increment, &mut update);
             if worst.1 <= CONVERGED {
@@ -277,7 +280,7 @@ impl BackwardEuler<'_> {
             .zip(values.iter().zip(step.from))
             .for_each(|(change, (new, old))| *change = new - old);
         self.residual(values, forcing, residual);
-        for (node, residual) in residual.iter_mut().enumerate() {
+        for (node, residual) in residual.iter_mut().with_nodes() {
             *residual -= self.system.stored(node, changes) / step.length;
         }
         let mut tangent = vec![0.0; size];
@@ -295,7 +298,7 @@ impl BackwardEuler<'_> {
                 sorbent.isotherm.slope(values[sorbent.node]) * (1.0 / step.length + step.decay);
         }
         for zones in &layout.immobile {
-            zones.respond(step, values, &mut rest[zones.first - size..], residual);
+            zones.respond(step, values, &mut rest[zones.entries_after(size)], residual);
             if zones.is_two_regime {
                 zones.add_tangents(step, values, &mut tangent);
             }
@@ -306,7 +309,7 @@ impl BackwardEuler<'_> {
 
     /// Applies an update to each node's total amount rather than its concentration, which steep
     /// isotherms would overshoot. The result is the node that moved most, and by how much.
-    fn apply(&self, step: &Backward, update: &[f64], values: &mut [f64]) -> (usize, f64) {
+    fn apply(&self, step: &Backward, update: &[f64], values: &mut [f64]) -> (NodeId, f64) {
         let before = values.to_vec();
         values
             .iter_mut()
@@ -334,7 +337,7 @@ impl BackwardEuler<'_> {
         }
         moves
             .into_iter()
-            .enumerate()
+            .with_nodes()
             .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
             .unwrap_or_default()
     }
@@ -356,7 +359,7 @@ impl BackwardEuler<'_> {
                  from its neighbours'.",
                 self.name
             );
-            self.domain.failure(self.time, singular.row, cause)
+            self.domain.failure(self.time, NodeId(singular.row), cause)
         })
     }
 }

@@ -6,14 +6,14 @@
 use fissura_time::dot;
 
 use super::matrix_diffusion::ImmobileZones;
-use super::sorbed::Sorbed;
+use super::sorbed::{Sorbed, Sorbent};
 use super::zone_capacities;
 use super::zone_capacities::Spectrum;
 use super::zone_rates::Zone;
 use crate::fem::lumping;
 use crate::grid::Grid;
 use crate::problem::{Part, Stored};
-use crate::support::Error;
+use crate::support::{Error, NodeId, UnknownId};
 
 pub(crate) struct StateLayout {
     /// Each node's amount per value, apart from nonlinear sorption and the zones.
@@ -35,10 +35,15 @@ impl StateLayout {
         decay: f64,
     ) -> Result<Self, Error> {
         let sorbed = Sorbed::new(grid, stored);
-        let immobile =
-            zone_capacities::lay_out(grid, spectra, stored, grid.size() + sorbed.0.len())?;
+        let immobile = zone_capacities::lay_out(
+            grid,
+            spectra,
+            stored,
+            UnknownId(grid.size() + sorbed.0.len()),
+        )?;
         let mut parts = lumping::to_nodes_by_part(grid, |medium| medium.stores(stored));
-        let capacity = (0..grid.size())
+        let capacity = grid
+            .nodes()
             .map(|node| parts.iter().map(|(_, part)| part[node]).sum())
             .collect();
         let unmeshed = [Part::Blocks, Part::Walls]
@@ -73,6 +78,17 @@ impl StateLayout {
         self.capacity.len()
     }
 
+    /// The node whose value this is, if it is a node's.
+    pub fn node_of(&self, entry: UnknownId) -> Option<NodeId> {
+        (entry.0 < self.nodes()).then_some(NodeId(entry.0))
+    }
+
+    /// A node's sorbents, each with the entry of its amount.
+    pub fn sorbents_at(&self, node: NodeId) -> impl Iterator<Item = (&Sorbent, UnknownId)> {
+        let with_entry = |place: usize| (&self.sorbed.0[place], UnknownId(self.nodes() + place));
+        self.sorbed.of(node).map(with_entry)
+    }
+
     pub fn is_linear(&self) -> bool {
         self.sorbed.0.is_empty() && self.immobile.iter().all(|zones| !zones.is_two_regime)
     }
@@ -95,14 +111,14 @@ impl StateLayout {
     }
 
     /// Each set of zones that a node has zones in, with the node's place in it.
-    pub fn zones_at(&self, node: usize) -> impl Iterator<Item = (&ImmobileZones, usize)> {
+    pub fn zones_at(&self, node: NodeId) -> impl Iterator<Item = (&ImmobileZones, usize)> {
         self.immobile
             .iter()
             .filter_map(move |zones| Some((zones, zones.nodes.binary_search(&node).ok()?)))
     }
 
     /// The mean value in a node's blocks; NaN if it has none.
-    pub fn block_mean(&self, node: usize, entry: impl Fn(usize) -> f64) -> f64 {
+    pub fn block_mean(&self, node: NodeId, entry: impl Fn(UnknownId) -> f64) -> f64 {
         let blocks = || {
             self.zones_at(node)
                 .filter(|(zones, _)| zones.part == Part::Blocks)
@@ -127,7 +143,7 @@ impl StateLayout {
     }
 
     /// Every zone, with its set of zones, its node's place in that, its mode and its entry in the state.
-    pub fn zones(&self) -> impl Iterator<Item = (&ImmobileZones, usize, &Zone, usize)> {
+    pub fn zones(&self) -> impl Iterator<Item = (&ImmobileZones, usize, &Zone, UnknownId)> {
         self.immobile.iter().flat_map(|zones| {
             let of_node = move |place| {
                 zones

@@ -17,6 +17,7 @@ use std::ops::Range;
 use super::zone_rates::Zone;
 use crate::physics::dykhuizen;
 use crate::problem::Part;
+use crate::support::{Ids, NodeId, UnknownId};
 
 /// One material's zones.
 pub(crate) struct ImmobileZones {
@@ -25,14 +26,14 @@ pub(crate) struct ImmobileZones {
     /// Whether its one zone follows Dykhuizen's term and not a first-order one.
     pub is_two_regime: bool,
     pub spectrum: Vec<Zone>,
-    pub nodes: Vec<usize>,
+    pub nodes: Vec<NodeId>,
     /// At each of those nodes: the capacity, the rate that the zones' rates are multiples of, and
     /// the value at time 0.
     pub capacities: Vec<f64>,
     pub rates: Vec<f64>,
     pub initial: Vec<f64>,
     /// Where its values start in the state. Those of one node are together.
-    pub first: usize,
+    pub first: UnknownId,
 }
 
 /// A backward step, as the zones see it.
@@ -49,13 +50,23 @@ pub(crate) struct Backward<'a> {
 
 impl ImmobileZones {
     /// The zones of its `place`-th node, in the state.
-    pub fn entries(&self, place: usize) -> Range<usize> {
-        let first = self.first + place * self.spectrum.len();
-        first..first + self.spectrum.len()
+    pub fn entries(&self, place: usize) -> Ids<UnknownId> {
+        let first = self.first.0 + place * self.spectrum.len();
+        Ids::new(first..first + self.spectrum.len())
     }
 
-    pub fn end(&self) -> usize {
-        self.first + self.nodes.len() * self.spectrum.len()
+    /// The zones of all its nodes.
+    pub fn all_entries(&self) -> Ids<UnknownId> {
+        Ids::new(self.first.0..self.end().0)
+    }
+
+    /// The same, in a state whose nodal values have been split off.
+    pub fn entries_after(&self, nodes: usize) -> Range<usize> {
+        self.first.0 - nodes..self.end().0 - nodes
+    }
+
+    pub fn end(&self) -> UnknownId {
+        UnknownId(self.first.0 + self.nodes.len() * self.spectrum.len())
     }
 
     /// The mean over a node's zones.
@@ -137,7 +148,9 @@ impl ImmobileZones {
                 (self.nodes[place], self.rates[place], self.capacities[place]);
             let (from, sources) = (
                 &step.from[self.entries(place)],
-                step.sources.get(self.entries(place)).unwrap_or_default(),
+                step.sources
+                    .get(self.entries(place).range())
+                    .unwrap_or_default(),
             );
             if self.is_two_regime {
                 changes[0] = self.two_regime(place, step, outside[node])[0] - from[0];
@@ -207,7 +220,7 @@ impl ImmobileZones {
 
     /// The zone's value after the step, and its derivative by the node's.
     fn two_regime(&self, place: usize, step: &Backward, outside: f64) -> [f64; 2] {
-        let (entry, rate) = (self.first + place, self.rates[place]);
+        let (entry, rate) = (UnknownId(self.first.0 + place), self.rates[place]);
         let (origin, inertia) = (
             self.initial[place] * step.survival,
             1.0 / step.length + step.decay,
@@ -215,7 +228,7 @@ impl ImmobileZones {
         let sources = step.from[entry] / step.length
             + step
                 .sources
-                .get(entry)
+                .get(entry.0)
                 .map_or(0.0, |sources| sources / self.capacities[place]);
         if inertia == 0.0 && rate > 0.0 {
             return [outside, 1.0];

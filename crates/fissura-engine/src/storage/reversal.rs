@@ -2,7 +2,7 @@
 
 use super::layout::StateLayout;
 use crate::fem::Domain;
-use crate::support::{Place, Rounded, Section, Warning};
+use crate::support::{NodeId, Place, Rounded, Section, Warning};
 
 /// A fall by this share of the largest loading counts.
 const NOTICED: f64 = 0.02;
@@ -12,7 +12,7 @@ pub(crate) struct ReversalMonitor {
     /// How far each two-regime zone's node has been from its initial value.
     peaks: Vec<f64>,
     /// The time and the node.
-    reversal: Option<(f64, usize)>,
+    reversal: Option<(f64, NodeId)>,
 }
 
 impl ReversalMonitor {
@@ -20,7 +20,7 @@ impl ReversalMonitor {
         let survival = (-layout.decay * time).exp();
         let immobile = layout.immobile.iter().filter(|zones| zones.is_two_regime);
         let stores = immobile.flat_map(|zones| zones.nodes.iter().zip(&zones.initial));
-        let loads: Vec<(usize, f64)> = stores
+        let loads: Vec<(NodeId, f64)> = stores
             .map(|(&node, initial)| (node, state[node] - initial * survival))
             .collect();
         self.peaks.resize(loads.len(), 0.0);
@@ -37,19 +37,19 @@ impl ReversalMonitor {
     pub fn save(&self, section: &mut Section) {
         section.put_hint("loading.peaks", &self.peaks);
         if let Some((time, node)) = self.reversal {
-            section.put_hint("loading.reversal", &[time, node as f64]);
+            section.put_hint("loading.reversal", &[time, node.0 as f64]);
         }
     }
 
     pub fn restored(section: &Section, layout: &StateLayout) -> Self {
         let reversal = section
             .hint("loading.reversal")
-            .map(|[time, node]| (time, node as usize));
+            .map(|[time, node]| (time, NodeId(node as usize)));
         Self {
             peaks: section
                 .hint_list("loading.peaks")
                 .map_or_else(Vec::new, <[f64]>::to_vec),
-            reversal: reversal.filter(|(time, node)| !time.is_nan() && *node < layout.nodes()),
+            reversal: reversal.filter(|(time, node)| !time.is_nan() && node.0 < layout.nodes()),
         }
     }
 

@@ -6,11 +6,12 @@
 use crate::grid::Grid;
 use crate::physics::Isotherm;
 use crate::problem::{Part, Stored};
+use crate::support::NodeId;
 
 /// One material's sorbent at one node.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sorbent {
-    pub node: usize,
+    pub node: NodeId,
     pub part: Part,
     pub isotherm: Isotherm,
 }
@@ -24,14 +25,14 @@ impl Sorbed {
             return Self(Vec::new());
         };
         let mut shares = Vec::new();
-        for (index, element) in grid.elements.iter().enumerate() {
-            let medium = grid.medium(index);
+        for element in grid.elements.ids() {
+            let medium = grid.medium(element);
             if let Some(isotherm) = medium.species[solute].isotherm {
-                let volumes = element
-                    .nodes()
-                    .iter()
-                    .zip(grid.quadrature(index).nodal_volumes());
-                shares.extend(volumes.map(|(&node, volume)| {
+                let volumes = grid
+                    .corners(element)
+                    .into_iter()
+                    .zip(grid.quadrature(element).nodal_volumes());
+                shares.extend(volumes.map(|(node, volume)| {
                     (
                         Sorbent {
                             node,
@@ -58,7 +59,7 @@ impl Sorbed {
     }
 
     /// The places of one node's sites.
-    pub fn of(&self, node: usize) -> std::ops::Range<usize> {
+    pub fn of(&self, node: NodeId) -> std::ops::Range<usize> {
         self.0.partition_point(|sorbent| sorbent.node < node)
             ..self.0.partition_point(|sorbent| sorbent.node <= node)
     }

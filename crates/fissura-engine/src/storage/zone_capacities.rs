@@ -7,7 +7,7 @@ use super::zone_rates::Zone;
 use crate::grid::Grid;
 use crate::model::BlockModel;
 use crate::problem::{Exchange, ImmobileMedium, Stored};
-use crate::support::{Error, unfit_checkpoint};
+use crate::support::{ElementId, Error, NodeId, UnknownId, unfit_checkpoint};
 
 /// The zones into which one material's blocks or walls are split, for one quantity.
 #[derive(Clone, Debug)]
@@ -18,7 +18,7 @@ pub(crate) struct Spectrum {
 }
 
 /// An element that has blocks or walls, with their properties.
-pub(crate) type ImmobileElement<'a> = (usize, &'a ImmobileMedium);
+pub(crate) type ImmobileElement<'a> = (ElementId, &'a ImmobileMedium);
 
 /// By material, the elements whose blocks or walls exchange this quantity.
 pub(crate) fn immobile_elements(
@@ -26,7 +26,7 @@ pub(crate) fn immobile_elements(
     stored: Stored,
 ) -> BTreeMap<usize, Vec<ImmobileElement<'_>>> {
     let mut members: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for element in 0..grid.elements.len() {
+    for element in grid.elements.ids() {
         let medium = grid.medium(element);
         if let Some(immobile) = medium
             .immobile
@@ -47,7 +47,7 @@ pub(super) fn lay_out(
     grid: &Grid,
     spectra: &[Spectrum],
     stored: Stored,
-    mut first: usize,
+    mut first: UnknownId,
 ) -> Result<Vec<ImmobileZones>, Error> {
     let mut all = Vec::new();
     for (material, members) in immobile_elements(grid, stored) {
@@ -71,7 +71,7 @@ fn zones(
     grid: &Grid,
     spectrum: &Spectrum,
     members: &[ImmobileElement],
-    first: usize,
+    first: UnknownId,
 ) -> ImmobileZones {
     let (kind, stored) = (members[0].1, spectrum.stored);
     // Early uptake goes with the root of the rate, so that is what a node averages.
@@ -80,16 +80,16 @@ fn zones(
     } else {
         0.5
     };
-    let mut shares: Vec<(usize, f64, &Exchange)> = Vec::new();
+    let mut shares: Vec<(NodeId, f64, &Exchange)> = Vec::new();
     for &(element, matrix) in members {
-        let volumes = grid.elements[element]
-            .nodes()
-            .iter()
+        let volumes = grid
+            .corners(element)
+            .into_iter()
             .zip(grid.quadrature(element).nodal_volumes());
         shares.extend(matrix.exchange(stored).into_iter().flat_map(|own| {
             volumes
                 .clone()
-                .map(move |(&node, volume)| (node, volume * own.capacity, own))
+                .map(move |(node, volume)| (node, volume * own.capacity, own))
         }));
     }
     shares.sort_by_key(|(node, ..)| *node);

@@ -1,8 +1,10 @@
-//! What every other module may use: errors, keys, warnings and small containers.
+//! What every other module may use: errors, keys, warnings, index types and small containers.
 
 mod error;
 mod geometry;
+mod index;
 mod interval;
+mod per_element;
 mod section;
 mod union_find;
 mod warning;
@@ -10,7 +12,9 @@ mod warning;
 pub use error::{Error, Failure, Problem};
 pub(crate) use error::{Key, Place, Problems, Rounded};
 pub(crate) use geometry::centre;
+pub(crate) use index::{ElementId, Ids, NodeId, Numbered, UnknownId};
 pub(crate) use interval::Interval;
+pub(crate) use per_element::PerElement;
 pub(crate) use section::{Entry, Section, unfit_checkpoint};
 pub(crate) use union_find::UnionFind;
 pub use warning::Warning;

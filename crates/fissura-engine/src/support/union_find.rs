@@ -1,30 +1,38 @@
-//! Sets of connected nodes.
+//! Sets of things that are connected, such as nodes.
+
+use super::index::{Id, Ids};
 
 /// A disjoint-set forest.
-pub(crate) struct UnionFind(Vec<usize>);
+pub(crate) struct UnionFind<I>(Vec<I>);
 
-impl UnionFind {
-    /// Every node on its own.
+impl<I: Id + Ord> UnionFind<I> {
+    /// Every member on its own.
     pub fn new(size: usize) -> Self {
-        Self((0..size).collect())
+        Self(Ids::new(0..size).collect())
     }
 
-    pub fn join(&mut self, a: usize, b: usize) {
+    pub fn join(&mut self, a: I, b: I) {
         let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b)] = a.min(b);
+        self.0[a.max(b).index()] = a.min(b);
     }
 
-    /// The lowest node of this node's cluster.
-    pub fn root(&mut self, mut node: usize) -> usize {
-        while self.0[node] != node {
-            self.0[node] = self.0[self.0[node]];
-            node = self.0[node];
+    /// The lowest member of this one's cluster.
+    pub fn root(&mut self, mut member: I) -> I {
+        while self.parent(member) != member {
+            self.0[member.index()] = self.parent(self.parent(member));
+            member = self.parent(member);
         }
-        node
+        member
     }
 
-    /// The root of every node.
-    pub fn roots(mut self) -> Vec<usize> {
-        (0..self.0.len()).map(|node| self.root(node)).collect()
+    /// The root of every member.
+    pub fn roots(mut self) -> Vec<I> {
+        Ids::new(0..self.0.len())
+            .map(|member| self.root(member))
+            .collect()
+    }
+
+    fn parent(&self, member: I) -> I {
+        self.0[member.index()]
     }
 }

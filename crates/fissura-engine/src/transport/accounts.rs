@@ -5,6 +5,7 @@ use super::species::Species;
 use crate::budget::{Rates, Row};
 use crate::fem::Domain;
 use crate::flow::FlowField;
+use crate::support::Numbered;
 
 #[derive(Clone, Copy)]
 pub(super) struct Accounts<'a> {
@@ -57,7 +58,7 @@ impl Accounts<'_> {
         // from that of elastic storage, which is small beside it.
         let pores = self.flow.pores.as_ref();
         if pores.is_none() || duration != 0.0 {
-            for (node, (water, concentration)) in self.flow.gain.iter().zip(state).enumerate() {
+            for (node, (water, concentration)) in self.flow.gain.iter().zip(state).with_nodes() {
                 let into_pores = pores.map_or(0.0, |pores| pores.gained[node] / duration);
                 rates.add(Row::Gain, (water + into_pores) * concentration);
             }

@@ -8,7 +8,7 @@ use fissura_time::Step;
 
 use super::solver::SpeciesSolver;
 use crate::fem::{Domain, StepError};
-use crate::support::Interval;
+use crate::support::{Interval, NodeId, Numbered};
 
 /// The share of a correction that may show in the estimate.
 const EXCUSED: f64 = 0.3;
@@ -26,7 +26,9 @@ impl SpeciesSolver {
         if scale == 0.0 {
             return StepError::default();
         }
-        let change = (0..domain.grid.size())
+        let change = domain
+            .grid
+            .nodes()
             .map(|node| self.change(node) - self.shift(node))
             .fold(0.0, f64::max)
             / scale;
@@ -60,7 +62,7 @@ impl SpeciesSolver {
         let estimates = &self.stepper.error;
         let excused = (3e3 * self.species.tolerance).min(EXCUSED);
         let mut error = self.species.layout.largest_block_mean(estimates);
-        for (node, estimate) in estimates[..domain.grid.size()].iter().enumerate() {
+        for (node, estimate) in estimates[..domain.grid.size()].iter().with_nodes() {
             let most = share_of_change.map_or(f64::INFINITY, |share| share * self.change(node));
             if estimate.abs().min(most) > error {
                 let shifts = domain
@@ -74,13 +76,13 @@ impl SpeciesSolver {
         error
     }
 
-    fn change(&self, node: usize) -> f64 {
+    fn change(&self, node: NodeId) -> f64 {
         (self.stepper.end[node] - self.state[node]).abs()
     }
 
     /// How far flux correction moved a node, in this step or the one before.
-    fn shift(&self, node: usize) -> f64 {
-        let of = |shifts: &[f64]| shifts.get(node).copied().unwrap_or(0.0);
+    fn shift(&self, node: NodeId) -> f64 {
+        let of = |shifts: &[f64]| shifts.get(node.0).copied().unwrap_or(0.0);
         of(&self.corrections.shifts).max(of(&self.trial.shifts))
     }
 }

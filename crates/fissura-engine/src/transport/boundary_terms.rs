@@ -9,12 +9,12 @@ use crate::grid::{BoundaryPatch, Face};
 use crate::model::Moment;
 use crate::problem::Input;
 use crate::storage::NodalRate;
-use crate::support::{Error, Interval};
+use crate::support::{Error, Interval, NodeId};
 
 /// A term of G, at its node.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct NodalSource {
-    pub node: usize,
+    pub node: NodeId,
     /// The boundary or source whose value it takes, and under which it is booked.
     pub owner: usize,
     pub load: Load,
@@ -60,7 +60,7 @@ impl BoundaryTerms {
                         node: patch.node,
                         owner: patches[speaker.unwrap_or(index)].owner,
                         load,
-                        default: species.ambient.get(patch.node).copied().unwrap_or(0.0),
+                        default: species.ambient.get(patch.node.0).copied().unwrap_or(0.0),
                     });
                 }
             }
@@ -131,7 +131,7 @@ impl BoundaryTerms {
     }
 
     /// The place among the Dirichlet nodes of the one at this node.
-    pub fn dirichlet_at(&self, node: usize) -> Option<usize> {
+    pub fn dirichlet_at(&self, node: NodeId) -> Option<usize> {
         self.dirichlet
             .binary_search_by_key(&node, |fixed| fixed.node)
             .ok()
@@ -142,7 +142,7 @@ impl BoundaryTerms {
     pub fn reaches<'a>(
         &'a self,
         values: &'a TermValues,
-    ) -> impl Iterator<Item = (usize, Interval)> {
+    ) -> impl Iterator<Item = (NodeId, Interval)> {
         let free = self
             .nodal_sources
             .iter()

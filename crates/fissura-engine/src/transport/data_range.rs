@@ -2,7 +2,7 @@
 
 use super::boundary_terms::{BoundaryTerms, TermValues};
 use super::species::Species;
-use crate::support::Interval;
+use crate::support::{Interval, Numbered};
 
 /// What the true solution stays within.
 pub(super) struct DataRange {
@@ -74,7 +74,7 @@ impl DataRange {
             .capacity
             .iter()
             .copied()
-            .enumerate()
+            .with_unknowns()
             .chain(stores)
             .filter(|(_, capacity)| *capacity > 0.0);
         let [highest, gain] =

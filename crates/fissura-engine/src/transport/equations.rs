@@ -42,7 +42,10 @@ impl Equations {
     pub fn new(domain: &Domain, flow: &Arc<FlowField>, species: &Species) -> Result<Self, Error> {
         let terms = BoundaryTerms::new(domain, flow, species);
         let Matrices { mass, operator } = Matrices::assemble(domain, flow, species)?;
-        let inert = (0..domain.grid.size()).filter(|&node| species.layout.capacity[node] == 0.0);
+        let inert = domain
+            .grid
+            .nodes()
+            .filter(|&node| species.layout.capacity[node] == 0.0);
         let dirichlet = terms
             .dirichlet
             .iter()
@@ -112,9 +115,8 @@ impl Equations {
             let values = self.terms.values(domain, moment).unwrap_or_default();
             dirichlet = dirichlet.join(Interval::of(values.dirichlet.iter().copied()));
             for (source, value) in self.terms.nodal_sources.iter().zip(&values.sources) {
-                let removal = self.system.operator.values()
-                    [domain.sparsity.pattern.diagonal(source.node)]
-                .abs();
+                let removal =
+                    self.system.operator.values()[domain.sparsity.diagonal(source.node)].abs();
                 let drain = removal + species.layout.capacity[source.node] / species.end;
                 // The least change that this feed makes at its own node.
                 let base = if source.load.is_inflow {

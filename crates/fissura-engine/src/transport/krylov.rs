@@ -14,7 +14,7 @@ use crate::budget::Rates;
 use crate::fem::Domain;
 use crate::model::Moment;
 use crate::storage::{BackwardEuler, Forcing, StoredAmount};
-use crate::support::{Error, Interval};
+use crate::support::{Error, Interval, UnknownId};
 
 const MOST_VECTORS: usize = 60;
 const MOST_BYTES: usize = 1 << 30;
@@ -234,7 +234,7 @@ impl SpeciesSolver {
     }
 
     /// One entry of the present state.
-    pub fn entry(&self, entry: usize) -> f64 {
+    pub fn entry(&self, entry: UnknownId) -> f64 {
         match &self.projected {
             Some(projected) if projected.state.get().is_none() => {
                 let terms = projected.now.end.iter().zip(&projected.projection.basis);

@@ -11,7 +11,7 @@ use crate::flow::FlowField;
 use crate::grid::{Link, Pathway};
 use crate::physics::barrier;
 use crate::storage::StateLayout;
-use crate::support::Error;
+use crate::support::{Error, Numbered};
 
 pub(super) struct Matrices {
     pub mass: Matrix,
@@ -66,9 +66,9 @@ impl Matrices {
             .column_sums()
             .iter()
             .zip(&layout.capacity)
-            .enumerate()
+            .with_nodes()
         {
-            let at = domain.sparsity.pattern.diagonal(node);
+            let at = domain.sparsity.diagonal(node);
             self.mass.values_mut()[at] += capacity - shared;
             self.operator.values_mut()[at] += (capacity - shared) * layout.decay;
         }

@@ -211,9 +211,10 @@ impl Species {
         if dot([values]).is_finite() {
             return Ok(());
         }
-        values
-            .iter()
-            .position(|value| !value.is_finite())
+        domain
+            .grid
+            .nodes()
+            .find(|&node| !values[node].is_finite())
             .map_or(Ok(()), |node| {
                 let cause = format!("`{}` overflows. Check the values there.", self.name);
                 Err(domain.failure(time, node, cause))

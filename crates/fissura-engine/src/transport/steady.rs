@@ -12,7 +12,7 @@ use crate::fem::Domain;
 use crate::flow::FlowField;
 use crate::model::Moment;
 use crate::storage::Forcing;
-use crate::support::{Error, UnionFind};
+use crate::support::{Error, NodeId, Numbered, UnionFind};
 
 impl SpeciesSolver {
     /// Solves for the steady state, fed by what the solute's parents make in theirs.
@@ -101,7 +101,7 @@ fn settle_closed_parts(
     }
     let size = domain.grid.size();
     let mut clusters = UnionFind::new(size);
-    for node in 0..size {
+    for node in domain.grid.nodes() {
         let entries = equations.system.operator.values();
         for (other, _) in domain
             .sparsity
@@ -126,7 +126,7 @@ fn settle_closed_parts(
         .rhs
         .iter()
         .map(|term| (term.node, term.rate))
-        .chain(forcing.extra.iter().copied().enumerate().take(size));
+        .chain(forcing.extra.iter().copied().with_nodes().take(size));
     if let Some((node, _)) = added.find(|(node, rate)| *rate != 0.0 && !is_open[roots[*node]]) {
         let cause = format!(
             "`{}` is added where nothing removes it, so there is no steady state. Add a `time` \
@@ -136,7 +136,11 @@ fn settle_closed_parts(
         return Err(domain.failure(0.0, node, cause));
     }
 
-    let closed: Vec<usize> = (0..size).filter(|&node| !is_open[roots[node]]).collect();
+    let closed: Vec<NodeId> = domain
+        .grid
+        .nodes()
+        .filter(|&node| !is_open[roots[node]])
+        .collect();
     let (mut amounts, mut capacities) = (vec![0.0; size], vec![0.0; size]);
     for &node in &closed {
         amounts[roots[node]] += species.layout.capacity[node] * state[node];

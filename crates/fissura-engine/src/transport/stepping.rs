@@ -368,9 +368,9 @@ fn set_dirichlet(
 ) -> Vec<f64> {
     let set = |(&DirichletNode { node, .. }, &value): (&DirichletNode, &f64)| {
         let mut added = capacity[node] * (value - std::mem::replace(&mut state[node], value));
-        for sorbent in layout.sorbed.of(node) {
-            let amount = layout.sorbed.0[sorbent].isotherm.amount(value);
-            added += amount - std::mem::replace(&mut state[layout.nodes() + sorbent], amount);
+        for (sorbent, entry) in layout.sorbents_at(node) {
+            let amount = sorbent.isotherm.amount(value);
+            added += amount - std::mem::replace(&mut state[entry], amount);
         }
         added
     };

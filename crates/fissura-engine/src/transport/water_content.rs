@@ -6,6 +6,7 @@
 
 use crate::flow::Pores;
 use crate::storage::StateLayout;
+use crate::support::{NodeId, Numbered};
 
 /// Each node's capacity when it has gained this share of the step's water beyond the mean.
 pub(super) fn capacity(layout: &StateLayout, pores: Option<&Pores>, share: f64) -> Vec<f64> {
@@ -22,18 +23,18 @@ pub(super) fn capacity(layout: &StateLayout, pores: Option<&Pores>, share: f64) 
 pub(super) fn storage_correction(
     layout: &StateLayout,
     pores: &Pores,
-    dirichlet: &[usize],
+    dirichlet: &[NodeId],
     [start, mean]: [&[f64]; 2],
     end: &mut [f64],
 ) -> Vec<f64> {
     // Storing the water at the mean of start and end is all that the changed capacity accounts for.
     let owed =
-        |node: usize, end: f64| pores.gained[node] * (mean[node] - (start[node] + end) / 2.0);
+        |node: NodeId, end: f64| pores.gained[node] * (mean[node] - (start[node] + end) / 2.0);
     let kept: Vec<f64> = dirichlet.iter().map(|&node| end[node]).collect();
     let capacity = capacity(layout, Some(pores), 0.5);
     for (node, capacity) in capacity
         .iter()
-        .enumerate()
+        .with_nodes()
         .filter(|(_, capacity)| **capacity > 0.0)
     {
         end[node] += owed(node, end[node]) / capacity;

@@ -40,6 +40,7 @@ use crate::fem::Domain;
 use crate::flow::{FlowField, WaterContent};
 use crate::grid::BoundaryPatch;
 use crate::problem::{Conditions, Medium};
+use crate::support::{ElementId, Numbered};
 
 /// The coefficients of eq. 4 in one element.
 pub(super) struct Coefficients<'a> {
@@ -50,7 +51,12 @@ pub(super) struct Coefficients<'a> {
 }
 
 impl<'a> Coefficients<'a> {
-    pub fn new(domain: &'a Domain, flow: &'a FlowField, species: usize, element: usize) -> Self {
+    pub fn new(
+        domain: &'a Domain,
+        flow: &'a FlowField,
+        species: usize,
+        element: ElementId,
+    ) -> Self {
         Self {
             medium: domain.grid.medium(element),
             species,
@@ -109,12 +115,12 @@ pub(super) fn dispersion(element: &Quadrature, coefficients: &Coefficients) -> L
 /// Qᵢ⁻: water that leaves takes its node's concentration along, and nothing disperses after it.
 /// So does water that appears or vanishes within the model, such as that of elastic storage.
 pub(super) fn add_outflow(domain: &Domain, flow: &FlowField, operator: &mut Matrix) {
-    let (pattern, values) = (&domain.sparsity.pattern, operator.values_mut());
+    let (sparsity, values) = (&domain.sparsity, operator.values_mut());
     for (patch, inflow) in domain.patches.0.iter().zip(&flow.inflow) {
-        values[pattern.diagonal(patch.node)] -= inflow.min(0.0);
+        values[sparsity.diagonal(patch.node)] -= inflow.min(0.0);
     }
-    for (node, gain) in flow.gain.iter().enumerate() {
-        values[pattern.diagonal(node)] -= gain;
+    for (node, gain) in flow.gain.iter().with_nodes() {
+        values[sparsity.diagonal(node)] -= gain;
     }
 }
 

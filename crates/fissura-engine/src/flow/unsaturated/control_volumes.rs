@@ -16,12 +16,12 @@ use crate::fem::{Domain, position};
 use crate::grid::Pathway;
 use crate::physics::{RetentionState, VanGenuchten};
 use crate::problem::{Medium, Part};
-use crate::support::Error;
+use crate::support::{Error, NodeId, PerElement};
 
 /// One material's pores at one node.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct SubVolume {
-    pub node: usize,
+    pub node: NodeId,
     pub part: Part,
     pub curves: Option<VanGenuchten>,
     pub porosity: f64,
@@ -73,7 +73,7 @@ pub(super) struct ControlVolumeMesh {
     contributions: Vec<EdgeContribution>,
     first_contributions: Vec<usize>,
     /// The sub-volumes at each element's corners.
-    pub corners: Vec<[usize; 4]>,
+    pub corners: PerElement<[usize; 4]>,
     non_monotone: Vec<NonMonotoneElement>,
     /// One for each sub-volume that has curves.
     tables: Vec<Option<Arc<Table>>>,
@@ -87,24 +87,26 @@ impl ControlVolumeMesh {
             edges: Vec::new(),
             contributions: Vec::new(),
             first_contributions: vec![0],
-            corners: Vec::new(),
+            corners: PerElement::default(),
             non_monotone: Vec::new(),
             tables: Vec::new(),
         };
         let mut sub_volumes_at = vec![Vec::new(); grid.size()];
         let mut edges_of = HashMap::new();
-        for (index, element) in grid.elements.iter().enumerate() {
-            let (nodes, medium, gauss) =
-                (element.nodes(), grid.medium(index), grid.quadrature(index));
+        for element in grid.elements.ids() {
+            let (nodes, medium, gauss) = (
+                grid.corners(element),
+                grid.medium(element),
+                grid.quadrature(element),
+            );
             let mut corners = [0; 4];
-            for ((corner, &node), volume) in
-                corners.iter_mut().zip(nodes).zip(gauss.nodal_volumes())
+            for ((corner, node), volume) in corners.iter_mut().zip(nodes).zip(gauss.nodal_volumes())
             {
                 *corner = mesh.sub_volume(&mut sub_volumes_at[node], node, medium, volume);
             }
             let potentials = potential(conduction(&gauss, |_| Tensor::identity()), nodes.len());
             // At their corners, rectangles of any shape couple their nodes with the right sign.
-            let at_corners = (nodes.len() == 4).then(|| grid.corner_quadrature(index));
+            let at_corners = (nodes.len() == 4).then(|| grid.corner_quadrature(element));
             let local = conduction(at_corners.as_ref().unwrap_or(&gauss), |_| {
                 medium.conductivity
             });
@@ -186,7 +188,7 @@ impl ControlVolumeMesh {
     fn sub_volume(
         &mut self,
         known: &mut Vec<usize>,
-        node: usize,
+        node: NodeId,
         medium: &Medium,
         volume: f64,
     ) -> usize {
@@ -284,7 +286,7 @@ impl ControlVolumeMesh {
     }
 
     /// Fluxes at the Gauss points that take from each node just what its edges do.
-    pub fn fluxes(&self, flows: &[f64]) -> Vec<[Vector; 4]> {
+    pub fn fluxes(&self, flows: &[f64]) -> PerElement<[Vector; 4]> {
         let in_element = |ends: &[usize]| {
             let mut sums = [Vector::zeros(); 4];
             for contribution in &self.contributions[ends[0]..ends[1]] {

@@ -3,10 +3,11 @@
 use super::kirchhoff::Potential;
 use super::kirchhoff_flux;
 use crate::physics::RetentionState;
+use crate::support::NodeId;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
-    pub nodes: [usize; 2],
+    pub nodes: [NodeId; 2],
     pub sub_volumes: [usize; 2],
     /// At saturation. It is negative only in a non-monotone element.
     pub conductance: f64,

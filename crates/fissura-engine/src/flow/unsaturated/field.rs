@@ -34,9 +34,9 @@ impl UnsaturatedFlow {
             .iter()
             .zip(&means.inflows)
             .for_each(|(patch, inflow)| gain[patch.node] -= inflow);
-        let drawn = self
-            .connectivity
-            .draw(&mut gain, |node| filling.get(node).copied().unwrap_or(0.0));
+        let drawn = self.connectivity.draw(&mut gain, |node| {
+            filling.get(node.0).copied().unwrap_or(0.0)
+        });
 
         let heads = end
             .pressures
@@ -92,7 +92,7 @@ impl UnsaturatedFlow {
             contents: grid
                 .elements
                 .iter()
-                .zip(&self.control_volumes.corners)
+                .zip(self.control_volumes.corners.iter())
                 .map(of_element)
                 .collect(),
             water,

@@ -6,7 +6,7 @@
 use super::newton::State;
 use super::outlets::BoundaryFlows;
 use crate::fem::OwnError;
-use crate::support::Section;
+use crate::support::{NodeId, Section};
 
 /// Beyond this ratio of step sizes the last step says little about the next.
 const MOST_GROWTH: f64 = 5.0;
@@ -132,7 +132,7 @@ impl Past {
 
 /// The error of a node's water in a step, and its order, from how far it departs from the
 /// polynomial through the steps before. `before` has the most recent first.
-pub(super) fn error(step: &Past, before: &[Past], is_second_order: bool, node: usize) -> OwnError {
+pub(super) fn error(step: &Past, before: &[Past], is_second_order: bool, node: NodeId) -> OwnError {
     let bend = |later: &Past, earlier: &Past| {
         (later.filling[node] - earlier.filling[node]) / (later.size + earlier.size)
     };

@@ -20,7 +20,7 @@ use super::field::FlowField;
 use super::transient::initial_heads;
 use crate::fem::{Domain, OwnError, SolverCounts, StepError};
 use crate::model::{Integrator, Model, Moment, Regime};
-use crate::support::{Error, Interval, Section, Warning};
+use crate::support::{Error, Interval, NodeId, Section, Warning};
 use control_volumes::{ControlVolumeMesh, SubVolume};
 use history::{Means, Past};
 use newton::{Newton, State};
@@ -41,7 +41,7 @@ pub(super) struct UnsaturatedFlow {
     control_volumes: ControlVolumeMesh,
     outlets: Vec<Outlet>,
     /// The nodes with a fixed head, then those that water cannot reach.
-    constrained: Vec<usize>,
+    constrained: Vec<NodeId>,
     pub is_steady: bool,
     is_second_order: bool,
     initial: State,
@@ -405,14 +405,16 @@ impl UnsaturatedFlow {
             scales[sub_volume.node] += drains + sub_volume.storage * heads.width();
         }
         self.constrained.iter().for_each(|&node| scales[node] = 0.0);
-        let error = |node: usize| history::error(taken, &self.history, is_second_order, node);
-        let errors = (0..scales.len())
+        let error = |node: NodeId| history::error(taken, &self.history, is_second_order, node);
+        let errors = domain
+            .grid
+            .nodes()
             .filter(|&node| scales[node] > 0.0)
             .map(|node| error(node).error / scales[node]);
         StepError {
             own: Some(OwnError {
                 error: Interval::of(errors).magnitude(),
-                order: error(0).order,
+                order: error(NodeId(0)).order,
             }),
             ..StepError::default()
         }
@@ -441,7 +443,7 @@ fn connectivity(
     Connectivity::new(domain, &anchors, warnings)
 }
 
-fn diverged(domain: &Domain, time: f64, node: usize) -> Error {
+fn diverged(domain: &Domain, time: f64, node: NodeId) -> Error {
     let cause = "unsaturated flow does not converge, however short the step. Look there for a flux \
                  that the soil cannot give or take; `rain` would limit it.";
     domain.failure(time, node, cause)

@@ -8,6 +8,7 @@ use super::outlets;
 use super::outlets::{BoundaryFlows, Outlet, stop_at_limits};
 use crate::fem::{Domain, SolverCounts, dirichlet};
 use crate::physics::RetentionState;
+use crate::support::{NodeId, Numbered};
 
 /// What may be left of each node's balance, and of the whole model's, over their terms.
 const NODE_TOLERANCE: f64 = 1e-6;
@@ -37,7 +38,7 @@ pub(super) struct Newton<'a> {
     pub domain: &'a Domain,
     pub control_volumes: &'a ControlVolumeMesh,
     pub outlets: &'a [Outlet],
-    pub constrained: &'a [usize],
+    pub constrained: &'a [NodeId],
     pub neumann: &'a [f64],
     pub from: &'a [f64],
     pub length: f64,
@@ -46,7 +47,7 @@ pub(super) struct Newton<'a> {
 struct Misfit {
     residuals: Vec<f64>,
     /// The worst node, and the error over what is allowed.
-    worst: (usize, f64),
+    worst: (NodeId, f64),
     /// A smooth measure, for the line search.
     norm: f64,
 }
@@ -88,7 +89,7 @@ impl Newton<'_> {
         guess: Vec<f64>,
         most_iterations: usize,
         counts: &mut SolverCounts,
-    ) -> Result<State, usize> {
+    ) -> Result<State, NodeId> {
         let mut state = self.state(guess);
         let mut misfit = self.misfit(&state);
         let (mut factors, mut frozen) = (None, Vec::new());
@@ -112,7 +113,7 @@ impl Newton<'_> {
             let lu = match factors.take() {
                 Some(lu) => lu,
                 None => Lu::new(self.domain.analysis(), self.jacobian(&state))
-                    .map_err(|singular| singular.row)?,
+                    .map_err(|singular| NodeId(singular.row))?,
             };
             let mut update: Vec<f64> = misfit.residuals.iter().map(|residual| -residual).collect();
             lu.solve(&mut update);
@@ -241,9 +242,9 @@ impl Newton<'_> {
             turnover += std::mem::take(&mut residuals[node]).abs();
         }
 
-        let (mut worst, mut norm, mut noise) = ((0, 0.0), 0.0, 0.0);
+        let (mut worst, mut norm, mut noise) = ((NodeId(0), 0.0), 0.0, 0.0);
         let least = 1e-6 * turnover / size as f64;
-        for (node, (residual, [term, round_off])) in residuals.iter().zip(&terms).enumerate() {
+        for (node, (residual, [term, round_off])) in residuals.iter().zip(&terms).with_nodes() {
             let error = residual.abs()
                 / (NODE_TOLERANCE * (term + least) + ROUND_OFF * round_off + f64::MIN_POSITIVE);
             if error > worst.1 || error.is_nan() {
@@ -261,8 +262,8 @@ impl Newton<'_> {
     }
 
     fn jacobian(&self, state: &State) -> Matrix {
-        let pattern = &self.domain.sparsity.pattern;
-        let mut matrix = Matrix::zeros(pattern.clone());
+        let sparsity = &self.domain.sparsity;
+        let mut matrix = Matrix::zeros(sparsity.pattern.clone());
         let values = matrix.values_mut();
         let mut diagonal: Vec<f64> = state
             .capacity
@@ -277,9 +278,9 @@ impl Newton<'_> {
             values[edge.positions[0]] += by_second;
             values[edge.positions[1]] -= by_first;
         }
-        for (node, diagonal) in diagonal.into_iter().enumerate() {
+        for (node, diagonal) in diagonal.into_iter().with_nodes() {
             // Saturated soil with no fixed head is singular until it starts to drain.
-            values[pattern.diagonal(node)] = diagonal * (1.0 + 1e-11) + f64::MIN_POSITIVE;
+            values[sparsity.diagonal(node)] = diagonal * (1.0 + 1e-11) + f64::MIN_POSITIVE;
         }
         for &JacobianEntry {
             positions: [first, second],
@@ -292,7 +293,7 @@ impl Newton<'_> {
         for derivative in &state.boundary_flows.derivatives {
             values[derivative.position] -= derivative.value;
         }
-        dirichlet::constrain(&self.domain.sparsity, self.constrained, &mut matrix);
+        dirichlet::constrain(sparsity, self.constrained, &mut matrix);
         matrix
     }
 }

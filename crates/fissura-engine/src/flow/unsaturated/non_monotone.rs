@@ -10,6 +10,7 @@ use std::ops::Range;
 use super::dual::Dual4;
 use super::edge::Edge;
 use crate::physics::RetentionState;
+use crate::support::NodeId;
 
 /// The shared conductivity is at most this many times the least.
 const MOST_CONTRAST: f64 = 5.0;
@@ -18,7 +19,7 @@ const NO_WORK: f64 = 1e-100;
 
 pub(super) struct NonMonotoneElement {
     pub corners: usize,
-    pub nodes: [usize; 4],
+    pub nodes: [NodeId; 4],
     pub sub_volumes: [usize; 4],
     /// Where the Jacobian has its entry for each pair of corners.
     pub positions: [[usize; 4]; 4],

@@ -10,7 +10,7 @@ use crate::fem::{Domain, position};
 use crate::grid::BoundaryPatch;
 use crate::physics::RetentionState;
 use crate::problem::Condition;
-use crate::support::Error;
+use crate::support::{Error, NodeId};
 
 /// A leak's conductance over that of the node's own edges.
 const STIFFNESS: f64 = 1e6;
@@ -23,7 +23,7 @@ const FADED_OUT: f64 = 1.0 + 1e-11;
 #[derive(Clone, Debug)]
 pub(super) struct Outlet {
     pub patch: usize,
-    pub node: usize,
+    pub node: NodeId,
     condition: Condition,
     /// The saturated flow of free drainage, or else the leak's conductance.
     conductance: f64,
@@ -42,8 +42,8 @@ struct Overflow {
 /// How the inflow at one node changes with the pressure head at another, or the same.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct InflowDerivative {
-    pub node: usize,
-    pub by: usize,
+    pub node: NodeId,
+    pub by: NodeId,
     /// Among the Jacobian's values.
     pub position: usize,
     pub value: f64,
@@ -95,8 +95,8 @@ pub(super) fn outlets(
             ) => continue,
         };
         let sub_volume = patch.element().and_then(|element| {
-            let mut corners = grid.elements[element].nodes().iter();
-            Some(control_volumes.corners[element][corners.position(|&node| node == patch.node)?])
+            let mut corners = grid.corners(element).into_iter();
+            Some(control_volumes.corners[element][corners.position(|node| node == patch.node)?])
         });
         outlets.push(Outlet {
             patch: index,
@@ -182,7 +182,7 @@ pub(super) fn flows(
         boundary_flows.derivatives.push(InflowDerivative {
             node: outlet.node,
             by: outlet.node,
-            position: domain.sparsity.pattern.diagonal(outlet.node),
+            position: domain.sparsity.diagonal(outlet.node),
             value: -slope,
         });
     }

@@ -5,7 +5,7 @@ use super::{MOST_ITERATIONS_UNAIDED, UnsaturatedFlow};
 use crate::fem::{Domain, SolverCounts};
 use crate::flow::BoundaryValues;
 use crate::flow::field::FlowField;
-use crate::support::Error;
+use crate::support::{Error, NodeId};
 
 const MOST_STEPS: usize = 2000;
 
@@ -42,7 +42,7 @@ impl UnsaturatedFlow {
             .map(|edge| edge.conductance.abs() * domain.grid.edge_vector(edge.nodes).norm())
             .sum();
         let first_length = pores / flow.max(f64::MIN_POSITIVE);
-        let (mut length, mut successes, mut worst) = (first_length, 0, 0);
+        let (mut length, mut successes, mut worst) = (first_length, 0, NodeId(0));
         for _ in 0..MOST_STEPS {
             let mut solve = |length: f64, most: usize| {
                 self.newton(domain, &boundary_values.neumann, &state.water, length)

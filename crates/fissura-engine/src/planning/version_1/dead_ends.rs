@@ -8,13 +8,14 @@ use std::collections::HashMap;
 use super::cuts::Cuts;
 use super::wall::Wall;
 use crate::grid::Grid;
+use crate::support::NodeId;
 
 /// A branch is stagnant if it carries less than this share of what another at its junction does.
 const STAGNANT: f64 = 0.02;
 const HALVINGS: usize = 4;
 
 /// The first element of each, from its junction.
-pub(super) fn find(walls: &[Wall]) -> Vec<[usize; 2]> {
+pub(super) fn find(walls: &[Wall]) -> Vec<[NodeId; 2]> {
     let mut strongest = HashMap::new();
     for wall in walls {
         for node in wall.ends {
@@ -27,7 +28,7 @@ pub(super) fn find(walls: &[Wall]) -> Vec<[usize; 2]> {
     let mut branches = Vec::new();
     for wall in walls.iter().filter(|wall| wall.cuts() > 0 || wall.is_bare) {
         let [a, b] = wall.ends;
-        let is_stagnant = |[junction, _]: &[usize; 2]| {
+        let is_stagnant = |[junction, _]: &[NodeId; 2]| {
             wall.discharge.max(trickle) < STAGNANT * strongest[junction]
         };
         branches.extend([[a, b], [b, a]].into_iter().filter(is_stagnant));
@@ -35,7 +36,7 @@ pub(super) fn find(walls: &[Wall]) -> Vec<[usize; 2]> {
     branches
 }
 
-pub(super) fn refine(grid: &mut Grid, mut branches: Vec<[usize; 2]>, needs: &mut Cuts) {
+pub(super) fn refine(grid: &mut Grid, mut branches: Vec<[NodeId; 2]>, needs: &mut Cuts) {
     if branches.is_empty() {
         return;
     }

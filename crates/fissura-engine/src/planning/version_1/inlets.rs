@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 use super::cuts::Cuts;
 use crate::grid::{Grid, inlet_nodes};
 use crate::problem::ConditionSet;
+use crate::support::NodeId;
 
 /// A front with no dispersion needs about this many elements behind it.
 const ELEMENTS_BEHIND: f64 = 20.0;
@@ -22,7 +23,7 @@ pub(super) fn refine(grid: &mut Grid, conditions: &[ConditionSet], needs: &mut C
             cuts,
             dispersion_lengths,
         } = &*needs;
-        let is_long = |&[a, b]: &[usize; 2]| {
+        let is_long = |&[a, b]: &[NodeId; 2]| {
             let (length, distance) = (
                 grid.edge_vector([a, b]).norm(),
                 distances[a].min(distances[b]),
@@ -35,7 +36,7 @@ pub(super) fn refine(grid: &mut Grid, conditions: &[ConditionSet], needs: &mut C
             cuts[a].max(cuts[b]) > Some(0)
                 && (distance == 0.0 || (round < HALVINGS && length > 1.01 * resolved))
         };
-        let long: Vec<[usize; 2]> = grid
+        let long: Vec<[NodeId; 2]> = grid
             .lines()
             .map(|line| grid.ends(line))
             .filter(is_long)
@@ -56,7 +57,7 @@ fn distances(grid: &Grid, conditions: &[ConditionSet]) -> Vec<f64> {
     inlet_nodes(grid, conditions)
         .into_iter()
         .for_each(|node| is_inlet[node] = true);
-    let is_mouth = |node: &usize| {
+    let is_mouth = |node: &NodeId| {
         is_inlet[*node]
             && lines[node]
                 .iter()
@@ -71,16 +72,12 @@ fn distances(grid: &Grid, conditions: &[ConditionSet]) -> Vec<f64> {
     while let Some((node, distance, elements)) = front.pop_front() {
         if distance < distances[node] && elements <= 4.0 * ELEMENTS_BEHIND {
             distances[node] = distance;
-            for [a, b] in lines
-                .get(&node)
-                .into_iter()
-                .flatten()
-                .map(|&line| grid.ends(line))
-            {
-                if !is_inlet[a + b - node] {
+            for &line in lines.get(&node).into_iter().flatten() {
+                let next = grid.far_end(line, node);
+                if !is_inlet[next] {
                     front.push_back((
-                        a + b - node,
-                        distance + grid.edge_vector([a, b]).norm(),
+                        next,
+                        distance + grid.edge_vector(grid.ends(line)).norm(),
                         elements + 1.0,
                     ));
                 }

@@ -15,7 +15,7 @@ use crate::flow::Flow;
 use crate::grid::{Grid, residences};
 use crate::model::{Fracture, Model, Regime, Value};
 use crate::problem::ConditionSet;
-use crate::support::{Place, Rounded, Warning};
+use crate::support::{ElementId, NodeId, Place, Rounded, Warning};
 
 /// With a dispersivity below this share of an element, a front is sharper than elements can follow.
 const ABRUPT: f64 = 0.02;
@@ -31,8 +31,8 @@ impl WallSurvey {
         let times = Times::of(model, &domain.conditions, is_flow_constant);
         let levels = thickness::levels(model, &domain.conditions);
         let flow = &*flow.now;
-        let flux = |line: usize| flow.mean_flux(domain, line).norm();
-        let residence = |line: usize| {
+        let flux = |line: ElementId| flow.mean_flux(domain, line).norm();
+        let residence = |line: ElementId| {
             let (medium, length) = (grid.medium(line), grid.edge_vector(grid.ends(line)).norm());
             let spreading = (0..medium.species.len())
                 .map(|index| medium.dispersion(index, Vector::x() * flux(line))[(0, 0)]);
@@ -40,7 +40,7 @@ impl WallSurvey {
         };
         // A stagnant branch begins where the water passes, and there it must be as fine.
         let lines_at = grid.lines_at_nodes();
-        let quickest = |ends: [usize; 2]| {
+        let quickest = |ends: [NodeId; 2]| {
             ends.iter()
                 .flat_map(|end| &lines_at[end])
                 .map(|&line| residence(line))
@@ -61,7 +61,7 @@ impl WallSurvey {
             .all(|solute| is_uniform(&solute.initial))
             && model.heat.iter().all(|heat| is_uniform(&heat.initial));
         let carries_solute = times.is_some() && model.species().next().is_some();
-        let bare_wall = |line: usize| Wall {
+        let bare_wall = |line: ElementId| Wall {
             ends: grid.ends(line),
             needed: f64::INFINITY,
             dispersion_length: f64::INFINITY,
@@ -69,7 +69,7 @@ impl WallSurvey {
             is_bare: carries_solute,
             ..Wall::default()
         };
-        let wall = |line: usize, cell: usize| {
+        let wall = |line: ElementId, cell: ElementId| {
             let ends = grid.ends(line);
             let pair = Pair {
                 fracture: grid.medium(line),
@@ -118,8 +118,8 @@ impl WallSurvey {
             .flat_map_iter(|line| {
                 let ([a, b], wall) = (grid.ends(line), &wall);
                 let cells = edges.cells(a, b);
-                let bare = cells.is_empty().then(|| bare_wall(line));
-                cells.iter().map(move |&cell| wall(line, cell)).chain(bare)
+                let bare = (cells.len() == 0).then(|| bare_wall(line));
+                cells.map(move |cell| wall(line, cell)).chain(bare)
             });
         Self(walls.collect())
     }

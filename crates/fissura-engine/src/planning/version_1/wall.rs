@@ -1,11 +1,13 @@
 //! What one wall of one fracture element needs.
 
+use crate::support::NodeId;
+
 const MOST_CUTS: f64 = 20.0;
 
 /// The rock cell on one side of one fracture element, or the lack of any.
 #[derive(Default)]
 pub(super) struct Wall {
-    pub ends: [usize; 2],
+    pub ends: [NodeId; 2],
     pub material: usize,
     pub height: f64,
     /// The thickness that its first layer should have.

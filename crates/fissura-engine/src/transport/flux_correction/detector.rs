@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::fem::Domain;
 use crate::storage::StateLayout;
-use crate::support::Interval;
+use crate::support::{Interval, NodeId, UnknownId};
 
 /// What a step's result is held to.
 pub(crate) struct Bounds<'a> {
@@ -18,7 +18,7 @@ pub(crate) struct Bounds<'a> {
     /// How far a node may stand out from all around it.
     pub local_slack: f64,
     /// What else may reach each node, in the order of the nodes: inflow, or no bound at a source.
-    pub reach: Vec<(usize, Interval)>,
+    pub reach: Vec<(NodeId, Interval)>,
     /// What a parent makes at each node during the step, as a concentration; empty for none.
     pub produced: Vec<f64>,
     /// The share of the solute that outlives the step.
@@ -28,7 +28,7 @@ pub(crate) struct Bounds<'a> {
 impl Bounds<'_> {
     /// How far each node or zone is out of the data's range, or makes a local extremum of its own; 0 if it is sound.
     pub fn violations(&self, values: &[f64], with_extrema: bool) -> Vec<f64> {
-        let violation = |node: usize| {
+        let violation = |node: NodeId| {
             let beyond = self.range.overshoot(Interval::of([values[node]]));
             match self.layout.capacity[node] {
                 0.0 => 0.0,
@@ -43,13 +43,14 @@ impl Bounds<'_> {
                 _ => 0.0,
             }
         };
-        let nodes = (0..self.layout.nodes()).into_par_iter().with_min_len(1024);
+        let nodes = self.domain.grid.nodes().into_par_iter().with_min_len(1024);
         let mut violations: Vec<f64> = nodes.map(violation).collect();
         violations.resize(values.len(), 0.0);
         for zones in &self.layout.immobile {
-            if self.range.overshoot(Interval::of(
-                values[zones.first..zones.end()].iter().copied(),
-            )) <= self.slack
+            if self
+                .range
+                .overshoot(Interval::of(values[zones.all_entries()].iter().copied()))
+                <= self.slack
             {
                 continue;
             }
@@ -67,18 +68,18 @@ impl Bounds<'_> {
     }
 
     /// Whether anything has arrived. Where nothing has, there is nothing to limit.
-    pub fn has_changed(&self, entry: usize, value: f64) -> bool {
+    pub fn has_changed(&self, entry: UnknownId, value: f64) -> bool {
         self.start
             .is_none_or(|start| (value - start[entry]).abs() > 1e-3 * self.slack)
     }
 
     /// The range of the starting values at and around a node.
-    pub fn around(&self, node: usize, values: &[f64]) -> Interval {
+    pub fn around(&self, node: NodeId, values: &[f64]) -> Interval {
         Interval::of(self.others(node).chain([node]).map(|other| values[other]))
     }
 
     /// A new value must come from the old ones nearby, from its neighbours or from outside.
-    fn local_extremum(&self, node: usize, values: &[f64]) -> f64 {
+    fn local_extremum(&self, node: NodeId, values: &[f64]) -> f64 {
         let stands_out = |sources: Interval| sources.overshoot(Interval::of([values[node]]));
         let mut sources = Interval::EMPTY;
         for other in self.others(node) {
@@ -108,7 +109,7 @@ impl Bounds<'_> {
             .with(sources.high * self.survival);
         sources.high += self
             .produced
-            .get(node)
+            .get(node.0)
             .map_or(0.0, |production| production.max(0.0));
         let excess = stands_out(sources);
         if excess > self.local_slack && !self.is_smooth(node, values) {
@@ -120,8 +121,8 @@ impl Bounds<'_> {
 
     /// A true peak that moves onto a node rises above all its old values. It curves one way over
     /// several nodes, where a local extremum changes sign from each to the next.
-    fn is_smooth(&self, node: usize, values: &[f64]) -> bool {
-        let curvature = |node: usize| {
+    fn is_smooth(&self, node: NodeId, values: &[f64]) -> bool {
+        let curvature = |node: NodeId| {
             self.others(node)
                 .map(|other| values[other] - values[node])
                 .sum::<f64>()
@@ -130,7 +131,7 @@ impl Bounds<'_> {
         self.others(node).all(|other| curvature(other) * own > 0.0)
     }
 
-    fn others(&self, node: usize) -> impl Iterator<Item = usize> {
+    fn others(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
         let all = self
             .domain
             .sparsity

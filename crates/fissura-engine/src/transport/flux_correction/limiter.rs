@@ -7,7 +7,7 @@ use super::detector::Bounds;
 use super::target::{ColumnSums, Target};
 use crate::fem::Domain;
 use crate::storage::{BackwardEuler, sorbed};
-use crate::support::Interval;
+use crate::support::{Interval, NodeId};
 
 /// How far a node's fluxes are cut.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,7 +42,7 @@ impl<'a> Fluxes<'a> {
 
     /// The flux from j to i is this rate for the entry (i, j), less that for (j, i).
     #[inline]
-    fn rate(&self, [mass, high, low]: [f64; 3], from: usize) -> f64 {
+    fn rate(&self, [mass, high, low]: [f64; 3], from: NodeId) -> f64 {
         let Target {
             start, end, mean, ..
         } = self.target;
@@ -51,19 +51,19 @@ impl<'a> Fluxes<'a> {
 
     /// The flux into a node from each neighbour.
     #[inline]
-    fn of(&self, node: usize) -> impl Iterator<Item = (usize, f64)> {
+    fn of(&self, node: NodeId) -> impl Iterator<Item = (NodeId, f64)> {
         let (pattern, mirrored) = (
             &self.domain.sparsity.pattern,
             self.domain.sparsity.pattern.transposed(),
         );
-        let row = pattern.row(node);
+        let row = self.domain.sparsity.row(node);
         let entries = pattern.columns()[row.clone()]
             .iter()
             .zip(&mirrored[row.clone()])
             .zip(row);
         let [mass, high, low] = self.entries;
         entries.map(move |((&other, &mirror), at)| {
-            let (other, mirror) = (other as usize, mirror as usize);
+            let (other, mirror) = (NodeId(other as usize), mirror as usize);
             let gained = self.rate([mass[at], high[at], low[at]], other);
             (
                 other,
@@ -78,8 +78,8 @@ impl<'a> Fluxes<'a> {
             mass: capacities,
             operator: sinks,
         } = self.target.sums;
-        let sum = |node: usize| {
-            let row = self.domain.sparsity.pattern.row(node);
+        let sum = |node: NodeId| {
+            let row = self.domain.sparsity.row(node);
             let [mass, high, low] = self.entries.map(|entries| &entries[row.clone()]);
             let entries = self.domain.sparsity.pattern.columns()[row]
                 .iter()
@@ -88,12 +88,14 @@ impl<'a> Fluxes<'a> {
                 .zip(low);
             let gained: f64 = entries
                 .map(|(((&other, &mass), &high), &low)| {
-                    self.rate([mass, high, low], other as usize)
+                    self.rate([mass, high, low], NodeId(other as usize))
                 })
                 .sum();
             gained - self.rate([capacities[node], sinks[node], sinks[node]], node)
         };
-        (0..sinks.len())
+        self.domain
+            .grid
+            .nodes()
             .into_par_iter()
             .with_min_len(1024)
             .map(sum)
@@ -111,10 +113,12 @@ pub(super) fn limit(
 ) {
     let fluxes = Fluxes::new(low.domain, target, &low.system.operator);
     let mut shares = vec![[1.0; 2]; sums.len()];
-    let nodes = shares
-        .par_iter_mut()
-        .zip(limiters)
-        .enumerate()
+    let nodes = low
+        .domain
+        .grid
+        .nodes()
+        .into_par_iter()
+        .zip(shares.par_iter_mut().zip(limiters))
         .with_min_len(1024);
     nodes
         .filter(|(_, (_, limiter))| **limiter != Limiter::None)
@@ -140,17 +144,28 @@ pub(super) fn limit(
         .for_each(|&node| shares[node] = [1.0; 2]);
 
     let mut is_touched = vec![false; sums.len()];
-    for node in (0..sums.len()).filter(|&node| shares[node] != [1.0; 2]) {
+    for node in low
+        .domain
+        .grid
+        .nodes()
+        .filter(|&node| shares[node] != [1.0; 2])
+    {
         low.domain
             .sparsity
             .neighbours(node)
             .for_each(|(other, _)| is_touched[other] = true);
     }
-    let nodes = sums.par_iter_mut().enumerate().with_min_len(1024);
+    let nodes = low
+        .domain
+        .grid
+        .nodes()
+        .into_par_iter()
+        .zip(sums)
+        .with_min_len(1024);
     nodes
         .filter(|(node, _)| is_touched[*node])
         .for_each(|(node, sum)| {
-            let kept = |(other, flux): (usize, f64)| {
+            let kept = |(other, flux): (NodeId, f64)| {
                 let [to, from] = if flux > 0.0 {
                     [node, other]
                 } else {
@@ -168,7 +183,7 @@ fn room(
     target: &Target,
     bounds: &Bounds,
     limiters: &[Limiter],
-    node: usize,
+    node: NodeId,
 ) -> Interval {
     let layout = low.layout;
     let mut around = bounds.around(node, target.start);
@@ -180,7 +195,7 @@ fn room(
                 .neighbours(node)
                 .filter(|(other, _)| *other != node && layout.capacity[*other] > 0.0)
         };
-        let expected = |other: usize| match limiters[other] {
+        let expected = |other: NodeId| match limiters[other] {
             Limiter::Zalesak => Interval::of([target.start[other]]),
             _ => Interval::of([target.start[other], target.end[other]]),
         };
@@ -192,7 +207,7 @@ fn room(
         }
     }
     let sorbents = &layout.sorbed.0[layout.sorbed.of(node)];
-    let capacity = layout.capacity[node] - target.gained.get(node).unwrap_or(&0.0) / 2.0;
+    let capacity = layout.capacity[node] - target.gained.get(node.0).unwrap_or(&0.0) / 2.0;
     let amount = |value: f64| sorbed::total(sorbents, capacity, value);
     let stored = |bound: f64| (amount(bound) - amount(target.start[node])) / target.size;
     Interval {

@@ -18,7 +18,7 @@ use fissura_sparse::Matrix;
 
 use crate::fem::{Domain, LinearSystem, upwinding};
 use crate::storage::{BackwardEuler, Forcing};
-use crate::support::{Error, Interval};
+use crate::support::{Error, Interval, Numbered, UnknownId};
 pub(crate) use detector::Bounds;
 use limiter::{Fluxes, Limiter, limit};
 use target::ColumnSums;
@@ -133,7 +133,7 @@ pub(super) fn correct(
         } else {
             worst * 4.0_f64.powi(pass)
         };
-        for (entry, (limiter, value)) in limiters.iter_mut().zip(&end).enumerate() {
+        for (entry, (limiter, value)) in limiters.iter_mut().zip(&end).with_unknowns() {
             if bounds.range.room(*value) <= margin
                 && (pass > 1 || bounds.has_changed(entry, *value))
             {
@@ -166,7 +166,13 @@ fn add_local_terms(
         .0
         .iter()
         .map(|sorbent| (sorbent.node, layout.decay));
-    for (entry, (node, sink)) in sinks.iter().copied().enumerate().chain(sorbed).enumerate() {
+    for (entry, (node, sink)) in sinks
+        .iter()
+        .copied()
+        .with_nodes()
+        .chain(sorbed)
+        .with_unknowns()
+    {
         if !is_troubled[node] {
             leads[entry] = target.end[entry] - target.mean[entry];
             extra[node] += leads[entry] * sink;
@@ -183,7 +189,7 @@ fn add_local_terms(
         if !is_cut[node] && !is_troubled[entry] {
             let gained = (target.end[entry] - target.start[entry]) / target.size
                 + layout.decay * target.mean[entry];
-            let mean = capacity * gained - production.get(entry).unwrap_or(&0.0);
+            let mean = capacity * gained - production.get(entry.0).unwrap_or(&0.0);
             let difference =
                 zones.uptake(place, zone, [target.end[node], target.end[entry]], survival) - mean;
             leads[entry] = target.end[entry] - target.mean[entry];
@@ -203,21 +209,20 @@ fn restrain(
     others: Limiter,
     limiters: &mut [Limiter],
 ) {
-    let size = bounds.layout.nodes();
-    let mut raise = |entry: usize, least: Limiter| limiters[entry] = limiters[entry].max(least);
-    for (entry, (&violation, &value)) in violations.iter().zip(values).enumerate() {
+    let mut raise = |entry: UnknownId, least: Limiter| limiters[entry] = limiters[entry].max(least);
+    for (entry, (&violation, &value)) in violations.iter().zip(values).with_unknowns() {
+        let node = bounds.layout.node_of(entry);
         if violation > 0.0 {
             raise(entry, Limiter::Zalesak);
-            for (other, _) in (entry < size)
-                .then(|| bounds.domain.sparsity.neighbours(entry))
+            for (other, _) in node
                 .into_iter()
-                .flatten()
+                .flat_map(|node| bounds.domain.sparsity.neighbours(node))
             {
                 if bounds.range.room(values[other]) < 2.0 * violation {
-                    raise(other, others);
+                    raise(other.into(), others);
                 }
             }
-        } else if entry < size
+        } else if node.is_some()
             && bounds.range.room(value) < bounds.slack
             && bounds.has_changed(entry, value)
         {

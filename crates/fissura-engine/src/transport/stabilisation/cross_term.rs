@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use fissura_elements::Vector;
 
 use super::movement::Movement;
+use crate::support::{ElementId, PerElement};
 
 /// The share of the cross term that may be lost.
 const NEGLIGIBLE: f64 = 0.03;
@@ -18,9 +19,14 @@ const NEIGHBOURHOOD: f64 = 8.0;
 
 /// Whether the cells that solute spreads through err alike, as the root mean product of the errors
 /// of neighbours. `usual_size` is that of the fracture elements.
-pub(super) fn is_systematic(movement: Movement, is_still: &[bool], usual_size: f64) -> bool {
+pub(super) fn is_systematic(
+    movement: Movement,
+    is_still: &PerElement<bool>,
+    usual_size: f64,
+) -> bool {
     let grid = &movement.domain.grid;
-    let layers: Vec<usize> = (0..grid.lines().start)
+    let layers: Vec<ElementId> = grid
+        .cells()
         .filter(|&cell| grid.infos[cell].halvings > 0)
         .collect();
     let mut squares: BTreeMap<[i64; 2], (Vector, f64)> = BTreeMap::new();
@@ -35,7 +41,7 @@ pub(super) fn is_systematic(movement: Movement, is_still: &[bool], usual_size: f
                 error += skewness(movement, layer).unwrap_or_default() * own;
             }
         }
-        let place = grid.points[grid.elements[layers[0]].nodes()[0]];
+        let place = grid.points[grid.corners(layers[0])[0]];
         let square = place.map(|along| (along / (NEIGHBOURHOOD * usual_size)).floor() as i64);
         let (errors, volumes) = squares.entry(square).or_default();
         products += errors.dot(&error);
@@ -46,16 +52,16 @@ pub(super) fn is_systematic(movement: Movement, is_still: &[bool], usual_size: f
 }
 
 /// Whether a cell has a cross term, and is more than a small part of the way through the rock.
-pub(super) fn matters(movement: Movement, cell: usize) -> bool {
+pub(super) fn matters(movement: Movement, cell: ElementId) -> bool {
     let depth = (1.0 - f64::from(movement.domain.grid.infos[cell].halvings)).exp2();
     depth * skewness(movement, cell).map_or(1.0, |skewness| skewness.norm()) > NEGLIGIBLE
 }
 
 /// A quad's cross term over the mean of its other two. It points at the sum of the angles of the
 /// quad's axes, so that it adds up as a traceless tensor does.
-fn skewness(movement: Movement, cell: usize) -> Option<Vector> {
+fn skewness(movement: Movement, cell: ElementId) -> Option<Vector> {
     let grid = &movement.domain.grid;
-    let &[a, b, c, d] = grid.elements[cell].nodes() else {
+    let [a, b, c, d] = *grid.corners(cell) else {
         return None;
     };
     let [u, v] = [[[a, b], [d, c]], [[a, d], [b, c]]].map(|[side, opposite]| {

@@ -17,7 +17,7 @@ use super::weak_form::{Coefficients, ElementMatrices};
 use crate::fem::{Coupling, Domain, lumping, position, upwinding};
 use crate::flow::FlowField;
 use crate::model::Advection;
-use crate::support::Error;
+use crate::support::{ElementId, Error, Numbered, PerElement};
 use treatment::ElementScheme;
 
 pub(super) struct Stabilisation<'a> {
@@ -25,7 +25,7 @@ pub(super) struct Stabilisation<'a> {
     flow: &'a FlowField,
     species: &'a Species,
     /// One for each element; empty where Galerkin's scheme is used throughout.
-    schemes: Vec<ElementScheme>,
+    schemes: PerElement<ElementScheme>,
 }
 
 impl<'a> Stabilisation<'a> {
@@ -41,7 +41,7 @@ impl<'a> Stabilisation<'a> {
     #[inline]
     pub fn apply(
         &self,
-        element: usize,
+        element: ElementId,
         quadrature: &Quadrature,
         coefficients: &Coefficients,
         local: &mut ElementMatrices,
@@ -78,7 +78,7 @@ impl<'a> Stabilisation<'a> {
 
     /// Those of Noorishad and Mehran (1982), eq. 14 to 17. With no storage to steady it, Galerkin
     /// oscillates far upstream of any sharp layer, so a steady state takes them unasked.
-    fn takes_upstream_weights(&self, element: usize) -> bool {
+    fn takes_upstream_weights(&self, element: ElementId) -> bool {
         let species = self.species;
         species.advection == Advection::Upstream
             || (species.is_corrected()
@@ -105,10 +105,10 @@ impl<'a> Stabilisation<'a> {
     }
 
     fn couplings(&self, wanted: ElementScheme) -> impl Iterator<Item = Result<Coupling, Error>> {
-        let elements = self.domain.grid.elements.iter().zip(&self.schemes);
+        let elements = self.domain.grid.elements.ids().zip(self.schemes.iter());
         let chosen = elements.filter(move |(_, scheme)| **scheme == wanted);
         let pairs = chosen.flat_map(|(element, _)| {
-            let nodes = element.nodes();
+            let nodes = self.domain.grid.corners(element);
             (1..nodes.len()).flat_map(move |a| (0..a).map(move |b| [nodes[a], nodes[b]]))
         });
         pairs.map(|[a, b]| {
@@ -133,7 +133,7 @@ impl<'a> Stabilisation<'a> {
             .flow
             .gain
             .iter()
-            .enumerate()
+            .with_nodes()
             .filter(|(_, gain)| **gain > 0.0)
         {
             let others = || sparsity.neighbours(row).filter(|(other, _)| *other != row);

@@ -3,6 +3,7 @@
 use fissura_elements::Local;
 
 use crate::grid::Grid;
+use crate::support::ElementId;
 
 /// Lumped layers that halve in thickness take up √(3 / √8) times too much, at every time. Uptake
 /// goes with the root of the conductance, so this factor undoes that.
@@ -11,8 +12,8 @@ const HALVING_LAYERS: f64 = 2.0 * std::f64::consts::SQRT_2 / 3.0;
 const OUTER_LAYERS: u8 = 3;
 
 /// A cell's conduction. A quad that is a layer couples its nodes along its sides only.
-pub(super) fn conduction(grid: &Grid, cell: usize, exact: &Local) -> Local {
-    let (nodes, halvings) = (grid.elements[cell].nodes(), grid.infos[cell].halvings);
+pub(super) fn conduction(grid: &Grid, cell: ElementId, exact: &Local) -> Local {
+    let (nodes, halvings) = (grid.corners(cell), grid.infos[cell].halvings);
     let exact = exact
         * if halvings > OUTER_LAYERS {
             HALVING_LAYERS

@@ -4,6 +4,7 @@ use fissura_elements::{Tensor, Vector};
 
 use crate::fem::Domain;
 use crate::flow::FlowField;
+use crate::support::ElementId;
 use crate::transport::species::Species;
 
 /// Water is slow if it crosses no more than this share of a cell in the run. Upwinding then smears
@@ -20,17 +21,17 @@ pub(super) struct Movement<'a> {
 }
 
 impl Movement<'_> {
-    fn capacity(self, element: usize) -> f64 {
+    fn capacity(self, element: ElementId) -> f64 {
         let sorption = self.domain.grid.medium(element).species[self.species.index].sorption;
         self.flow.content(self.domain, element).mean + sorption
     }
 
     /// Zero where there are no pores.
-    pub fn velocity(self, element: usize) -> Vector {
+    pub fn velocity(self, element: ElementId) -> Vector {
         self.flow.mean_flux(self.domain, element) / self.capacity(element).max(f64::MIN_POSITIVE)
     }
 
-    pub fn spreading(self, element: usize) -> Tensor {
+    pub fn spreading(self, element: ElementId) -> Tensor {
         let (flux, content) = (
             self.flow.mean_flux(self.domain, element),
             self.flow.content(self.domain, element).mean,
@@ -40,26 +41,26 @@ impl Movement<'_> {
             / self.capacity(element).max(f64::MIN_POSITIVE)
     }
 
-    pub fn is_slow(self, line: usize) -> bool {
+    pub fn is_slow(self, line: ElementId) -> bool {
         self.velocity(line).norm() * self.species.end <= SLOW * self.length(line)
     }
 
     /// The speed at which a change travels along this span, by flow and spreading together.
-    pub fn pace(self, element: usize, span: Vector) -> f64 {
+    pub fn pace(self, element: ElementId, span: Vector) -> f64 {
         let along = span.normalize();
         self.velocity(element).dot(&along).abs()
             + along.dot(&(self.spreading(element) * along)) / span.norm()
     }
 
-    fn line_vector(self, line: usize) -> Vector {
+    fn line_vector(self, line: ElementId) -> Vector {
         self.domain.grid.edge_vector(self.domain.grid.ends(line))
     }
 
-    pub fn length(self, line: usize) -> f64 {
+    pub fn length(self, line: ElementId) -> f64 {
         self.line_vector(line).norm()
     }
 
-    pub fn crossing(self, line: usize) -> f64 {
+    pub fn crossing(self, line: ElementId) -> f64 {
         self.length(line) / self.pace(line, self.line_vector(line))
     }
 }

@@ -4,7 +4,7 @@ use fissura_elements::{Tensor, Vector};
 
 use super::movement::{Movement, NO_SPREAD, SLOW};
 use crate::grid::Grid;
-use crate::support::UnionFind;
+use crate::support::{ElementId, NodeId, PerElement, UnionFind};
 
 /// Cells are small where fractures meet. Such a cell counts as up to this many times larger, to
 /// match the fracture elements, so that it is held to no more than the others.
@@ -21,9 +21,9 @@ const PERMEABLE_SHARE: f64 = 0.1;
 /// One flag of each kind for each element. A layer is judged by the cell that it was cut from.
 pub(super) struct TightRock {
     /// Whether water crosses only a small part of the cell, or the cell is in a pocket.
-    pub is_slow: Vec<bool>,
+    pub is_slow: PerElement<bool>,
     /// Whether solute spreads across only a small part of the cell.
-    pub is_still: Vec<bool>,
+    pub is_still: PerElement<bool>,
 }
 
 impl TightRock {
@@ -36,9 +36,11 @@ impl TightRock {
         };
         let metrics: Vec<Tensor> = metrics(grid).into_iter().map(enlarged).collect();
         let lines = grid.lines();
-        let (crossings, is_still): (Vec<_>, _) = (0..grid.elements.len())
+        let (crossings, is_still): (Vec<_>, Vec<_>) = grid
+            .elements
+            .ids()
             .map(|element| match grid.infos[element].origin {
-                Some(origin) if !lines.contains(&element) => {
+                Some(origin) if !lines.contains(element) => {
                     let (metric, path) = (metrics[origin], movement.velocity(element) * end);
                     let spread = (metric * movement.spreading(element)).trace() / 2.0 * end;
                     (path.dot(&(metric * path)).sqrt(), spread <= NO_SPREAD)
@@ -47,8 +49,8 @@ impl TightRock {
             })
             .unzip();
         Self {
-            is_slow: slow_or_in_pockets(grid, &crossings),
-            is_still,
+            is_slow: slow_or_in_pockets(grid, &crossings.into()),
+            is_still: is_still.into(),
         }
     }
 }
@@ -58,15 +60,15 @@ impl TightRock {
 fn metrics(grid: &Grid) -> Vec<Tensor> {
     #[derive(Clone, Default)]
     struct Moments {
-        anchor: Option<usize>,
+        anchor: Option<NodeId>,
         area: f64,
         first: Vector,
         second: Tensor,
     }
     let origins = grid.infos.iter().filter_map(|info| info.origin);
     let mut moments = vec![Moments::default(); origins.max().map_or(0, |last| last + 1)];
-    for (cell, info) in grid.elements[..grid.lines().start].iter().zip(&grid.infos) {
-        let (Some(origin), nodes) = (info.origin, cell.nodes()) else {
+    for cell in grid.cells() {
+        let (Some(origin), nodes) = (grid.infos[cell].origin, grid.corners(cell)) else {
             continue;
         };
         let sums = &mut moments[origin];
@@ -114,31 +116,31 @@ impl Patch {
 }
 
 /// Pockets are exceptions, so there are none unless most of the rock is slow.
-fn slow_or_in_pockets(grid: &Grid, crossings: &[f64]) -> Vec<bool> {
-    let mut is_slow: Vec<bool> = crossings.iter().map(|&cells| cells <= SLOW).collect();
-    let crossed: Vec<usize> = (0..is_slow.len()).filter(|&cell| !is_slow[cell]).collect();
+fn slow_or_in_pockets(grid: &Grid, crossings: &PerElement<f64>) -> PerElement<bool> {
+    let mut is_slow: PerElement<bool> = crossings.iter().map(|&cells| cells <= SLOW).collect();
+    let crossed: Vec<ElementId> = is_slow.ids().filter(|&cell| !is_slow[cell]).collect();
     if crossed.is_empty() {
         return is_slow;
     }
-    let volume_of = |cell: usize| grid.quadrature(cell).volume();
-    let by_medium = |cells: &mut dyn Iterator<Item = usize>| {
+    let volume_of = |cell: ElementId| grid.quadrature(cell).volume();
+    let by_medium = |cells: &mut dyn Iterator<Item = ElementId>| {
         let mut volumes = vec![0.0; grid.media.len()];
         cells.for_each(|cell| volumes[grid.infos[cell].medium] += volume_of(cell));
         volumes
     };
     let (rock, crossed_rock) = (
-        by_medium(&mut (0..grid.lines().start)),
+        by_medium(&mut grid.cells()),
         by_medium(&mut crossed.iter().copied()),
     );
     if crossed_rock.iter().sum::<f64>() >= rock.iter().sum::<f64>() / 2.0 {
         return is_slow;
     }
     let mut clusters = UnionFind::new(grid.size());
-    for [a, b] in crossed.iter().flat_map(|&cell| grid.elements[cell].edges()) {
+    for [a, b] in crossed.iter().flat_map(|&cell| grid.sides(cell)) {
         clusters.join(a, b);
     }
     let roots = clusters.roots();
-    let root = |cell: usize| roots[grid.elements[cell].nodes()[0]];
+    let root = |cell: ElementId| roots[grid.corners(cell)[0]];
     let mut patches = vec![Patch::default(); grid.size()];
     for &cell in &crossed {
         let (patch, volume) = (&mut patches[root(cell)], volume_of(cell));

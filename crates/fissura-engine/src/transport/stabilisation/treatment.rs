@@ -12,7 +12,7 @@ use super::tight_rock::TightRock;
 use crate::fem::Domain;
 use crate::flow::FlowField;
 use crate::grid::{Grid, residences};
-use crate::support::Interval;
+use crate::support::{ElementId, Interval, NodeId, PerElement};
 use crate::transport::species::Species;
 
 /// The share of a cell that counts as no distance.
@@ -39,13 +39,17 @@ pub(super) enum ElementScheme {
 }
 
 /// One for each element; empty where Galerkin's scheme is used throughout.
-pub(super) fn choose(domain: &Domain, flow: &FlowField, species: &Species) -> Vec<ElementScheme> {
+pub(super) fn choose(
+    domain: &Domain,
+    flow: &FlowField,
+    species: &Species,
+) -> PerElement<ElementScheme> {
     if !domain.grid.has_layers()
         || !species.is_corrected()
         || species.is_steady
         || is_graded_by_hand(&domain.grid)
     {
-        return Vec::new();
+        return PerElement::default();
     }
     let survey = Survey::new(Movement {
         domain,
@@ -53,9 +57,9 @@ pub(super) fn choose(domain: &Domain, flow: &FlowField, species: &Species) -> Ve
         species,
     });
     let lines = domain.grid.lines();
-    let of_element = |element: usize| {
+    let of_element = |element: ElementId| {
         let peclet = flow.peclet(domain, element, species.index);
-        let simpler = if lines.contains(&element) {
+        let simpler = if lines.contains(element) {
             survey.of_line(element, peclet)
         } else {
             survey.of_cell(element, peclet)
@@ -66,7 +70,7 @@ pub(super) fn choose(domain: &Domain, flow: &FlowField, species: &Species) -> Ve
             ElementScheme::Galerkin
         })
     };
-    let elements = (0..domain.grid.elements.len()).into_par_iter();
+    let elements = domain.grid.elements.ids().into_par_iter();
     elements.with_min_len(4096).map(of_element).collect()
 }
 
@@ -114,7 +118,7 @@ impl<'a> Survey<'a> {
         }
     }
 
-    fn of_line(&self, line: usize, peclet: f64) -> Option<ElementScheme> {
+    fn of_line(&self, line: ElementId, peclet: f64) -> Option<ElementScheme> {
         let movement = self.movement;
         if movement.is_slow(line) {
             return Some(ElementScheme::Monotone);
@@ -129,7 +133,7 @@ impl<'a> Survey<'a> {
         (peclet <= if is_new { 2.0 } else { 1.0 }).then_some(ElementScheme::Lumped)
     }
 
-    fn of_cell(&self, cell: usize, peclet: f64) -> Option<ElementScheme> {
+    fn of_cell(&self, cell: ElementId, peclet: f64) -> Option<ElementScheme> {
         let grid = &self.movement.domain.grid;
         if self.is_skew && !self.rock.is_still[cell] && cross_term::matters(self.movement, cell) {
             return Some(ElementScheme::GalerkinHighPeclet);
@@ -146,7 +150,7 @@ impl<'a> Survey<'a> {
     }
 
     /// Whether a layer is a mere speck, or fills from its wall before much can move along it.
-    fn is_in_step(&self, layer: usize) -> bool {
+    fn is_in_step(&self, layer: ElementId) -> bool {
         let (movement, grid) = (self.movement, &self.movement.domain.grid);
         let (longest, thickness) = proportions(grid, layer);
         let is_speck = longest.norm() <= NO_DISTANCE * self.usual_size;
@@ -164,8 +168,8 @@ impl<'a> Survey<'a> {
 
 /// The user's own thin cells take up too much if they are lumped, and may be too skew to upwind.
 fn is_graded_by_hand(grid: &Grid) -> bool {
-    let cells = (0..grid.lines().start).filter(|&cell| grid.infos[cell].halvings <= 1);
-    let is_thin = |cell: &usize| {
+    let cells = grid.cells().filter(|&cell| grid.infos[cell].halvings <= 1);
+    let is_thin = |cell: &ElementId| {
         let (longest, thickness) = proportions(grid, *cell);
         thickness < THIN * longest.norm()
     };
@@ -173,15 +177,15 @@ fn is_graded_by_hand(grid: &Grid) -> bool {
 }
 
 /// A cell's longest side, and its extent at right angles to that.
-fn proportions(grid: &Grid, cell: usize) -> (Vector, f64) {
-    let element = &grid.elements[cell];
-    let sides = element.edges().map(|side| grid.edge_vector(side));
+fn proportions(grid: &Grid, cell: ElementId) -> (Vector, f64) {
+    let nodes = grid.corners(cell);
+    let sides = grid.sides(cell).map(|side| grid.edge_vector(side));
     let longest = sides
         .max_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared()))
         .unwrap_or_default();
-    let height = |node: &usize| grid.edge_vector([element.nodes()[0], *node]).perp(&longest);
+    let height = |node: &NodeId| grid.edge_vector([nodes[0], *node]).perp(&longest);
     (
         longest,
-        Interval::of(element.nodes().iter().map(height)).width() / longest.norm(),
+        Interval::of(nodes.iter().map(height)).width() / longest.norm(),
     )
 }
