@@ -76,8 +76,14 @@ impl Rates {
 }
 
 #[derive(Clone, Debug)]
+struct RowName {
+    kind: TermKind,
+    name: String,
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct Ledger {
-    names: Vec<(TermKind, String)>,
+    names: Vec<RowName>,
     pub now: Rates,
     pub totals: Rates,
 }
@@ -95,7 +101,11 @@ impl Ledger {
             Row::Gain => (TermKind::Gain, rows.gain.into_iter().collect()),
         };
         Self {
-            names: rows.all().map(name).collect(),
+            names: rows
+                .all()
+                .map(name)
+                .map(|(kind, name)| RowName { kind, name })
+                .collect(),
             now: Rates::zeros(rows),
             totals: Rates::zeros(rows),
         }
@@ -139,9 +149,13 @@ impl Ledger {
             rate: rate + 0.0,
             total: total + 0.0,
         };
-        let flows = self.names.iter().enumerate().map(|(index, (kind, name))| {
-            term(*kind, name, self.now.net[index], self.totals.net[index])
-        });
+        let flows = self
+            .names
+            .iter()
+            .enumerate()
+            .map(|(index, RowName { kind, name })| {
+                term(*kind, name, self.now.net[index], self.totals.net[index])
+            });
         // Not every scheme has a slope at the step's end. So storage grows by what the other terms
         // bring, and the slopes divide that among the parts.
         let brought: f64 = if by_totals {

@@ -1,5 +1,14 @@
 //! How well a step did, for flow and for transport.
 
+use crate::support::NodeId;
+
+/// The node at which an iteration is furthest from converging, and how far.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Worst {
+    pub node: NodeId,
+    pub error: f64,
+}
+
 /// How well a step did, each measure relative to the solution's range.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct StepError {

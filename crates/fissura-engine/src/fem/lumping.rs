@@ -56,18 +56,28 @@ pub(crate) fn to_nodes(grid: &Grid, density: impl Fn(ElementId) -> f64 + Sync) -
     shares
 }
 
+/// What one part of the model has of something, at each node.
+#[derive(Debug)]
+pub(crate) struct PartAmounts {
+    pub part: Part,
+    pub at_nodes: Vec<f64>,
+}
+
 /// As [`to_nodes`], for each part of the model.
 pub(crate) fn to_nodes_by_part(
     grid: &Grid,
     density: impl Fn(&Medium) -> f64 + Sync,
-) -> Vec<(Part, Vec<f64>)> {
+) -> Vec<PartAmounts> {
     let of_part = |part| {
         let within = |element| {
             Some(grid.medium(element))
                 .filter(|medium| medium.part == part)
                 .map_or(0.0, &density)
         };
-        (part, to_nodes(grid, within))
+        PartAmounts {
+            part,
+            at_nodes: to_nodes(grid, within),
+        }
     };
     grid.parts().map(of_part).collect()
 }

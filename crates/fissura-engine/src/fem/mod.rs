@@ -12,11 +12,12 @@ mod memory;
 mod sparsity;
 pub(crate) mod upwinding;
 
-pub(crate) use accuracy::{OwnError, StepError};
+pub(crate) use accuracy::{OwnError, StepError, Worst};
 pub(crate) use assembly::Transfer;
 pub(crate) use dirichlet::{DirichletNode, PatchShare};
 pub(crate) use domain::Domain;
 pub(crate) use factor_cache::{FactorCache, SolverCounts};
 pub(crate) use linear_system::LinearSystem;
+pub(crate) use lumping::PartAmounts;
 pub(crate) use sparsity::position;
 pub(crate) use upwinding::Coupling;

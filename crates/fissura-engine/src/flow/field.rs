@@ -2,8 +2,8 @@
 
 use fissura_elements::Vector;
 
-use crate::fem::Domain;
-use crate::problem::Part;
+use crate::fem::{Domain, PartAmounts, StepError};
+
 use crate::support::{ElementId, PerElement};
 
 /// The flow at one time. It balances at every node, so a uniform concentration stays uniform.
@@ -25,11 +25,19 @@ pub(crate) struct FlowField {
     pub pores: Option<Pores>,
 }
 
+/// A step of flow that has been tried.
+pub(super) struct FlowStep {
+    /// The mean field over it, and the field at its end.
+    pub during: FlowField,
+    pub after: FlowField,
+    pub error: StepError,
+}
+
 /// The water in the pores, at an instant or as the mean over a step.
 #[derive(Debug)]
 pub(crate) struct Pores {
     /// At each node, in each part of the model.
-    pub water: Vec<(Part, Vec<f64>)>,
+    pub water: Vec<PartAmounts>,
     /// What each node's pores gain during the step.
     pub gained: Vec<f64>,
     pub contents: PerElement<WaterContent>,

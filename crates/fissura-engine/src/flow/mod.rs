@@ -32,6 +32,18 @@ struct BoundaryValues {
     neumann: Vec<f64>,
 }
 
+/// A field, and the boundary values that it was solved for.
+struct Solved {
+    boundary_values: BoundaryValues,
+    field: Arc<FlowField>,
+}
+
+/// The rates of the budget, and those of runoff.
+struct WaterRates {
+    budget: Rates,
+    runoff: Rates,
+}
+
 enum Solver {
     Steady(Box<SteadyFlow>),
     Prescribed,
@@ -48,7 +60,7 @@ pub(crate) struct Flow {
     pub during: Arc<FlowField>,
     pub after: Arc<FlowField>,
     /// Fields already solved, so that an unchanged boundary values costs nothing.
-    recent: Vec<(BoundaryValues, Arc<FlowField>)>,
+    recent: Vec<Solved>,
     largest_turnover: f64,
     ledger: Ledger,
     runoff: Ledger,
@@ -136,7 +148,7 @@ impl Flow {
 
     fn refresh(&mut self, domain: &Domain, time: f64) -> Result<(), Error> {
         self.now = self.field(domain, Moment::after(time))?;
-        [self.ledger.now, self.runoff.now] = self.rates(domain, &self.now);
+        self.note_rates(domain);
         Ok(())
     }
 
@@ -163,9 +175,9 @@ impl Flow {
             }
             _ => None,
         };
-        if let Some((fields, accuracy)) = stepped {
-            [self.during, self.after] = fields.map(Arc::new);
-            return Ok(accuracy);
+        if let Some(stepped) = stepped {
+            (self.during, self.after) = (stepped.during.into(), stepped.after.into());
+            return Ok(stepped.error);
         }
         let moment = |time| Moment {
             time,
@@ -202,15 +214,18 @@ impl Flow {
         }
         if !Arc::ptr_eq(&self.now, &self.after) {
             self.now = self.after.clone();
-            [self.ledger.now, self.runoff.now] = self.rates(domain, &self.now);
+            self.note_rates(domain);
         }
-        let [mean, runoff] = if Arc::ptr_eq(&self.now, &self.during) {
-            [self.ledger.now.clone(), self.runoff.now.clone()]
+        let mean = if Arc::ptr_eq(&self.now, &self.during) {
+            WaterRates {
+                budget: self.ledger.now.clone(),
+                runoff: self.runoff.now.clone(),
+            }
         } else {
             self.rates(domain, &self.during)
         };
-        self.ledger.book(&mean, step.size);
-        self.runoff.book(&runoff, step.size);
+        self.ledger.book(&mean.budget, step.size);
+        self.runoff.book(&mean.runoff, step.size);
     }
 
     pub fn save(&self) -> Section {
@@ -288,10 +303,14 @@ impl Flow {
         budget
     }
 
-    /// Those of the budget, and those of runoff.
-    fn rates(&self, domain: &Domain, field: &FlowField) -> [Rates; 2] {
-        let mut rates = [self.ledger.no_rates(), self.runoff.no_rates()];
-        for (rates, flows) in rates.iter_mut().zip([&field.inflow, &field.runoff]) {
+    fn note_rates(&mut self, domain: &Domain) {
+        let rates = self.rates(domain, &self.now);
+        (self.ledger.now, self.runoff.now) = (rates.budget, rates.runoff);
+    }
+
+    fn rates(&self, domain: &Domain, field: &FlowField) -> WaterRates {
+        let (mut budget, mut runoff) = (self.ledger.no_rates(), self.runoff.no_rates());
+        for (rates, flows) in [(&mut budget, &field.inflow), (&mut runoff, &field.runoff)] {
             domain
                 .patches
                 .0
@@ -303,9 +322,9 @@ impl Flow {
             field
                 .gain
                 .iter()
-                .for_each(|gain| rates[0].add(Row::Gain, *gain));
+                .for_each(|gain| budget.add(Row::Gain, *gain));
         }
-        rates
+        WaterRates { budget, runoff }
     }
 
     fn field(&mut self, domain: &Domain, moment: Moment) -> Result<Arc<FlowField>, Error> {
@@ -321,10 +340,10 @@ impl Flow {
                 neumann: connectivity::neumann(domain, moment, |_| true)?,
             },
         };
-        if let Some((_, field)) = self
+        if let Some(Solved { field, .. }) = self
             .recent
             .iter()
-            .find(|(known, _)| *known == boundary_values)
+            .find(|known| known.boundary_values == boundary_values)
         {
             return Ok(field.clone());
         }
@@ -338,7 +357,13 @@ impl Flow {
             _ => prescribed::field(domain, &boundary_values.neumann)?,
         });
         self.recent.truncate(1);
-        self.recent.insert(0, (boundary_values, field.clone()));
+        self.recent.insert(
+            0,
+            Solved {
+                boundary_values,
+                field: field.clone(),
+            },
+        );
         Ok(field)
     }
 }

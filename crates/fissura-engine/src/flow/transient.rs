@@ -7,7 +7,7 @@ use fissura_time::{Scheme, Stage, Step, Stepper, System};
 
 use super::BoundaryValues;
 use super::connectivity::{Connectivity, residuals};
-use super::field::FlowField;
+use super::field::{FlowField, FlowStep};
 use super::head::Heads;
 use crate::fem::{Domain, LinearSystem, SolverCounts, StepError, interpolation};
 use crate::model::{Model, Moment};
@@ -95,14 +95,14 @@ impl TransientFlow {
         self.layout.block_mean(node, |entry| self.state[entry]) + self.datum
     }
 
-    /// Tries a step. The result has the mean field over it and the field at its end.
+    /// Tries a step.
     pub fn attempt(
         &mut self,
         domain: &Domain,
         step: &Step,
         scheme: &Scheme,
         counts: &mut SolverCounts,
-    ) -> Result<([FlowField; 2], StepError), Error> {
+    ) -> Result<FlowStep, Error> {
         let at = |time| {
             self.connectivity.boundary_values(
                 domain,
@@ -156,18 +156,15 @@ impl TransientFlow {
             .zip(&self.state)
             .map(|(end, start)| (end - start) / step.size)
             .collect();
-        let fields = [
-            self.field(domain, mean, &mean_slope, &neumann),
-            self.field(domain, end, slope, &last.neumann),
-        ];
-        Ok((
-            fields,
-            if step.adaptive {
+        Ok(FlowStep {
+            during: self.field(domain, mean, &mean_slope, &neumann),
+            after: self.field(domain, end, slope, &last.neumann),
+            error: if step.adaptive {
                 self.accuracy(domain, step)
             } else {
                 StepError::default()
             },
-        ))
+        })
     }
 
     fn accuracy(&mut self, domain: &Domain, step: &Step) -> StepError {

@@ -5,6 +5,8 @@
 
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
 
+use crate::support::WithSlope;
+
 const EARLY: f64 = FRAC_PI_2 - 1.0;
 /// Eq. 19 prints π²/2, but only eq. 13's π²/4 is continuous at the switch.
 pub(crate) const LATE: f64 = FRAC_PI_2 * FRAC_PI_2;
@@ -24,19 +26,20 @@ pub(crate) fn uptake(outside: f64, mean: f64) -> f64 {
 /// the mean and its derivative by the outside value.
 ///
 /// The early term is singular at the start, but times the mean it gives a quadratic.
-pub(crate) fn backward(outside: f64, inertia: f64, fed: f64) -> [f64; 2] {
+pub(crate) fn backward(outside: f64, inertia: f64, fed: f64) -> WithSlope {
     let sign = 1.0_f64.copysign(outside);
     let (outside, along) = (outside.abs(), (fed * sign).max(0.0));
     let root = (along * along + 4.0 * inertia * EARLY * outside * outside).sqrt();
     let early = (along + root) / (2.0 * inertia);
-    let [mean, slope] = if early < SWITCH * outside {
-        [early, 2.0 * EARLY * outside / root.max(f64::MIN_POSITIVE)]
+    let (mean, slope) = if early < SWITCH * outside {
+        (early, 2.0 * EARLY * outside / root.max(f64::MIN_POSITIVE))
     } else {
-        [
+        (
             (along + LATE * outside) / (inertia + LATE),
             LATE / (inertia + LATE),
-        ]
+        )
     };
     // What is left of an earlier loading the other way only relaxes.
-    [sign * mean + (fed - sign * along) / (inertia + LATE), slope]
+    let value = sign * mean + (fed - sign * along) / (inertia + LATE);
+    WithSlope { value, slope }
 }

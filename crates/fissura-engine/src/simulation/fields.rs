@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use fissura_mesh::{Element, Location, Locator, Outside, Point};
 
 use super::Simulation;
-use crate::fem::lumping;
+use crate::fem::{PartAmounts, lumping};
 use crate::grid::Grid;
 use crate::model::{Model, Regime};
 use crate::problem::{Part, Stored};
@@ -190,10 +190,10 @@ impl Simulation {
         let volumes = self
             .volumes
             .get_or_init(|| lumping::to_nodes_by_part(&self.domain.grid, |_| 1.0));
-        let sum = |amounts: &[(Part, Vec<f64>)]| -> f64 {
-            let own = amounts.iter().filter(|(part, _)| parts.contains(part));
-            own.filter_map(|(part, amounts)| {
-                Some(amounts[nodes[usize::from(*part == Part::Macropores)]?])
+        let sum = |amounts: &[PartAmounts]| -> f64 {
+            let own = amounts.iter().filter(|own| parts.contains(&own.part));
+            own.filter_map(|PartAmounts { part, at_nodes }| {
+                Some(at_nodes[nodes[usize::from(*part == Part::Macropores)]?])
             })
             .sum()
         };

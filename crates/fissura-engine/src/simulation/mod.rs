@@ -15,11 +15,11 @@ use std::sync::OnceLock;
 
 use fissura_mesh::Locator;
 
-use crate::fem::Domain;
+use crate::fem::{Domain, PartAmounts};
 use crate::flow::Flow;
 use crate::model::{Model, Ordering};
 use crate::planning::Plan;
-use crate::problem::Part;
+
 use crate::support::{Error, Key, Rounded, Warning};
 use crate::transport::Transport;
 pub use contacts::Contact;
@@ -58,7 +58,7 @@ pub struct Simulation {
     locator: OnceLock<Locator>,
     fields: Vec<Field>,
     /// Each node's volume in each part of the model.
-    volumes: OnceLock<Vec<(Part, Vec<f64>)>>,
+    volumes: OnceLock<Vec<PartAmounts>>,
 }
 
 impl Simulation {

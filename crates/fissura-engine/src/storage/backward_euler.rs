@@ -3,7 +3,7 @@
 use super::layout::StateLayout;
 use super::matrix_diffusion::Backward;
 use super::sorbed;
-use crate::fem::{Domain, LinearSystem, SolverCounts};
+use crate::fem::{Domain, LinearSystem, SolverCounts, Worst};
 use crate::support::{Error, Interval, NodeId, Numbered, UnknownId};
 
 /// Where an isotherm is vertical at 0, a front gains only one node in each iteration.
@@ -156,13 +156,13 @@ impl BackwardEuler<'_> {
                 .for_each(|(column, at)| losses[column] += system.entry(at, length));
         }
         // What a Dirichlet node's zones gain, they draw from its boundary.
-        let in_zones = layout.zones().map(|(zones, place, zone, _)| {
-            let inertia = if is_dirichlet[zones.nodes[place]] {
+        let in_zones = layout.zones().map(|zone| {
+            let inertia = if is_dirichlet[zone.node] {
                 0.0
             } else {
                 1.0 / length + layout.decay
             };
-            zones.capacities[place] * zone.share * inertia
+            zone.capacity * inertia
         });
         losses.extend(in_zones);
         losses
@@ -242,16 +242,19 @@ impl BackwardEuler<'_> {
         let size = self.layout.nodes();
         let mut values = step.from[..size].to_vec();
         let mut update = vec![0.0; size];
-        let mut worst = (NodeId(0), f64::INFINITY);
+        let mut worst = Worst {
+            node: NodeId(0),
+            error: f64::INFINITY,
+        };
         for _ in 0..MOST_ITERATIONS {
             let tangent = self.linearise(step, forcing, &values, increment, &mut update);
-            if worst.1 <= CONVERGED {
+            if worst.error <= CONVERGED {
                 return Ok(());
             }
             self.system.set_tangent(tangent);
             self.solve(step.length, &mut [&mut update])?;
             worst = self.apply(step, &update, &mut values);
-            if worst.1.is_nan() {
+            if worst.error.is_nan() {
                 break;
             }
         }
@@ -260,7 +263,7 @@ impl BackwardEuler<'_> {
              shorter steps, or leave `time.step` out.",
             self.name
         );
-        Err(self.domain.failure(self.time, worst.0, cause))
+        Err(self.domain.failure(self.time, worst.node, cause))
     }
 
     /// The whole increment that goes with these nodal values, its residual, and what its
@@ -309,7 +312,7 @@ impl BackwardEuler<'_> {
 
     /// Applies an update to each node's total amount rather than its concentration, which steep
     /// isotherms would overshoot. The result is the node that moved most, and by how much.
-    fn apply(&self, step: &Backward, update: &[f64], values: &mut [f64]) -> (NodeId, f64) {
+    fn apply(&self, step: &Backward, update: &[f64], values: &mut [f64]) -> Worst {
         let before = values.to_vec();
         values
             .iter_mut()
@@ -338,7 +341,8 @@ impl BackwardEuler<'_> {
         moves
             .into_iter()
             .with_nodes()
-            .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
+            .map(|(node, error)| Worst { node, error })
+            .max_by(|a, b| a.error.abs().total_cmp(&b.error.abs()))
             .unwrap_or_default()
     }
 

@@ -5,15 +5,15 @@
 
 use fissura_time::dot;
 
-use super::matrix_diffusion::ImmobileZones;
+use super::matrix_diffusion::{ImmobileZones, NodeZone};
 use super::sorbed::{Sorbed, Sorbent};
 use super::zone_capacities;
 use super::zone_capacities::Spectrum;
-use super::zone_rates::Zone;
-use crate::fem::lumping;
+
+use crate::fem::{PartAmounts, lumping};
 use crate::grid::Grid;
 use crate::problem::{Part, Stored};
-use crate::support::{Error, NodeId, UnknownId};
+use crate::support::{Error, NodeId, Numbered, UnknownId};
 
 pub(crate) struct StateLayout {
     /// Each node's amount per value, apart from nonlinear sorption and the zones.
@@ -22,9 +22,9 @@ pub(crate) struct StateLayout {
     pub immobile: Vec<ImmobileZones>,
     pub decay: f64,
     /// The parts that budgets list, each with its share of `capacity`; empty if it has none.
-    parts: Vec<(Part, Vec<f64>)>,
+    parts: Vec<PartAmounts>,
     /// Where the water content changes, each part's share without its water.
-    dry: Vec<(Part, Vec<f64>)>,
+    dry: Vec<PartAmounts>,
 }
 
 impl StateLayout {
@@ -44,12 +44,15 @@ impl StateLayout {
         let mut parts = lumping::to_nodes_by_part(grid, |medium| medium.stores(stored));
         let capacity = grid
             .nodes()
-            .map(|node| parts.iter().map(|(_, part)| part[node]).sum())
+            .map(|node| parts.iter().map(|part| part.at_nodes[node]).sum())
             .collect();
         let unmeshed = [Part::Blocks, Part::Walls]
             .into_iter()
             .filter(|part| immobile.iter().any(|zones| zones.part == *part));
-        parts.extend(unmeshed.map(|part| (part, Vec::new())));
+        parts.extend(unmeshed.map(|part| PartAmounts {
+            part,
+            at_nodes: Vec::new(),
+        }));
         Ok(Self {
             capacity,
             sorbed,
@@ -61,15 +64,15 @@ impl StateLayout {
     }
 
     /// Takes the water that each part now has at each node in place of its porosity.
-    pub fn set_water_content(&mut self, grid: &Grid, species: usize, water: &[(Part, Vec<f64>)]) {
+    pub fn set_water_content(&mut self, grid: &Grid, species: usize, water: &[PartAmounts]) {
         if self.dry.is_empty() {
             self.dry = lumping::to_nodes_by_part(grid, |medium| medium.species[species].sorption);
         }
         self.capacity.fill(0.0);
-        for (((_, part), (_, dry)), (_, water)) in self.parts.iter_mut().zip(&self.dry).zip(water) {
-            for node in 0..part.len() {
-                part[node] = dry[node] + water[node];
-                self.capacity[node] += part[node];
+        for ((part, dry), water) in self.parts.iter_mut().zip(&self.dry).zip(water) {
+            for (node, capacity) in part.at_nodes.iter_mut().with_nodes() {
+                *capacity = dry.at_nodes[node] + water.at_nodes[node];
+                self.capacity[node] += *capacity;
             }
         }
     }
@@ -142,36 +145,25 @@ impl StateLayout {
             .fold(0.0, f64::max)
     }
 
-    /// Every zone, with its set of zones, its node's place in that, its mode and its entry in the state.
-    pub fn zones(&self) -> impl Iterator<Item = (&ImmobileZones, usize, &Zone, UnknownId)> {
-        self.immobile.iter().flat_map(|zones| {
-            let of_node = move |place| {
-                zones
-                    .spectrum
-                    .iter()
-                    .zip(zones.entries(place))
-                    .map(move |(zone, entry)| (zones, place, zone, entry))
-            };
-            (0..zones.nodes.len()).flat_map(of_node)
-        })
+    /// Every zone of every node, in the order of the state.
+    pub fn zones(&self) -> impl Iterator<Item = NodeZone<'_>> {
+        self.immobile.iter().flat_map(ImmobileZones::each)
     }
 
     /// The amount that each entry of a linear state holds per value.
     pub fn weights(&self) -> Vec<f64> {
-        let in_zones = self
-            .zones()
-            .map(|(zones, place, zone, _)| zones.capacities[place] * zone.share);
+        let in_zones = self.zones().map(|zone| zone.capacity);
         self.capacity.iter().copied().chain(in_zones).collect()
     }
 
     pub fn part_names(&self) -> impl ExactSizeIterator<Item = &'static str> {
-        self.parts.iter().map(|(part, _)| part.label())
+        self.parts.iter().map(|own| own.part.label())
     }
 
     /// The amount in each part.
     pub fn amounts(&self, state: &[f64]) -> Vec<f64> {
-        let amount = |(part, capacity): &(Part, Vec<f64>)| {
-            let linear = [dot([capacity, state])].into_iter();
+        let amount = |PartAmounts { part, at_nodes }: &PartAmounts| {
+            let linear = [dot([at_nodes, state])].into_iter();
             let sorbents = self
                 .sorbed
                 .0

@@ -17,7 +17,7 @@ use std::ops::Range;
 use super::zone_rates::Zone;
 use crate::physics::dykhuizen;
 use crate::problem::Part;
-use crate::support::{Ids, NodeId, UnknownId};
+use crate::support::{Ids, NodeId, UnknownId, WithSlope};
 
 /// One material's zones.
 pub(crate) struct ImmobileZones {
@@ -46,6 +46,57 @@ pub(crate) struct Backward<'a> {
     pub decay: f64,
     /// The share of the initial values that has not decayed.
     pub survival: f64,
+}
+
+/// One zone at one node.
+#[derive(Clone, Copy)]
+pub(crate) struct NodeZone<'a> {
+    pub node: NodeId,
+    pub entry: UnknownId,
+    /// Its amount per value.
+    pub capacity: f64,
+    zones: &'a ImmobileZones,
+    place: usize,
+    zone: &'a Zone,
+}
+
+impl NodeZone<'_> {
+    /// What flows into it from its node, in this state.
+    pub fn uptake(self, state: &[f64], survival: f64) -> f64 {
+        let Self {
+            zones, place, zone, ..
+        } = self;
+        let (outside, inside) = (state[self.node], state[self.entry]);
+        let rise = if zones.is_two_regime {
+            let origin = zones.initial[place] * survival;
+            dykhuizen::uptake(outside - origin, inside - origin)
+        } else {
+            zone.rate * (outside - inside)
+        };
+        self.capacity * zones.rates[place] * rise
+    }
+}
+
+/// How a first-order zone changes in a backward step.
+#[derive(Clone, Copy, Default)]
+struct Response {
+    /// The share of its node's change that it follows.
+    follows: f64,
+    /// Its change per rate of its own sources.
+    per_source: f64,
+}
+
+impl Response {
+    fn new(rate: f64, inertia: f64) -> Self {
+        if rate + inertia > 0.0 {
+            Self {
+                follows: rate / (rate + inertia),
+                per_source: 1.0 / (rate + inertia),
+            }
+        } else {
+            Self::default()
+        }
+    }
 }
 
 impl ImmobileZones {
@@ -93,38 +144,28 @@ impl ImmobileZones {
             .sum()
     }
 
-    /// What flows from a node into one of its zones.
-    pub fn uptake(
-        &self,
-        place: usize,
-        zone: &Zone,
-        [outside, inside]: [f64; 2],
-        survival: f64,
-    ) -> f64 {
-        let rise = if self.is_two_regime {
-            let origin = self.initial[place] * survival;
-            dykhuizen::uptake(outside - origin, inside - origin)
-        } else {
-            zone.rate * (outside - inside)
-        };
-        self.capacities[place] * zone.share * self.rates[place] * rise
+    /// Every zone of every node, in the order of the state.
+    pub fn each(&self) -> impl Iterator<Item = NodeZone<'_>> {
+        (0..self.nodes.len()).flat_map(move |place| {
+            let entries = self.spectrum.iter().zip(self.entries(place));
+            entries.map(move |(zone, entry)| NodeZone {
+                node: self.nodes[place],
+                entry,
+                capacity: self.capacities[place] * zone.share,
+                zones: self,
+                place,
+                zone,
+            })
+        })
     }
 
     /// What a first-order set of zones adds to the diagonal of a backward step's matrix.
     pub fn add_conductances(&self, length: f64, decay: f64, diagonal: &mut [f64]) {
         let inertia = 1.0 / length + decay;
         for ((&node, capacity), rate) in self.nodes.iter().zip(&self.capacities).zip(&self.rates) {
-            let follows = |zone: &Zone| zone.share * Self::response(zone.rate * rate, inertia)[0];
+            let follows =
+                |zone: &Zone| zone.share * Response::new(zone.rate * rate, inertia).follows;
             diagonal[node] += capacity * inertia * self.spectrum.iter().map(follows).sum::<f64>();
-        }
-    }
-
-    /// How much of its node's change a zone follows, and its change per rate fed to it.
-    fn response(rate: f64, inertia: f64) -> [f64; 2] {
-        if rate + inertia > 0.0 {
-            [rate, 1.0].map(|part| part / (rate + inertia))
-        } else {
-            [0.0; 2]
         }
     }
 
@@ -153,29 +194,28 @@ impl ImmobileZones {
                     .unwrap_or_default(),
             );
             if self.is_two_regime {
-                changes[0] = self.two_regime(place, step, outside[node])[0] - from[0];
+                changes[0] = self.two_regime(place, step, outside[node]).value - from[0];
             } else {
                 if rate != known_rate {
                     responses.clear();
                     responses.extend(
                         self.spectrum
                             .iter()
-                            .map(|zone| Self::response(zone.rate * rate, inertia)),
+                            .map(|zone| Response::new(zone.rate * rate, inertia)),
                     );
                     known_rate = rate;
                 }
-                for ((change, from), [follows, gives]) in
-                    changes.iter_mut().zip(from).zip(&responses)
-                {
-                    *change = follows * (outside[node] - from) - gives * step.decay * from;
+                for ((change, from), response) in changes.iter_mut().zip(from).zip(&responses) {
+                    *change = response.follows * (outside[node] - from)
+                        - response.per_source * step.decay * from;
                 }
-                for (((change, sources), zone), [_, gives]) in changes
+                for (((change, sources), zone), response) in changes
                     .iter_mut()
                     .zip(sources)
                     .zip(&self.spectrum)
                     .zip(&responses)
                 {
-                    *change += gives * sources / (capacity * zone.share);
+                    *change += response.per_source * sources / (capacity * zone.share);
                 }
             }
             // A zone draws what it gains and what decays in it, less what it is fed.
@@ -198,7 +238,7 @@ impl ImmobileZones {
                 follows.extend(
                     self.spectrum
                         .iter()
-                        .map(|zone| Self::response(zone.rate * rate, inertia)[0]),
+                        .map(|zone| Response::new(zone.rate * rate, inertia).follows),
                 );
                 known_rate = rate;
             }
@@ -214,12 +254,12 @@ impl ImmobileZones {
         for (place, &node) in self.nodes.iter().enumerate() {
             diagonal[node] += self.capacities[place]
                 * (1.0 / step.length + step.decay)
-                * self.two_regime(place, step, outside[node])[1];
+                * self.two_regime(place, step, outside[node]).slope;
         }
     }
 
     /// The zone's value after the step, and its derivative by the node's.
-    fn two_regime(&self, place: usize, step: &Backward, outside: f64) -> [f64; 2] {
+    fn two_regime(&self, place: usize, step: &Backward, outside: f64) -> WithSlope {
         let (entry, rate) = (UnknownId(self.first.0 + place), self.rates[place]);
         let (origin, inertia) = (
             self.initial[place] * step.survival,
@@ -231,22 +271,26 @@ impl ImmobileZones {
                 .get(entry.0)
                 .map_or(0.0, |sources| sources / self.capacities[place]);
         if inertia == 0.0 && rate > 0.0 {
-            return [outside, 1.0];
+            return WithSlope {
+                value: outside,
+                slope: 1.0,
+            };
         } else if rate == 0.0 {
-            return [
-                if inertia > 0.0 {
-                    sources / inertia
-                } else {
-                    step.from[entry]
-                },
-                0.0,
-            ];
+            let value = if inertia > 0.0 {
+                sources / inertia
+            } else {
+                step.from[entry]
+            };
+            return WithSlope { value, slope: 0.0 };
         }
-        let [mean, slope] = dykhuizen::backward(
+        let rise = dykhuizen::backward(
             outside - origin,
             inertia / rate,
             (sources - inertia * origin) / rate,
         );
-        [origin + mean, slope]
+        WithSlope {
+            value: origin + rise.value,
+            ..rise
+        }
     }
 }

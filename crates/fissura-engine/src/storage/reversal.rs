@@ -11,8 +11,14 @@ const NOTICED: f64 = 0.02;
 pub(crate) struct ReversalMonitor {
     /// How far each two-regime zone's node has been from its initial value.
     peaks: Vec<f64>,
-    /// The time and the node.
-    reversal: Option<(f64, NodeId)>,
+    reversal: Option<Reversal>,
+}
+
+/// When and where the loading first turned back.
+#[derive(Clone, Copy, Debug)]
+struct Reversal {
+    time: f64,
+    node: NodeId,
 }
 
 impl ReversalMonitor {
@@ -28,7 +34,7 @@ impl ReversalMonitor {
         for (peak, (node, load)) in self.peaks.iter_mut().zip(loads) {
             let fall = (*peak - load) * peak.signum();
             if fall.min(peak.abs()) > NOTICED * largest && largest > 1e-6 * state[node].abs() {
-                self.reversal.get_or_insert((time, node));
+                self.reversal.get_or_insert(Reversal { time, node });
             }
             *peak = if load.abs() > peak.abs() { load } else { *peak };
         }
@@ -36,7 +42,7 @@ impl ReversalMonitor {
 
     pub fn save(&self, section: &mut Section) {
         section.put_hint("loading.peaks", &self.peaks);
-        if let Some((time, node)) = self.reversal {
+        if let Some(Reversal { time, node }) = self.reversal {
             section.put_hint("loading.reversal", &[time, node.0 as f64]);
         }
     }
@@ -44,17 +50,21 @@ impl ReversalMonitor {
     pub fn restored(section: &Section, layout: &StateLayout) -> Self {
         let reversal = section
             .hint("loading.reversal")
-            .map(|[time, node]| (time, NodeId(node as usize)));
+            .map(|[time, node]| Reversal {
+                time,
+                node: NodeId(node as usize),
+            });
         Self {
             peaks: section
                 .hint_list("loading.peaks")
                 .map_or_else(Vec::new, <[f64]>::to_vec),
-            reversal: reversal.filter(|(time, node)| !time.is_nan() && node.0 < layout.nodes()),
+            reversal: reversal
+                .filter(|Reversal { time, node }| !time.is_nan() && node.0 < layout.nodes()),
         }
     }
 
     pub fn warning(&self, domain: &Domain, field: &str) -> Option<Warning> {
-        let (time, node) = self.reversal?;
+        let Reversal { time, node } = self.reversal?;
         Some(Warning::new(
             "loading-reverses",
             format!(

@@ -18,7 +18,17 @@ pub(crate) struct Spectrum {
 }
 
 /// An element that has blocks or walls, with their properties.
-pub(crate) type ImmobileElement<'a> = (ElementId, &'a ImmobileMedium);
+pub(crate) struct ImmobileElement<'a> {
+    pub element: ElementId,
+    pub medium: &'a ImmobileMedium,
+}
+
+/// What one element's blocks or walls add to one of its nodes.
+struct Share<'a> {
+    node: NodeId,
+    capacity: f64,
+    exchange: &'a Exchange,
+}
 
 /// By material, the elements whose blocks or walls exchange this quantity.
 pub(crate) fn immobile_elements(
@@ -36,7 +46,10 @@ pub(crate) fn immobile_elements(
             members
                 .entry(medium.material)
                 .or_default()
-                .push((element, immobile));
+                .push(ImmobileElement {
+                    element,
+                    medium: immobile,
+                });
         }
     }
     members
@@ -73,26 +86,28 @@ fn zones(
     members: &[ImmobileElement],
     first: UnknownId,
 ) -> ImmobileZones {
-    let (kind, stored) = (members[0].1, spectrum.stored);
+    let (kind, stored) = (members[0].medium, spectrum.stored);
     // Early uptake goes with the root of the rate, so that is what a node averages.
     let power = if kind.model == BlockModel::FirstOrder {
         1.0
     } else {
         0.5
     };
-    let mut shares: Vec<(NodeId, f64, &Exchange)> = Vec::new();
-    for &(element, matrix) in members {
+    let mut shares: Vec<Share> = Vec::new();
+    for &ImmobileElement { element, medium } in members {
         let volumes = grid
             .corners(element)
             .into_iter()
             .zip(grid.quadrature(element).nodal_volumes());
-        shares.extend(matrix.exchange(stored).into_iter().flat_map(|own| {
-            volumes
-                .clone()
-                .map(move |(node, volume)| (node, volume * own.capacity, own))
+        shares.extend(medium.exchange(stored).into_iter().flat_map(|own| {
+            volumes.clone().map(move |(node, volume)| Share {
+                node,
+                capacity: volume * own.capacity,
+                exchange: own,
+            })
         }));
     }
-    shares.sort_by_key(|(node, ..)| *node);
+    shares.sort_by_key(|share| share.node);
     let mut zones = ImmobileZones {
         part: kind.part,
         is_two_regime: kind.model == BlockModel::Dykhuizen,
@@ -103,17 +118,17 @@ fn zones(
         initial: Vec::new(),
         first,
     };
-    for shares in shares.chunk_by(|a, b| a.0 == b.0) {
-        let (node, _, own) = shares[0];
-        let capacity: f64 = shares.iter().map(|(_, capacity, _)| capacity).sum();
+    for shares in shares.chunk_by(|a, b| a.node == b.node) {
+        let (node, own) = (shares[0].node, shares[0].exchange);
+        let capacity: f64 = shares.iter().map(|share| share.capacity).sum();
         let mean = |of: &dyn Fn(&Exchange) -> f64| {
             shares
                 .iter()
-                .map(|(_, share, other)| share * of(other))
+                .map(|share| share.capacity * of(share.exchange))
                 .sum::<f64>()
                 / capacity
         };
-        let is_uniform = shares.iter().all(|(_, _, other)| other.rate == own.rate);
+        let is_uniform = shares.iter().all(|share| share.exchange.rate == own.rate);
         zones.nodes.push(node);
         zones.capacities.push(capacity);
         zones.rates.push(if is_uniform {

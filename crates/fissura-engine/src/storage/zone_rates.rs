@@ -8,6 +8,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::model::BlockShape;
+use crate::support::Interval;
 
 /// The largest ratio of the fastest frequency to the slowest that round-off allows.
 const WIDEST: f64 = 1e18;
@@ -23,18 +24,18 @@ pub(crate) struct Zone {
     pub rate: f64,
 }
 
-/// Zones that follow the block at frequencies from `slowest` to `fastest`. Their shares sum to one.
+/// Zones that follow the block over this range of frequencies. Their shares sum to one.
 ///
 /// `hole` is a hollow cylinder's inner radius over its size, and `spacing` is the ratio of one
 /// frequency to the last.
 pub(crate) fn diffusion_zones(
     shape: BlockShape,
     hole: f64,
-    [slowest, fastest]: [f64; 2],
+    frequencies: Interval,
     spacing: f64,
 ) -> Vec<Zone> {
-    let slowest = slowest.max(1.0);
-    let fastest = fastest.clamp(30.0 * slowest, WIDEST * slowest);
+    let slowest = frequencies.low.max(1.0);
+    let fastest = frequencies.high.clamp(30.0 * slowest, WIDEST * slowest);
     let block = Block::new(shape, hole, 0.003 * (1.0 / fastest.sqrt()).min(hole));
     let count = ((fastest / slowest).ln() / spacing.ln()).ceil() as i32;
     let frequencies = (0..=count)
@@ -170,7 +171,12 @@ mod tests {
             .into_iter()
             .flat_map(|shape| [(shape, (8, 13)), (shape, (18, 26))])
         {
-            let spectrum = diffusion_zones(shape, 1.0, [0.01, 10.0_f64.powi(decades)], 6.0);
+            let spectrum = diffusion_zones(
+                shape,
+                1.0,
+                Interval::of([0.01, 10.0_f64.powi(decades)]),
+                6.0,
+            );
             assert!(spectrum.len() <= most, "{}", spectrum.len());
             assert!((spectrum.iter().map(|zone| zone.share).sum::<f64>() - 1.0).abs() < 1e-12);
             for frequency in

@@ -8,6 +8,7 @@ mod per_element;
 mod section;
 mod union_find;
 mod warning;
+mod with_slope;
 
 pub use error::{Error, Failure, Problem};
 pub(crate) use error::{Key, Place, Problems, Rounded};
@@ -18,3 +19,4 @@ pub(crate) use per_element::PerElement;
 pub(crate) use section::{Entry, Section, unfit_checkpoint};
 pub(crate) use union_find::UnionFind;
 pub use warning::Warning;
+pub(crate) use with_slope::WithSlope;

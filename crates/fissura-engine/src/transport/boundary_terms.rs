@@ -1,5 +1,6 @@
 //! The Dirichlet nodes and the right-hand side G of one species, under one flow field.
 
+use super::flux_correction::Reach;
 use super::species::Species;
 use super::weak_form;
 use super::weak_form::Load;
@@ -139,10 +140,7 @@ impl BoundaryTerms {
 
     /// The concentration that each nodal source draws its node toward, in the order of the nodes. Solute
     /// added or taken without water draws it to infinity.
-    pub fn reaches<'a>(
-        &'a self,
-        values: &'a TermValues,
-    ) -> impl Iterator<Item = (NodeId, Interval)> {
+    pub fn reaches<'a>(&'a self, values: &'a TermValues) -> impl Iterator<Item = Reach> {
         let free = self
             .nodal_sources
             .iter()
@@ -154,7 +152,10 @@ impl BoundaryTerms {
             } else {
                 f64::INFINITY.copysign(value)
             };
-            (source.load.is_inflow || value != 0.0).then(|| (source.node, Interval::of([goal])))
+            (source.load.is_inflow || value != 0.0).then(|| Reach {
+                node: source.node,
+                range: Interval::of([goal]),
+            })
         })
     }
 }

@@ -78,11 +78,7 @@ pub(super) fn decay_rates(layout: &StateLayout, mass: Option<&Matrix>, state: &[
         .iter()
         .zip(sorbed)
         .for_each(|(sorbent, amount)| amounts[sorbent.node] += amount);
-    amounts.extend(
-        layout
-            .zones()
-            .map(|(zones, place, zone, entry)| zones.capacities[place] * zone.share * state[entry]),
-    );
+    amounts.extend(layout.zones().map(|zone| zone.capacity * state[zone.entry]));
     amounts
         .into_iter()
         .map(|amount| amount * layout.decay)

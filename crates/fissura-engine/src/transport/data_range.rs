@@ -33,7 +33,7 @@ impl DataRange {
         let dirichlet = values.dirichlet.iter().map(|value| Interval::of([*value]));
         for reach in terms
             .reaches(values)
-            .map(|(_, reach)| reach)
+            .map(|reach| reach.range)
             .chain(dirichlet)
         {
             let side = if reach.magnitude().is_finite() {
@@ -67,9 +67,7 @@ impl DataRange {
             return range;
         }
         let layout = &species.layout;
-        let stores = layout
-            .zones()
-            .map(|(zones, place, zone, entry)| (entry, zones.capacities[place] * zone.share));
+        let stores = layout.zones().map(|zone| (zone.entry, zone.capacity));
         let holders = layout
             .capacity
             .iter()
@@ -77,13 +75,11 @@ impl DataRange {
             .with_unknowns()
             .chain(stores)
             .filter(|(_, capacity)| *capacity > 0.0);
-        let [highest, gain] =
-            holders.fold([range.high, 0.0], |[highest, gain], (entry, capacity)| {
-                [
-                    start[entry].max(highest),
-                    (production[entry] * size / capacity).max(gain),
-                ]
-            });
+        let (mut highest, mut gain) = (range.high, 0.0);
+        for (entry, capacity) in holders {
+            highest = start[entry].max(highest);
+            gain = (production[entry] * size / capacity).max(gain);
+        }
         range.with(highest + gain)
     }
 }

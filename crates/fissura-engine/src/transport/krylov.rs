@@ -45,10 +45,15 @@ pub(super) struct KrylovSolution {
     /// The amounts in each part: of the starting state, then of each basis vector.
     amounts: Vec<Vec<f64>>,
     /// The range of the solution at some times that are still to come, the soonest last.
-    ranges: Vec<(f64, Interval)>,
+    ranges: Vec<RangeAt>,
     time: f64,
     now: Coefficients,
     state: OnceLock<Vec<f64>>,
+}
+
+struct RangeAt {
+    time: f64,
+    range: Interval,
 }
 
 struct Response {
@@ -111,7 +116,10 @@ impl SpeciesSolver {
             .into_iter()
             .rev();
         let ranges: Vec<_> = ranges
-            .map(|(time, [low, high])| (period.start + time, Interval { low, high }))
+            .map(|(time, [low, high])| RangeAt {
+                time: period.start + time,
+                range: Interval { low, high },
+            })
             .collect();
         let allowed = self
             .data
@@ -121,7 +129,7 @@ impl SpeciesSolver {
         if species.is_corrected()
             && ranges
                 .iter()
-                .any(|(_, range)| self.data.bounds().overshoot(*range) > allowed)
+                .any(|at| self.data.bounds().overshoot(at.range) > allowed)
         {
             return Ok(Err(Fallback::Overshoots));
         }
@@ -196,7 +204,7 @@ impl SpeciesSolver {
             .book(&projected.rates(&next.mean, &mean_slope), size);
         self.ledger.now = projected.rates(&next.end, &next.slope);
         (projected.now, projected.time, projected.state) = (next, time, OnceLock::new());
-        while let Some((_, range)) = projected.ranges.pop_if(|(due, _)| *due <= time) {
+        while let Some(RangeAt { range, .. }) = projected.ranges.pop_if(|due| due.time <= time) {
             self.extremes = self.extremes.join(range);
         }
         if is_output {

@@ -202,7 +202,8 @@ impl Attempt<'_> {
                 layout,
                 pores,
                 &solver.system.dirichlet,
-                [start, &stepper.mean],
+                start,
+                &stepper.mean,
                 &mut stepper.end,
             );
             add_amounts(&mut reactions, &owed, size);

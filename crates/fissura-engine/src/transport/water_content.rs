@@ -24,7 +24,8 @@ pub(super) fn storage_correction(
     layout: &StateLayout,
     pores: &Pores,
     dirichlet: &[NodeId],
-    [start, mean]: [&[f64]; 2],
+    start: &[f64],
+    mean: &[f64],
     end: &mut [f64],
 ) -> Vec<f64> {
     // Storing the water at the mean of start and end is all that the changed capacity accounts for.

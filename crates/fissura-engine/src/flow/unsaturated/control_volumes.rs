@@ -16,7 +16,7 @@ use crate::fem::{Domain, position};
 use crate::grid::Pathway;
 use crate::physics::{RetentionState, VanGenuchten};
 use crate::problem::{Medium, Part};
-use crate::support::{Error, NodeId, PerElement};
+use crate::support::{Error, NodeId, PerElement, WithSlope};
 
 /// One material's pores at one node.
 #[derive(Clone, Copy, Debug)]
@@ -44,17 +44,17 @@ impl SubVolume {
     }
 
     /// The water that it holds above what cannot drain, and its slope by pressure head.
-    pub fn water(&self, pressure: f64, retention: &RetentionState) -> [f64; 2] {
+    pub fn water(&self, pressure: f64, retention: &RetentionState) -> WithSlope {
         let storage = if self.curves.is_none() || pressure >= 0.0 {
             self.storage
         } else {
             0.0
         };
         let pores = self.drainable() * self.volume;
-        [
-            pores * retention.saturation + storage * pressure,
-            pores * retention.saturation_slope + storage,
-        ]
+        WithSlope {
+            value: pores * retention.saturation + storage * pressure,
+            slope: pores * retention.saturation_slope + storage,
+        }
     }
 }
 

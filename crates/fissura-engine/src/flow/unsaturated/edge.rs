@@ -1,5 +1,6 @@
 //! The flow of water between two neighbouring nodes.
 
+use super::edge_flow::EdgeFlow;
 use super::kirchhoff::Potential;
 use super::kirchhoff_flux;
 use crate::physics::RetentionState;
@@ -20,14 +21,13 @@ pub(super) struct Edge {
 }
 
 impl Edge {
-    /// The flow from the first node to the second, and its derivatives by their pressure heads. Rock that
-    /// never drains has no potential.
+    /// Rock that never drains has no potential.
     pub fn flow(
         &self,
         [first, second]: [&RetentionState; 2],
         pressures: [f64; 2],
         potential_at: Option<impl Fn(f64) -> Potential>,
-    ) -> [f64; 3] {
+    ) -> EdgeFlow {
         let fall = pressures[0] - pressures[1] + self.drop;
         let is_unsaturated = pressures[0].min(pressures[1]) < 0.0;
         // A skew element replaces the unsaturated flow of its negative edges, so none is looked up.
@@ -36,24 +36,22 @@ impl Edge {
             Some(potential_at) if fall >= 0.0 => {
                 kirchhoff_flux::flow(first, pressures, self.drop, potential_at)
             }
-            Some(potential_at) => {
-                let [flow, by_second, by_first] = kirchhoff_flux::flow(
-                    second,
-                    [pressures[1], pressures[0]],
-                    -self.drop,
-                    potential_at,
-                );
-                [-flow, -by_first, -by_second]
-            }
+            Some(potential_at) => kirchhoff_flux::flow(
+                second,
+                [pressures[1], pressures[0]],
+                -self.drop,
+                potential_at,
+            )
+            .reversed(),
             None => {
                 let mean = (first.conductivity + second.conductivity) / 2.0;
-                [
-                    mean * fall,
-                    first.conductivity_slope * fall / 2.0 + mean,
-                    second.conductivity_slope * fall / 2.0 - mean,
-                ]
+                EdgeFlow {
+                    flow: mean * fall,
+                    by_first: first.conductivity_slope * fall / 2.0 + mean,
+                    by_second: second.conductivity_slope * fall / 2.0 - mean,
+                }
             }
         };
-        per_conductance.map(|value| value * self.conductance)
+        per_conductance.times(self.conductance)
     }
 }

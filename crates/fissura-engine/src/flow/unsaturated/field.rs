@@ -5,10 +5,11 @@ use fissura_mesh::Element;
 use super::UnsaturatedFlow;
 use super::history::Means;
 use super::newton::State;
-use crate::fem::Domain;
+use crate::fem::{Domain, PartAmounts};
 use crate::flow::field::{FlowField, Pores, WaterContent};
-use crate::problem::Part;
+
 use crate::storage::StoredAmount;
+use crate::support::WithSlope;
 
 impl UnsaturatedFlow {
     /// The field between two states, which are the same for an instant. `filling` is the rate at
@@ -65,17 +66,20 @@ impl UnsaturatedFlow {
                 states.map(|state| sub_volumes[sub_volume].content(&state.retention[sub_volume]))
             })
             .collect();
-        let mut water: Vec<(Part, Vec<f64>)> = grid
+        let mut water: Vec<PartAmounts> = grid
             .parts()
-            .map(|part| (part, vec![0.0; grid.size()]))
+            .map(|part| PartAmounts {
+                part,
+                at_nodes: vec![0.0; grid.size()],
+            })
             .collect();
         let mut gained = vec![0.0; grid.size()];
         for (sub_volume, [before, after]) in sub_volumes.iter().zip(&contents) {
-            for (_, water) in water
+            for water in water
                 .iter_mut()
-                .filter(|(part, _)| *part == sub_volume.part)
+                .filter(|water| water.part == sub_volume.part)
             {
-                water[sub_volume.node] += sub_volume.volume * (before + after) / 2.0;
+                water.at_nodes[sub_volume.node] += sub_volume.volume * (before + after) / 2.0;
             }
             gained[sub_volume.node] += sub_volume.volume * (after - before);
         }
@@ -116,7 +120,7 @@ impl UnsaturatedFlow {
             let water = |state: &State| {
                 sub_volume.water(state.pressures[sub_volume.node], &state.retention[index])
             };
-            let ([now, slope], bound) = (
+            let (WithSlope { value: now, slope }, bound) = (
                 water(&self.state),
                 sub_volume.volume * (sub_volume.porosity - sub_volume.drainable()),
             );
@@ -129,7 +133,7 @@ impl UnsaturatedFlow {
                 .iter_mut()
                 .filter(|stored_amount| stored_amount.name == sub_volume.part.label())
             {
-                stored_amount.initial += bound + water(&self.initial)[0];
+                stored_amount.initial += bound + water(&self.initial).value;
                 stored_amount.amount += bound + now;
                 stored_amount.growth += self
                     .history

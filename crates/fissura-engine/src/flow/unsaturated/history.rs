@@ -25,7 +25,7 @@ impl Means {
             inflows, runoff, ..
         } = state.boundary_flows.clone();
         Self {
-            flows: state.flows.along.iter().map(|[flow, ..]| *flow).collect(),
+            flows: state.flows.along.iter().map(|edge| edge.flow).collect(),
             inflows,
             runoff,
         }

@@ -30,7 +30,7 @@ pub(super) struct Table {
     /// How many of a mantissa's bits are zero at a knot.
     shift: u32,
     /// The potential in that unit, and the conductivity.
-    knots: Vec<[f64; 2]>,
+    knots: Vec<Potential>,
 }
 
 impl Table {
@@ -76,14 +76,23 @@ impl Table {
         let last = table.index(DRY_END.powf(1.0 / n.max(power / 20.0)) / unit);
         // If the integral does not converge in dry soil, any constant will do.
         let mut value = table.knot(last) * conductivity(table.knot(last)) / (power - 1.0).max(0.01);
-        table.knots = vec![[value, conductivity(table.knot(last))]; last + 1];
+        table.knots = vec![
+            Potential {
+                value,
+                slope: conductivity(table.knot(last))
+            };
+            last + 1
+        ];
         for index in (0..last).rev() {
             let (start, width) = (table.knot(index), table.knot(index + 1) - table.knot(index));
             let gauss = [(-0.15_f64.sqrt(), 5.0), (0.0, 8.0), (0.15_f64.sqrt(), 5.0)];
             let terms =
                 gauss.map(|(offset, weight)| weight * conductivity(start + width * (0.5 + offset)));
             value += width * terms.iter().sum::<f64>() / 18.0;
-            table.knots[index] = [value, conductivity(start)];
+            table.knots[index] = Potential {
+                value,
+                slope: conductivity(start),
+            };
         }
         table
     }
@@ -100,32 +109,35 @@ impl Table {
     pub fn at(&self, alpha: f64, pressure: f64) -> Potential {
         let (length, last) = (self.unit / alpha, self.knots.len() - 1);
         let suction = -pressure / length;
-        let [value, slope] = if suction <= 1.0 {
-            let ([value, edge], share) = (self.knots[0], suction.max(0.0));
+        let Potential { value, slope } = if suction <= 1.0 {
+            let (Potential { value, slope: edge }, share) = (self.knots[0], suction.max(0.0));
             let slope = 1.0 - share * (1.0 - edge);
-            [
-                value + (1.0 - share) * (slope + edge) / 2.0 - suction.min(0.0),
+            Potential {
+                value: value + (1.0 - share) * (slope + edge) / 2.0 - suction.min(0.0),
                 slope,
-            ]
+            }
         } else if suction < self.knot(last) {
             // Cubic Hermite interpolation.
             let index = self.index(suction);
-            let ([start, first], [end, second]) = (self.knots[index], self.knots[index + 1]);
+            let (start, end) = (self.knots[index], self.knots[index + 1]);
             let (past, per_width) = (
                 suction - self.knot(index),
                 1.0 / (self.knot(index + 1) - self.knot(index)),
             );
-            let (share, mean) = (past * per_width, (start - end) * per_width);
-            let cube = first + second - 2.0 * mean;
-            let square = mean - first - cube;
-            [
-                start - past * (first + share * (square + share * cube)),
-                first + share * (2.0 * square + 3.0 * share * cube),
-            ]
+            let (share, mean) = (past * per_width, (start.value - end.value) * per_width);
+            let cube = start.slope + end.slope - 2.0 * mean;
+            let square = mean - start.slope - cube;
+            Potential {
+                value: start.value - past * (start.slope + share * (square + share * cube)),
+                slope: start.slope + share * (2.0 * square + 3.0 * share * cube),
+            }
         } else {
-            let ([value, slope], ratio) = (self.knots[last], self.knot(last) / suction);
+            let (Potential { value, slope }, ratio) = (self.knots[last], self.knot(last) / suction);
             let left = ratio.powf(slope * self.knot(last) / (value + f64::MIN_POSITIVE));
-            [value * left, slope * left * ratio]
+            Potential {
+                value: value * left,
+                slope: slope * left * ratio,
+            }
         };
         Potential {
             value: value * length,

@@ -4,6 +4,7 @@
 //! with the source's pressure and falls with the target's, so Newton's method can settle it.
 //! A mean of the two conductivities would pour far too much into dry soil.
 
+use super::edge_flow::EdgeFlow;
 use super::kirchhoff::Potential;
 use crate::physics::RetentionState;
 
@@ -11,35 +12,35 @@ use crate::physics::RetentionState;
 const CLOSE: f64 = 1e-7;
 
 /// The flow per conductance from the higher head, where the soil is `source`, to the lower one,
-/// which lies `drop` below it. Then its derivatives by those two pressure heads.
+/// which lies `drop` below it.
 pub(super) fn flow(
     source: &RetentionState,
     [from, to]: [f64; 2],
     drop: f64,
     potential_at: impl Fn(f64) -> Potential,
-) -> [f64; 3] {
+) -> EdgeFlow {
     let fall = from - to + drop;
     let [gravity, gravity_slope] =
         [source.conductivity, source.conductivity_slope].map(|value| value * drop);
     if drop <= 0.0 {
         // Suction lifts the water. Both heads are taken at the middle of the edge.
         let [source, target] = [from + drop / 2.0, to - drop / 2.0].map(potential_at);
-        [
-            difference(source, target, fall),
-            source.slope,
-            -target.slope,
-        ]
+        EdgeFlow {
+            flow: difference(source, target, fall),
+            by_first: source.slope,
+            by_second: -target.slope,
+        }
     } else if to > from {
         // Suction holds gravity back, by the share of the way to rest that the target has gone.
         let [source, target, at_rest] = [from, to, from + drop].map(potential_at);
         let whole = difference(at_rest, source, drop).max(f64::MIN_POSITIVE);
         let (share, weight) = (difference(at_rest, target, fall) / whole, gravity / whole);
         let share_slope = at_rest.slope - share * (at_rest.slope - source.slope);
-        [
-            gravity * share,
-            gravity_slope * share + weight * share_slope,
-            -weight * target.slope,
-        ]
+        EdgeFlow {
+            flow: gravity * share,
+            by_first: gravity_slope * share + weight * share_slope,
+            by_second: -weight * target.slope,
+        }
     } else {
         // Suction adds to gravity. The shift offsets gravity's use of the source's conductivity.
         let suctions = [from, to].map(|pressure| pressure.min(0.0));
@@ -47,13 +48,13 @@ pub(super) fn flow(
         let slope = |pressure: f64, potential: Potential| {
             if pressure < 0.0 { potential.slope } else { 1.0 }
         };
-        [
-            gravity
+        EdgeFlow {
+            flow: gravity
                 + difference(source, target, suctions[0] - suctions[1])
                 + (from.max(0.0) - to.max(0.0)),
-            gravity_slope + slope(from, source),
-            -slope(to, target),
-        ]
+            by_first: gravity_slope + slope(from, source),
+            by_second: -slope(to, target),
+        }
     }
 }
 
@@ -89,7 +90,8 @@ mod tests {
                 let (at_rest, to) = (-1.0 + drop, -1.0 + drop - fall);
                 let exact = [kr(at_rest) - kr(to), 2.0 * kr(at_rest), -2.0 * kr(to)]
                     .map(|value| value * drop / (2.0 * drop).exp_m1());
-                for (ours, exact) in flow(&source, [-1.0, to], drop, soil).iter().zip(exact) {
+                let ours = flow(&source, [-1.0, to], drop, soil);
+                for (ours, exact) in [ours.flow, ours.by_first, ours.by_second].iter().zip(exact) {
                     assert!(
                         (ours - exact).abs() <= drop * drop * exact.abs(),
                         "{fall}, {drop}: {ours} for {exact}"

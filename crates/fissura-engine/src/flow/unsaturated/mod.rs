@@ -3,6 +3,7 @@
 mod control_volumes;
 mod dual;
 mod edge;
+mod edge_flow;
 mod field;
 mod history;
 mod kirchhoff;
@@ -16,7 +17,7 @@ use fissura_time::Step;
 
 use super::BoundaryValues;
 use super::connectivity::Connectivity;
-use super::field::FlowField;
+use super::field::{FlowField, FlowStep};
 use super::transient::initial_heads;
 use crate::fem::{Domain, OwnError, SolverCounts, StepError};
 use crate::model::{Integrator, Model, Moment, Regime};
@@ -49,8 +50,14 @@ pub(super) struct UnsaturatedFlow {
     /// The steps since the last jump, the most recent first.
     history: Vec<Past>,
     trial: Option<(State, Past)>,
-    /// The largest change of saturation so far, and the range of heads.
-    largest_change: f64,
+    extent: Extent,
+}
+
+/// How far the solution has ranged so far, which errors are relative to.
+#[derive(Clone, Copy)]
+struct Extent {
+    /// The largest change of saturation.
+    change: f64,
     heads: Interval,
 }
 
@@ -71,13 +78,15 @@ impl UnsaturatedFlow {
             state: State::default(),
             history: Vec::new(),
             trial: None,
-            largest_change: 0.0,
-            heads: Interval::EMPTY,
+            extent: Extent {
+                change: 0.0,
+                heads: Interval::EMPTY,
+            },
         };
         flow.reconnect(domain)?;
         if !is_steady {
             let heads = initial_heads(model, domain)?;
-            flow.heads = Interval::of(heads.iter().copied());
+            flow.extent.heads = Interval::of(heads.iter().copied());
             let pressures = heads
                 .iter()
                 .zip(&domain.grid.points)
@@ -121,13 +130,13 @@ impl UnsaturatedFlow {
         Ok(self.field(domain, [&state; 2], &Means::of(&state), &[]))
     }
 
-    /// Tries a step. The result has the mean field over it and the field at its end.
+    /// Tries a step.
     pub fn attempt(
         &mut self,
         domain: &Domain,
         step: &Step,
         counts: &mut SolverCounts,
-    ) -> Result<([FlowField; 2], StepError), Error> {
+    ) -> Result<FlowStep, Error> {
         if step.since_jump == 0.0 {
             self.history.clear();
         }
@@ -196,26 +205,26 @@ impl UnsaturatedFlow {
         };
 
         let taken = Past::between(&self.state, &end, step.size, means);
-        let fields = [
-            self.field(domain, [&self.state, &end], &taken.means, &taken.filling),
-            self.field(domain, [&end; 2], &Means::of(&end), &taken.filling),
-        ];
-        let accuracy = if step.adaptive {
+        let during = self.field(domain, [&self.state, &end], &taken.means, &taken.filling);
+        let after = self.field(domain, [&end; 2], &Means::of(&end), &taken.filling);
+        let error = if step.adaptive {
             self.accuracy(domain, &end, &taken, weight > 0.0)
         } else {
             StepError::default()
         };
         self.trial = Some((end, taken));
-        Ok((fields, accuracy))
+        Ok(FlowStep {
+            during,
+            after,
+            error,
+        })
     }
 
     pub fn save(&self, section: &mut Section) {
         section.put("pressure_heads", &self.state.pressures);
         section.put_hint("blend_factors", &self.state.flows.blend_factors);
-        section.put_hint(
-            "scale",
-            &[self.largest_change, self.heads.low, self.heads.high],
-        );
+        let Extent { change, heads } = self.extent;
+        section.put_hint("scale", &[change, heads.low, heads.high]);
         for (age, past) in self.history.iter().enumerate() {
             past.save(age, section);
         }
@@ -233,7 +242,8 @@ impl UnsaturatedFlow {
             frozen.map_or(BlendFactors::Lagging, BlendFactors::Frozen),
         );
         if let Some([change, low, high]) = section.hint("scale") {
-            (self.largest_change, self.heads) = (change, Interval { low, high });
+            let heads = Interval { low, high };
+            self.extent = Extent { change, heads };
         }
         self.history = (0..2)
             .map_while(|age| Past::restored(age, &self.state, section))
@@ -243,7 +253,7 @@ impl UnsaturatedFlow {
 
     pub fn commit(&mut self, domain: &Domain) {
         if let Some((end, taken)) = self.trial.take() {
-            (self.largest_change, self.heads) = self.ranges(domain, &end);
+            self.extent = self.extent_with(domain, &end);
             self.state = end;
             self.history.truncate(1);
             self.history.insert(0, taken);
@@ -367,7 +377,7 @@ impl UnsaturatedFlow {
         pressures
     }
 
-    fn ranges(&self, domain: &Domain, end: &State) -> (f64, Interval) {
+    fn extent_with(&self, domain: &Domain, end: &State) -> Extent {
         let changes = end
             .retention
             .iter()
@@ -378,10 +388,10 @@ impl UnsaturatedFlow {
             .iter()
             .zip(&domain.grid.points)
             .map(|(pressure, [_, y])| pressure + y);
-        (
-            self.largest_change.max(Interval::of(changes).magnitude()),
-            self.heads.join(Interval::of(heads)),
-        )
+        Extent {
+            change: self.extent.change.max(Interval::of(changes).magnitude()),
+            heads: self.extent.heads.join(Interval::of(heads)),
+        }
     }
 
     /// Each node's error in water, over what it holds across the solution's range.
@@ -392,7 +402,7 @@ impl UnsaturatedFlow {
         taken: &Past,
         is_second_order: bool,
     ) -> StepError {
-        let (change, heads) = self.ranges(domain, end);
+        let Extent { change, heads } = self.extent_with(domain, end);
         let mut scales = vec![0.0; end.water.len()];
         for sub_volume in &self.control_volumes.sub_volumes {
             let is_saturated =

@@ -3,10 +3,11 @@
 use fissura_sparse::{Lu, Matrix};
 
 use super::control_volumes::ControlVolumeMesh;
+use super::edge_flow::EdgeFlow;
 use super::non_monotone::{BlendFactors, EdgeFlows, JacobianEntry};
 use super::outlets;
 use super::outlets::{BoundaryFlows, Outlet, stop_at_limits};
-use crate::fem::{Domain, SolverCounts, dirichlet};
+use crate::fem::{Domain, SolverCounts, Worst, dirichlet};
 use crate::physics::RetentionState;
 use crate::support::{NodeId, Numbered};
 
@@ -46,10 +47,16 @@ pub(super) struct Newton<'a> {
 
 struct Misfit {
     residuals: Vec<f64>,
-    /// The worst node, and the error over what is allowed.
-    worst: (NodeId, f64),
+    /// Its error is over what is allowed.
+    worst: Worst,
     /// A smooth measure, for the line search.
     norm: f64,
+}
+
+/// The size of the terms of one node's equation, and of their round-off.
+struct TermSizes {
+    terms: f64,
+    round_off: f64,
 }
 
 impl Newton<'_> {
@@ -61,9 +68,9 @@ impl Newton<'_> {
         let retention = self.control_volumes.retention(&pressures);
         let (mut water, mut capacity) = (vec![0.0; pressures.len()], vec![0.0; pressures.len()]);
         for (sub_volume, retention) in self.control_volumes.sub_volumes.iter().zip(&retention) {
-            let [stored, slope] = sub_volume.water(pressures[sub_volume.node], retention);
-            water[sub_volume.node] += stored;
-            capacity[sub_volume.node] += slope;
+            let stored = sub_volume.water(pressures[sub_volume.node], retention);
+            water[sub_volume.node] += stored.value;
+            capacity[sub_volume.node] += stored.slope;
         }
         State {
             flows: self
@@ -94,7 +101,7 @@ impl Newton<'_> {
         let mut misfit = self.misfit(&state);
         let (mut factors, mut frozen) = (None, Vec::new());
         for iteration in 0..most_iterations {
-            if misfit.worst.1 <= 1.0 {
+            if misfit.worst.error <= 1.0 {
                 return Ok(state);
             }
             // At a saturated node the blend factors can leave no solution nearby, however short the step.
@@ -124,7 +131,7 @@ impl Newton<'_> {
 
             let blend_factors = if !frozen.is_empty() {
                 BlendFactors::Frozen(&frozen)
-            } else if misfit.worst.1 < NEAR {
+            } else if misfit.worst.error < NEAR {
                 BlendFactors::Exact
             } else {
                 BlendFactors::Lagging
@@ -136,7 +143,7 @@ impl Newton<'_> {
                 let next_misfit = self.misfit(&next);
                 if halvings == 0
                     || next_misfit.norm < misfit.norm
-                    || next_misfit.worst.1 < misfit.worst.1
+                    || next_misfit.worst.error < misfit.worst.error
                 {
                     break (next, next_misfit);
                 }
@@ -146,15 +153,15 @@ impl Newton<'_> {
             if !next_misfit.norm.is_finite() {
                 break;
             }
-            factors = (next_misfit.worst.1 < GOOD_PROGRESS * misfit.worst.1).then_some(lu);
-            if is_fresh || next_misfit.worst.1 < misfit.worst.1 {
+            factors = (next_misfit.worst.error < GOOD_PROGRESS * misfit.worst.error).then_some(lu);
+            if is_fresh || next_misfit.worst.error < misfit.worst.error {
                 (state, misfit) = (next, next_misfit);
             }
         }
-        if misfit.worst.1 <= 1.0 {
+        if misfit.worst.error <= 1.0 {
             Ok(state)
         } else {
-            Err(misfit.worst.0)
+            Err(misfit.worst.node)
         }
     }
 
@@ -202,18 +209,23 @@ impl Newton<'_> {
             .map(|(water, from)| (water - from) / self.length)
             .collect();
         let mut turnover: f64 = residuals.iter().map(|rate| rate.abs()).sum();
-        // The size of each node's terms, and of their round-off.
-        let mut terms: Vec<[f64; 2]> = (0..size)
-            .map(|node| {
-                [
-                    state.capacity[node] * state.pressures[node].abs(),
-                    state.water[node].abs(),
-                ]
-                .map(|amount| amount / self.length)
+        let mut sizes: Vec<TermSizes> = self
+            .domain
+            .grid
+            .nodes()
+            .map(|node| TermSizes {
+                terms: state.capacity[node] * state.pressures[node].abs() / self.length,
+                round_off: state.water[node].abs() / self.length,
             })
             .collect();
-        for (edge, [flow, by_first, by_second]) in
-            self.control_volumes.edges.iter().zip(&state.flows.along)
+        for (
+            edge,
+            EdgeFlow {
+                flow,
+                by_first,
+                by_second,
+            },
+        ) in self.control_volumes.edges.iter().zip(&state.flows.along)
         {
             let [a, b] = edge.nodes;
             let noise = (by_first * state.pressures[a]).abs()
@@ -221,7 +233,8 @@ impl Newton<'_> {
                 + flow.abs();
             for (node, outflow) in [(a, *flow), (b, -flow)] {
                 residuals[node] += outflow;
-                terms[node] = [terms[node][0] + flow.abs(), terms[node][1] + noise];
+                sizes[node].terms += flow.abs();
+                sizes[node].round_off += noise;
             }
         }
         for (patch, inflow) in self
@@ -232,23 +245,27 @@ impl Newton<'_> {
             .zip(&state.boundary_flows.inflows)
         {
             residuals[patch.node] -= inflow;
-            terms[patch.node][0] += inflow.abs();
+            sizes[patch.node].terms += inflow.abs();
             turnover += inflow.abs();
         }
         for derivative in &state.boundary_flows.derivatives {
-            terms[derivative.node][1] += (derivative.value * state.pressures[derivative.by]).abs();
+            sizes[derivative.node].round_off +=
+                (derivative.value * state.pressures[derivative.by]).abs();
         }
         for &node in self.constrained {
             turnover += std::mem::take(&mut residuals[node]).abs();
         }
 
-        let (mut worst, mut norm, mut noise) = ((NodeId(0), 0.0), 0.0, 0.0);
+        let (mut worst, mut norm, mut noise) = (Worst::default(), 0.0, 0.0);
         let least = 1e-6 * turnover / size as f64;
-        for (node, (residual, [term, round_off])) in residuals.iter().zip(&terms).with_nodes() {
+        for (node, (residual, TermSizes { terms, round_off })) in
+            residuals.iter().zip(&sizes).with_nodes()
+        {
             let error = residual.abs()
-                / (NODE_TOLERANCE * (term + least) + ROUND_OFF * round_off + f64::MIN_POSITIVE);
-            if error > worst.1 || error.is_nan() {
-                worst = (node, if error.is_nan() { f64::INFINITY } else { error });
+                / (NODE_TOLERANCE * (terms + least) + ROUND_OFF * round_off + f64::MIN_POSITIVE);
+            if error > worst.error || error.is_nan() {
+                let error = if error.is_nan() { f64::INFINITY } else { error };
+                worst = Worst { node, error };
             }
             (norm, noise) = (norm + residual * residual, noise + round_off);
         }
@@ -256,7 +273,10 @@ impl Newton<'_> {
             / (TOTAL_TOLERANCE * turnover + ROUND_OFF * noise + f64::MIN_POSITIVE);
         Misfit {
             residuals,
-            worst: (worst.0, total.max(worst.1)),
+            worst: Worst {
+                error: total.max(worst.error),
+                ..worst
+            },
             norm,
         }
     }
@@ -270,13 +290,11 @@ impl Newton<'_> {
             .iter()
             .map(|capacity| capacity / self.length)
             .collect();
-        for (edge, [_, by_first, by_second]) in
-            self.control_volumes.edges.iter().zip(&state.flows.along)
-        {
-            diagonal[edge.nodes[0]] += by_first;
-            diagonal[edge.nodes[1]] -= by_second;
-            values[edge.positions[0]] += by_second;
-            values[edge.positions[1]] -= by_first;
+        for (edge, flow) in self.control_volumes.edges.iter().zip(&state.flows.along) {
+            diagonal[edge.nodes[0]] += flow.by_first;
+            diagonal[edge.nodes[1]] -= flow.by_second;
+            values[edge.positions[0]] += flow.by_second;
+            values[edge.positions[1]] -= flow.by_first;
         }
         for (node, diagonal) in diagonal.into_iter().with_nodes() {
             // Saturated soil with no fixed head is singular until it starts to drain.

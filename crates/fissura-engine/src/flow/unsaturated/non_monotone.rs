@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use super::dual::Dual4;
 use super::edge::Edge;
+use super::edge_flow::EdgeFlow;
 use crate::physics::RetentionState;
 use crate::support::NodeId;
 
@@ -85,8 +86,8 @@ impl NonMonotoneElement {
         flows.blend_factors.push(blend_factor.value);
 
         let along = &mut flows.along[self.edges.clone()];
-        let alone = |[flow, by_first, by_second]: [f64; 3], [first, second]: [usize; 2]| {
-            Dual4::new(flow, [(first, by_first), (second, by_second)])
+        let alone = |own: EdgeFlow, [first, second]: [usize; 2]| {
+            Dual4::new(own.flow, [(first, own.by_first), (second, own.by_second)])
         };
         let (mut work, mut saturated_work) = (Dual4::default(), Dual4::default());
         for ((edge, &ends), &flow) in edges.iter().zip(&self.ends).zip(&*along) {
@@ -107,11 +108,11 @@ impl NonMonotoneElement {
             if edge.conductance > 0.0 {
                 blended = blended + blend_factor * (alone(*flow, ends) - blended);
             }
-            *flow = [
-                blended.value,
-                blended.derivatives[ends[0]],
-                blended.derivatives[ends[1]],
-            ];
+            *flow = EdgeFlow {
+                flow: blended.value,
+                by_first: blended.derivatives[ends[0]],
+                by_second: blended.derivatives[ends[1]],
+            };
             let others = (0..sub_volumes.len()).filter(|corner| !ends.contains(corner));
             flows
                 .cross_derivatives
@@ -152,7 +153,7 @@ fn fall(edge: &Edge, [first, second]: [usize; 2], pressures: &[Dual4]) -> Dual4 
 #[derive(Clone, Debug, Default)]
 pub(super) struct EdgeFlows {
     /// Each one's flow, with its derivatives by the pressure heads at its ends.
-    pub along: Vec<[f64; 3]>,
+    pub along: Vec<EdgeFlow>,
     pub cross_derivatives: Vec<JacobianEntry>,
     /// One for each skew element.
     pub blend_factors: Vec<f64>,

@@ -141,26 +141,24 @@ pub(super) fn flows(
     };
     for outlet in outlets {
         let (pressure, offered) = (pressures[outlet.node], boundary_flows.inflows[outlet.patch]);
-        let [mut lost, mut slope] = match outlet.condition {
-            Condition::FreeDrainage => [
-                retention[outlet.sub_volume].conductivity,
-                retention[outlet.sub_volume].conductivity_slope,
-            ],
-            _ if pressure >= 0.0 => [pressure, 1.0],
-            _ => [0.0; 2],
-        }
-        .map(|value| value * outlet.conductance);
+        let (lost, slope) = match outlet.condition {
+            Condition::FreeDrainage => {
+                let soil = &retention[outlet.sub_volume];
+                (soil.conductivity, soil.conductivity_slope)
+            }
+            _ if pressure >= 0.0 => (pressure, 1.0),
+            _ => (0.0, 0.0),
+        };
+        let (mut lost, mut slope) = (lost * outlet.conductance, slope * outlet.conductance);
         if let Condition::Rain { driest, .. } = outlet.condition {
             let faded = (pressure / driest - 1.0) / FADING;
             if offered < 0.0 && faded > 0.0 {
-                [lost, slope] = [
-                    offered * faded.min(1.0),
-                    if faded < FADED_OUT {
-                        offered / driest / FADING
-                    } else {
-                        0.0
-                    },
-                ];
+                lost = offered * faded.min(1.0);
+                slope = if faded < FADED_OUT {
+                    offered / driest / FADING
+                } else {
+                    0.0
+                };
             }
             let refused = lost.clamp(0.0, offered.max(0.0));
             match outlet.overflow {

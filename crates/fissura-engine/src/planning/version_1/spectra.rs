@@ -30,7 +30,7 @@ pub(super) fn choose(model: &Model, grid: &Grid) -> Vec<Spectrum> {
 
 /// All solutes get the same zones, so that a parent decays into its daughter zone by zone.
 fn zones(model: &Model, grid: &Grid, stored: Stored, members: &[ImmobileElement]) -> Vec<Zone> {
-    let kind = members[0].1;
+    let kind = members[0].medium;
     if kind.model != BlockModel::Exact {
         return vec![Zone {
             share: 1.0,
@@ -48,10 +48,10 @@ fn zones(model: &Model, grid: &Grid, stored: Stored, members: &[ImmobileElement]
         high: longest,
     } = time_scales(model);
     let (mut rates, mut largest_share) = (Interval::EMPTY, 1.0_f64);
-    for &(element, matrix) in members {
+    for &ImmobileElement { element, medium } in members {
         for (&stored, own) in alike
             .iter()
-            .filter_map(|stored| Some((stored, matrix.exchange(*stored)?)))
+            .filter_map(|stored| Some((stored, medium.exchange(*stored)?)))
         {
             rates = if own.rate > 0.0 {
                 rates.with(own.rate)
@@ -64,12 +64,12 @@ fn zones(model: &Model, grid: &Grid, stored: Stored, members: &[ImmobileElement]
     // Zones that are quicker still hold under a thousandth of what the mobile water does.
     let negligible = (1e3 * largest_share).powi(2);
     let frequencies = if rates.high > 0.0 {
-        [
-            0.5 / longest / rates.high,
-            (1.0 / shortest / rates.low).min(negligible),
-        ]
+        Interval {
+            low: 0.5 / longest / rates.high,
+            high: (1.0 / shortest / rates.low).min(negligible),
+        }
     } else {
-        [1.0; 2]
+        Interval::of([1.0])
     };
     let spacing = if model.time.is_some() {
         SPACING

@@ -7,7 +7,7 @@ use fissura_elements::Vector;
 use rayon::prelude::*;
 
 use super::cuts::Cuts;
-use super::thickness::{Pair, Times};
+use super::thickness::{Limits, Pair, Times};
 use super::wall::Wall;
 use super::{dead_ends, inlets, thickness};
 use crate::fem::Domain;
@@ -88,10 +88,9 @@ impl WallSurvey {
                 .iter()
                 .copied()
                 .enumerate()
-                .map(|solute| pair.for_solute(model, solute, times));
+                .map(|(index, level)| pair.for_solute(model, index, level, times));
             let water = (model.regime == Regime::Transient).then(|| pair.for_water(times));
-            let least = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].min(b[1])];
-            let [needed, tolerable] = solutes.chain(water).fold([f64::INFINITY; 2], least);
+            let Limits { needed, tolerable } = solutes.chain(water).fold(Limits::NONE, Limits::min);
             let height = grid.height(cell, ends);
             let peclets =
                 (0..model.species().count()).map(|index| flow.peclet(domain, line, index));

@@ -83,6 +83,32 @@ pub(super) fn levels(model: &Model, conditions: &[ConditionSet]) -> Vec<f64> {
     (0..model.species().count()).map(level).collect()
 }
 
+/// A first layer's thickness, or the time that sets it: what is aimed for, and the limit beyond
+/// which results are plainly off.
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    pub needed: f64,
+    pub tolerable: f64,
+}
+
+impl Limits {
+    pub const NONE: Self = Self::both(f64::INFINITY);
+
+    const fn both(limit: f64) -> Self {
+        Self {
+            needed: limit,
+            tolerable: limit,
+        }
+    }
+
+    pub fn min(self, other: Self) -> Self {
+        Self {
+            needed: self.needed.min(other.needed),
+            tolerable: self.tolerable.min(other.tolerable),
+        }
+    }
+}
+
 /// A fracture element and the rock on one side of it.
 pub(super) struct Pair<'a> {
     pub fracture: &'a Medium,
@@ -97,14 +123,14 @@ pub(super) struct Pair<'a> {
 }
 
 impl Pair<'_> {
-    /// The needed and the tolerable thickness.
-    /// `level` is the solute's usual concentration.
+    /// The first layer's thickness. `level` is the solute's usual concentration.
     pub fn for_solute(
         &self,
         model: &Model,
-        (index, level): (usize, f64),
+        index: usize,
+        level: f64,
         times: Option<Times>,
-    ) -> [f64; 2] {
+    ) -> Limits {
         // An isotherm is taken at its steepest within reason: at a hundredth of that level.
         let capacity = |medium: &Medium| {
             medium.capacity(index)
@@ -117,7 +143,7 @@ impl Pair<'_> {
             capacity(self.fracture) * self.fracture.width,
         );
         if rock == 0.0 {
-            return [f64::INFINITY; 2];
+            return Limits::NONE;
         }
         let spreading = self.spreading(index);
         // The time in which a change passes two elements, or a share of its way here: with the
@@ -136,28 +162,31 @@ impl Pair<'_> {
             && spreading > 0.0
             && times.is_some_and(|times| response > UNREACHED * times.end)
         {
-            return [f64::INFINITY; 2];
+            return Limits::NONE;
         }
         let lifetime = 1.0
             / model
                 .solutes
                 .get(index)
                 .map_or(0.0, |solute| solute.decay_rate());
-        let [needed, tolerable] = match times {
+        let limits = match times {
             Some(times) => {
                 let time = response.max(times.soonest).min(if is_at_inlet {
                     times.latest
                 } else {
                     times.end / 4.0
                 });
-                [time, time.max(times.first_output / 100.0)]
+                Limits {
+                    needed: time,
+                    tolerable: time.max(times.first_output / 100.0),
+                }
             }
             // A steady boundary layer is as old as the water that passes beside it.
-            None => [rock * self.length / self.rock_flux.norm(); 2],
+            None => Limits::both(rock * self.length / self.rock_flux.norm()),
         };
 
         thickness(
-            [needed.min(lifetime), tolerable.min(lifetime)],
+            limits.min(Limits::both(lifetime)),
             spreading / rock,
             held / rock,
         )
@@ -182,7 +211,7 @@ impl Pair<'_> {
     }
 
     /// Head diffuses into the walls as solute does, with the diffusivity K / S.
-    pub fn for_water(&self, times: Option<Times>) -> [f64; 2] {
+    pub fn for_water(&self, times: Option<Times>) -> Limits {
         // Soil that is wetted from a fracture stores about its drainable water over 1 / α of head,
         // at a small share of its saturated conductivity.
         let capillary = self.rock.curves.map_or(0.0, |curves| {
@@ -190,7 +219,7 @@ impl Pair<'_> {
         });
         let storage = self.rock.storage + capillary;
         let Some(times) = times.filter(|_| storage > 0.0 && self.rock.conducts()) else {
-            return [f64::INFINITY; 2];
+            return Limits::NONE;
         };
         let diffusivity = self.normal.dot(&(self.rock.conductivity * self.normal)) / storage;
         let held = self.fracture.width
@@ -208,12 +237,16 @@ impl Pair<'_> {
         } else {
             response.max(times.soonest).min(times.latest)
         };
-        thickness([time, times.first_output], diffusivity, held)
+        let limits = Limits {
+            needed: time,
+            tolerable: times.first_output,
+        };
+        thickness(limits, diffusivity, held)
     }
 }
 
 /// `equivalent` is the thickness of rock that stores as much as the fracture.
-fn thickness([needed, tolerable]: [f64; 2], diffusivity: f64, equivalent: f64) -> [f64; 2] {
+fn thickness(times: Limits, diffusivity: f64, equivalent: f64) -> Limits {
     let depth = |time: f64| {
         if diffusivity > 0.0 {
             (diffusivity * time).sqrt()
@@ -221,8 +254,8 @@ fn thickness([needed, tolerable]: [f64; 2], diffusivity: f64, equivalent: f64) -
             0.0
         }
     };
-    [
-        (SHARE_OF_DEPTH * depth(needed)).max(NEGLIGIBLE_STORAGE * equivalent),
-        depth(tolerable).max(10.0 * NEGLIGIBLE_STORAGE * equivalent),
-    ]
+    Limits {
+        needed: (SHARE_OF_DEPTH * depth(times.needed)).max(NEGLIGIBLE_STORAGE * equivalent),
+        tolerable: depth(times.tolerable).max(10.0 * NEGLIGIBLE_STORAGE * equivalent),
+    }
 }

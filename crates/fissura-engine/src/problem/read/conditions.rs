@@ -50,7 +50,8 @@ impl Reader<'_> {
             &key,
             &boundary.temperature,
             &boundary.inflow_temperature,
-            ("heat_flux", &boundary.heat_flux),
+            "heat_flux",
+            &boundary.heat_flux,
         ));
         for given in &species {
             if let (Some(dirichlet), Some(other)) = (
@@ -195,7 +196,8 @@ impl Reader<'_> {
             &key,
             &None,
             &source.inflow_temperature,
-            ("heat_rate", &source.heat_rate),
+            "heat_rate",
+            &source.heat_rate,
         ));
         for inflow in species
             .iter()
@@ -230,7 +232,8 @@ impl Reader<'_> {
         table: &Key,
         dirichlet: &Option<Value>,
         inflow: &Option<Value>,
-        (flux_name, flux): (&str, &Option<Value>),
+        flux_name: &str,
+        flux: &Option<Value>,
     ) -> Option<Conditions> {
         let scale = 1.0 / self.model.water_heat_capacity();
         let given = [

@@ -24,7 +24,11 @@ pub(super) fn blocks(
     reader: &mut ValueReader,
 ) -> ImmobileMedium {
     let has_rate = |solute: &str| blocks.rate.get(solute).is_some();
-    let (water, species, porosity) = diffusives("blocks", &blocks.matrix, model, has_rate, reader);
+    let Diffusives {
+        water,
+        species,
+        porosity,
+    } = diffusives("blocks", &blocks.matrix, model, has_rate, reader);
     if porosity + mobile_porosity > 1.0 + 1e-12 {
         reader.refuse(
             "blocks.porosity",
@@ -163,7 +167,8 @@ pub(super) fn walls(
     aperture: f64,
     reader: &mut ValueReader,
 ) -> ImmobileMedium {
-    let (water, species, _) = diffusives("walls", &walls.matrix, model, |_| false, reader);
+    let Diffusives { water, species, .. } =
+        diffusives("walls", &walls.matrix, model, |_| false, reader);
     let given = walls
         .depth
         .as_ref()
@@ -209,14 +214,20 @@ pub(super) fn walls(
     }
 }
 
-/// For water and for each species, if it is exchanged; and the porosity.
+/// For water and for each species, if it is exchanged.
+struct Diffusives {
+    water: Option<Diffusive>,
+    species: Vec<Option<Diffusive>>,
+    porosity: f64,
+}
+
 fn diffusives(
     table: &str,
     matrix: &MatrixProperties,
     model: &Model,
     has_rate: impl Fn(&str) -> bool,
     reader: &mut ValueReader,
-) -> (Option<Diffusive>, Vec<Option<Diffusive>>, f64) {
+) -> Diffusives {
     let key = |name: &str| format!("{table}.{name}");
     let is_for_solutes =
         matrix.diffusion.is_given() || (matrix.storage.is_none() && matrix.heat_capacity.is_none());
@@ -289,9 +300,9 @@ fn diffusives(
     ];
     let heat = conducting(thermal, model.water_heat_capacity(), reader);
     species.extend(model.heat.as_ref().map(|_| heat));
-    (
-        water.filter(|_| model.regime == Regime::Transient),
+    Diffusives {
+        water: water.filter(|_| model.regime == Regime::Transient),
         species,
         porosity,
-    )
+    }
 }

@@ -79,8 +79,14 @@ pub(super) fn evaluate(
     placed
 }
 
+/// A material's medium at one place, and that of its macropores.
+struct Media {
+    medium: Medium,
+    macropores: Option<Medium>,
+}
+
 /// Adds a medium and that of its macropores, and returns the place of the first.
-fn append(media: &mut Vec<Medium>, (medium, macropores): (Medium, Option<Medium>)) -> usize {
+fn append(media: &mut Vec<Medium>, Media { medium, macropores }: Media) -> usize {
     let place = media.len();
     media.extend([medium].into_iter().chain(macropores));
     place
@@ -130,14 +136,14 @@ impl<'a> RockFormulas<'a> {
     }
 }
 
-/// A material's medium at one place, and that of its macropores. A fracture has one wall or two.
+/// A fracture has one wall or two.
 fn read_media(
     model: &Model,
     needs: Needs,
     material: usize,
     walls: f64,
     reader: &mut ValueReader,
-) -> (Medium, Option<Medium>) {
+) -> Media {
     let rock = model.rocks.get(material);
     let (mut medium, retention) = match rock {
         Some(rock) => (rock_medium(rock, model, needs, reader), &rock.retention),
@@ -151,7 +157,7 @@ fn read_media(
     };
     medium.material = material;
     soil::add_curves(&mut medium, "retention", retention.as_ref(), model, reader);
-    let twin = rock.and_then(|rock| {
+    let macropores = rock.and_then(|rock| {
         Some(soil::macropores(
             rock.macropores.as_ref()?,
             rock,
@@ -160,7 +166,7 @@ fn read_media(
             reader,
         ))
     });
-    (medium, twin)
+    Media { medium, macropores }
 }
 
 /// Which properties the model cannot do without.

@@ -44,6 +44,12 @@ pub(super) enum Pick {
     Node(usize),
 }
 
+/// Why a selection cannot be used, and what to do about it.
+struct Refusal {
+    cause: String,
+    remedy: String,
+}
+
 pub(super) struct Selector<'a> {
     pub mesh: &'a Mesh,
     pub edges: Edges,
@@ -81,7 +87,7 @@ impl<'a> Selector<'a> {
         let own_name = Selection::Name(key.split_last().1.to_owned());
         let mut picks = match self.picks(selection.unwrap_or(&own_name), role) {
             Ok(picks) => picks,
-            Err((cause, remedy)) => {
+            Err(Refusal { cause, remedy }) => {
                 let key = match selection {
                     None => key.clone(),
                     Some(Selection::Box(_)) => key.and("box"),
@@ -96,7 +102,7 @@ impl<'a> Selector<'a> {
         picks
     }
 
-    fn picks(&self, selection: &Selection, role: Role) -> Result<Vec<Pick>, (String, String)> {
+    fn picks(&self, selection: &Selection, role: Role) -> Result<Vec<Pick>, Refusal> {
         let picks = match selection {
             Selection::Name(name) => self
                 .in_group(role, name, |group| group.name() == Some(name))
@@ -113,7 +119,10 @@ impl<'a> Selector<'a> {
                 if !role.takes(0) || nodes.iter().any(|&node| node >= count) {
                     let remedy =
                         format!("Only boundaries and sources take nodes, numbered below {count}.");
-                    return Err(("these nodes cannot be selected".to_owned(), remedy));
+                    return Err(Refusal {
+                        cause: "these nodes cannot be selected".to_owned(),
+                        remedy,
+                    });
                 }
                 nodes.iter().copied().map(Pick::Node).collect()
             }
@@ -125,7 +134,10 @@ impl<'a> Selector<'a> {
         };
         if picks.is_empty() {
             let remedy = format!("Select a {} group that has elements.", role.wants());
-            return Err(("this selects nothing".to_owned(), remedy));
+            return Err(Refusal {
+                cause: "this selects nothing".to_owned(),
+                remedy,
+            });
         }
         Ok(picks)
     }
@@ -136,7 +148,7 @@ impl<'a> Selector<'a> {
         role: Role,
         name: &str,
         matches: impl Fn(&Group) -> bool,
-    ) -> Result<Vec<Pick>, (String, String)> {
+    ) -> Result<Vec<Pick>, Refusal> {
         let fitting = || {
             self.mesh
                 .groups()
@@ -166,16 +178,16 @@ impl<'a> Selector<'a> {
                 _ => " Add a Physical Curve in Gmsh, or select by `box`.",
             };
         }
-        Err((cause, remedy))
+        Err(Refusal { cause, remedy })
     }
 
-    fn in_box(&self, role: Role, corners: [f64; 4]) -> Result<Vec<Pick>, (String, String)> {
+    fn in_box(&self, role: Role, corners: [f64; 4]) -> Result<Vec<Pick>, Refusal> {
         let [left, bottom, right, top] = corners;
         if !(left <= right && bottom <= top) {
-            return Err((
-                "the box is inside out".into(),
-                "The order is [xmin, ymin, xmax, ymax].".into(),
-            ));
+            return Err(Refusal {
+                cause: "the box is inside out".into(),
+                remedy: "The order is [xmin, ymin, xmax, ymax].".into(),
+            });
         }
         let (points, elements) = (self.mesh.points(), self.mesh.elements());
         // A box of no width must catch nodes that a mesher placed a round-off beside it.
@@ -253,10 +265,10 @@ impl<'a> Selector<'a> {
                 "the box holds no {} of the mesh",
                 if role == Role::Rock { "cell" } else { "line" }
             );
-            return Err((
+            return Err(Refusal {
                 cause,
-                "Check its corners, [xmin, ymin, xmax, ymax], against the mesh.".into(),
-            ));
+                remedy: "Check its corners, [xmin, ymin, xmax, ymax], against the mesh.".into(),
+            });
         }
         Ok(picks)
     }

@@ -15,7 +15,8 @@ pub(super) fn in_rock(
 ) -> Vec<SpeciesMedium> {
     let sorption = Sorption {
         retardation: &rock.retardation,
-        linear: ("kd", &rock.kd),
+        linear_key: "kd",
+        linear: &rock.kd,
         freundlich: rock.freundlich.as_ref(),
         langmuir: rock.langmuir.as_ref(),
         sorbent: reader.or(
@@ -69,7 +70,8 @@ pub(super) fn in_fracture(
 ) -> Vec<SpeciesMedium> {
     let sorption = Sorption {
         retardation: &fracture.retardation,
-        linear: ("ka", &fracture.ka),
+        linear_key: "ka",
+        linear: &fracture.ka,
         freundlich: fracture.freundlich.as_ref(),
         langmuir: fracture.langmuir.as_ref(),
         sorbent: wall_area,
@@ -136,7 +138,8 @@ fn heat_medium(
 /// A material's ways of saying how solutes sorb. Each solute may use one.
 struct Sorption<'a> {
     retardation: &'a PerSolute<Value>,
-    linear: (&'static str, &'a PerSolute<Value>),
+    linear_key: &'static str,
+    linear: &'a PerSolute<Value>,
     freundlich: Option<&'a Freundlich>,
     langmuir: Option<&'a Langmuir>,
     /// Solid mass or wall area per volume.
@@ -147,7 +150,7 @@ struct Sorption<'a> {
 impl Sorption<'_> {
     /// A key in use that is per mass or per area.
     fn needs_sorbent(&self) -> Option<&'static str> {
-        let linear = self.linear.1.is_given().then_some(self.linear.0);
+        let linear = self.linear.is_given().then_some(self.linear_key);
         linear
             .or(self.freundlich.map(|_| "freundlich"))
             .or(self.langmuir.map(|_| "langmuir"))
@@ -160,7 +163,7 @@ impl Sorption<'_> {
         model: &Model,
         reader: &mut ValueReader,
     ) -> SpeciesMedium {
-        let (linear_name, linear) = self.linear;
+        let (linear_name, linear) = (self.linear_key, self.linear);
         let retardation = reader.entry("retardation", self.retardation, solute, model);
         let linear = reader.entry(linear_name, linear, solute, model);
         let mut pair = |keys: [(&str, &PerSolute<Value>); 2]| {

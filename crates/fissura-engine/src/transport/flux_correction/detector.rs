@@ -18,11 +18,17 @@ pub(crate) struct Bounds<'a> {
     /// How far a node may stand out from all around it.
     pub local_slack: f64,
     /// What else may reach each node, in the order of the nodes: inflow, or no bound at a source.
-    pub reach: Vec<(NodeId, Interval)>,
+    pub reach: Vec<Reach>,
     /// What a parent makes at each node during the step, as a concentration; empty for none.
     pub produced: Vec<f64>,
     /// The share of the solute that outlives the step.
     pub survival: f64,
+}
+
+/// Values that may reach a node from outside the model.
+pub(crate) struct Reach {
+    pub node: NodeId,
+    pub range: Interval,
 }
 
 impl Bounds<'_> {
@@ -97,12 +103,12 @@ impl Bounds<'_> {
             .zones_at(node)
             .flat_map(|(zones, place)| zones.entries(place));
         sources = sources.join(Interval::of(stores.map(|entry| values[entry])));
-        let first = self.reach.partition_point(|(reached, _)| *reached < node);
-        for (_, reach) in self.reach[first..]
+        let first = self.reach.partition_point(|reach| reach.node < node);
+        for reach in self.reach[first..]
             .iter()
-            .take_while(|(reached, _)| *reached == node)
+            .take_while(|reach| reach.node == node)
         {
-            sources = sources.join(*reach);
+            sources = sources.join(reach.range);
         }
         sources = sources
             .with(sources.low * self.survival)

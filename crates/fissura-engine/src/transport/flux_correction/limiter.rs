@@ -20,12 +20,42 @@ pub(super) enum Limiter {
     Zalesak,
 }
 
+/// The same entries of M, of A, and of the low-order A.
+#[derive(Clone, Copy)]
+struct Entries<T> {
+    mass: T,
+    high: T,
+    low: T,
+}
+
+impl Entries<&[f64]> {
+    #[inline]
+    fn at(self, position: usize) -> Entries<f64> {
+        Entries {
+            mass: self.mass[position],
+            high: self.high[position],
+            low: self.low[position],
+        }
+    }
+}
+
+/// The shares of its incoming and of its outgoing fluxes that a node can take.
+#[derive(Clone, Copy, PartialEq)]
+struct Shares {
+    gains: f64,
+    losses: f64,
+}
+
+const UNLIMITED: Shares = Shares {
+    gains: 1.0,
+    losses: 1.0,
+};
+
 /// The antidiffusive fluxes: what the low-order scheme lacks of the high-order step.
 pub(super) struct Fluxes<'a> {
     domain: &'a Domain,
     target: &'a Target<'a>,
-    /// The entries of M, of A, and of the low-order A.
-    entries: [&'a [f64]; 3],
+    entries: Entries<&'a [f64]>,
     pace: f64,
 }
 
@@ -35,14 +65,18 @@ impl<'a> Fluxes<'a> {
         Self {
             domain,
             target,
-            entries: [mass, target.system.operator.values(), low.values()],
+            entries: Entries {
+                mass,
+                high: target.system.operator.values(),
+                low: low.values(),
+            },
             pace: 1.0 / target.size,
         }
     }
 
     /// The flux from j to i is this rate for the entry (i, j), less that for (j, i).
     #[inline]
-    fn rate(&self, [mass, high, low]: [f64; 3], from: NodeId) -> f64 {
+    fn rate(&self, Entries { mass, high, low }: Entries<f64>, from: NodeId) -> f64 {
         let Target {
             start, end, mean, ..
         } = self.target;
@@ -61,14 +95,11 @@ impl<'a> Fluxes<'a> {
             .iter()
             .zip(&mirrored[row.clone()])
             .zip(row);
-        let [mass, high, low] = self.entries;
+        let values = self.entries;
         entries.map(move |((&other, &mirror), at)| {
             let (other, mirror) = (NodeId(other as usize), mirror as usize);
-            let gained = self.rate([mass[at], high[at], low[at]], other);
-            (
-                other,
-                gained - self.rate([mass[mirror], high[mirror], low[mirror]], node),
-            )
+            let gained = self.rate(values.at(at), other);
+            (other, gained - self.rate(values.at(mirror), node))
         })
     }
 
@@ -80,7 +111,8 @@ impl<'a> Fluxes<'a> {
         } = self.target.sums;
         let sum = |node: NodeId| {
             let row = self.domain.sparsity.row(node);
-            let [mass, high, low] = self.entries.map(|entries| &entries[row.clone()]);
+            let Entries { mass, high, low } = self.entries;
+            let [mass, high, low] = [mass, high, low].map(|entries| &entries[row.clone()]);
             let entries = self.domain.sparsity.pattern.columns()[row]
                 .iter()
                 .zip(mass)
@@ -88,10 +120,15 @@ impl<'a> Fluxes<'a> {
                 .zip(low);
             let gained: f64 = entries
                 .map(|(((&other, &mass), &high), &low)| {
-                    self.rate([mass, high, low], NodeId(other as usize))
+                    self.rate(Entries { mass, high, low }, NodeId(other as usize))
                 })
                 .sum();
-            gained - self.rate([capacities[node], sinks[node], sinks[node]], node)
+            let column = Entries {
+                mass: capacities[node],
+                high: sinks[node],
+                low: sinks[node],
+            };
+            gained - self.rate(column, node)
         };
         self.domain
             .grid
@@ -112,7 +149,7 @@ pub(super) fn limit(
     sums: &mut [f64],
 ) {
     let fluxes = Fluxes::new(low.domain, target, &low.system.operator);
-    let mut shares = vec![[1.0; 2]; sums.len()];
+    let mut shares = vec![UNLIMITED; sums.len()];
     let nodes = low
         .domain
         .grid
@@ -123,11 +160,11 @@ pub(super) fn limit(
     nodes
         .filter(|(_, (_, limiter))| **limiter != Limiter::None)
         .for_each(|(node, (shares, _))| {
-            let [gains, losses] = fluxes
-                .of(node)
-                .fold([0.0; 2], |[gains, losses], (_, flux)| {
-                    [gains + flux.max(0.0), losses + flux.min(0.0)]
-                });
+            let (mut gains, mut losses) = (0.0, 0.0);
+            for (_, flux) in fluxes.of(node) {
+                gains += flux.max(0.0);
+                losses += flux.min(0.0);
+            }
             let room = room(low, target, bounds, limiters, node);
             let share = |room: f64, fluxes: f64| {
                 if fluxes == 0.0 {
@@ -136,19 +173,22 @@ pub(super) fn limit(
                     (room / fluxes).clamp(0.0, 1.0)
                 }
             };
-            *shares = [share(room.high, gains), share(room.low, losses)];
+            *shares = Shares {
+                gains: share(room.high, gains),
+                losses: share(room.low, losses),
+            };
         });
     low.system
         .dirichlet
         .iter()
-        .for_each(|&node| shares[node] = [1.0; 2]);
+        .for_each(|&node| shares[node] = UNLIMITED);
 
     let mut is_touched = vec![false; sums.len()];
     for node in low
         .domain
         .grid
         .nodes()
-        .filter(|&node| shares[node] != [1.0; 2])
+        .filter(|&node| shares[node] != UNLIMITED)
     {
         low.domain
             .sparsity
@@ -171,7 +211,7 @@ pub(super) fn limit(
                 } else {
                     [other, node]
                 };
-                flux * shares[to][0].min(shares[from][1])
+                flux * shares[to].gains.min(shares[from].losses)
             };
             *sum = fluxes.of(node).map(kept).sum();
         });
@@ -187,7 +227,7 @@ fn room(
 ) -> Interval {
     let layout = low.layout;
     let mut around = bounds.around(node, target.start);
-    let mut passed_on = [0.0; 2];
+    let mut passed_on = Interval::of([0.0]);
     if limiters[node] == Limiter::Relaxed {
         let others = || {
             low.domain
@@ -202,8 +242,8 @@ fn room(
         around = others().fold(around, |around, (other, _)| around.join(expected(other)));
         for (other, at) in others() {
             let (coupling, expected) = (-low.system.operator.values()[at], expected(other));
-            passed_on[0] += coupling * (around.low - expected.low);
-            passed_on[1] += coupling * (around.high - expected.high);
+            passed_on.low += coupling * (around.low - expected.low);
+            passed_on.high += coupling * (around.high - expected.high);
         }
     }
     let sorbents = &layout.sorbed.0[layout.sorbed.of(node)];
@@ -211,7 +251,7 @@ fn room(
     let amount = |value: f64| sorbed::total(sorbents, capacity, value);
     let stored = |bound: f64| (amount(bound) - amount(target.start[node])) / target.size;
     Interval {
-        low: stored(around.low) + passed_on[0],
-        high: stored(around.high) + passed_on[1],
+        low: stored(around.low) + passed_on.low,
+        high: stored(around.high) + passed_on.high,
     }
 }

@@ -19,7 +19,7 @@ use fissura_sparse::Matrix;
 use crate::fem::{Domain, LinearSystem, upwinding};
 use crate::storage::{BackwardEuler, Forcing};
 use crate::support::{Error, Interval, Numbered, UnknownId};
-pub(crate) use detector::Bounds;
+pub(crate) use detector::{Bounds, Reach};
 use limiter::{Fluxes, Limiter, limit};
 use target::ColumnSums;
 pub(crate) use target::Target;
@@ -184,14 +184,13 @@ fn add_local_terms(
         .iter()
         .for_each(|&node| is_cut[node] = false);
     let survival = low.survival(target.size);
-    for (zones, place, zone, entry) in layout.zones() {
-        let (node, capacity) = (zones.nodes[place], zones.capacities[place] * zone.share);
+    for zone in layout.zones() {
+        let (node, entry, capacity) = (zone.node, zone.entry, zone.capacity);
         if !is_cut[node] && !is_troubled[entry] {
             let gained = (target.end[entry] - target.start[entry]) / target.size
                 + layout.decay * target.mean[entry];
             let mean = capacity * gained - production.get(entry.0).unwrap_or(&0.0);
-            let difference =
-                zones.uptake(place, zone, [target.end[node], target.end[entry]], survival) - mean;
+            let difference = zone.uptake(target.end, survival) - mean;
             leads[entry] = target.end[entry] - target.mean[entry];
             extra[node] += difference;
             extra[entry] += layout.decay * capacity * leads[entry] - difference;
