@@ -51,7 +51,7 @@ impl Rows {
 pub(crate) struct Rates {
     pub rows: Rows,
     net: Vec<f64>,
-    /// All inflow together. One boundary may both feed and drain the model, and net to nothing.
+    /// All inflow together. One boundary may both add and remove, and net to nothing.
     pub inflow: f64,
 }
 

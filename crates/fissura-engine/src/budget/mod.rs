@@ -1,4 +1,4 @@
-//! The balance of water or of one solute, as data.
+//! The budget of water or of one solute, as data.
 
 mod ledger;
 

@@ -103,8 +103,8 @@ pub(crate) fn restore(section: &Section, grid: &Grid) -> Result<Plan, Error> {
     })
 }
 
-fn require(holds: bool) -> Result<(), Error> {
-    holds.then_some(()).ok_or_else(unfit_checkpoint)
+fn require(is_met: bool) -> Result<(), Error> {
+    is_met.then_some(()).ok_or_else(unfit_checkpoint)
 }
 
 /// The names `stem.0`, `stem.1` and so on, as far as the section has them.

@@ -67,13 +67,13 @@ impl LinearSystem {
         domain: &Domain,
         length: f64,
         eliminated: impl FnOnce(&mut Vec<f64>),
-        sides: &mut [&mut [f64]],
+        right_sides: &mut [&mut [f64]],
         counts: &mut SolverCounts,
     ) -> Result<(), Singular> {
         let entry = |position| self.entry(position, length);
         let lift =
             |rhs: &mut &mut [f64]| dirichlet::lift(&domain.sparsity, &self.dirichlet, entry, rhs);
-        let known: Vec<Vec<f64>> = sides.iter_mut().map(lift).collect();
+        let known: Vec<Vec<f64>> = right_sides.iter_mut().map(lift).collect();
         let matrix = || {
             let mut diagonal = self.tangent.clone();
             eliminated(&mut diagonal);
@@ -81,9 +81,9 @@ impl LinearSystem {
         };
         self.factors
             .get(domain, length, matrix, counts)?
-            .solve_all(sides);
-        counts.solves += sides.len();
-        for (rhs, changes) in sides.iter_mut().zip(known) {
+            .solve_all(right_sides);
+        counts.solves += right_sides.len();
+        for (rhs, changes) in right_sides.iter_mut().zip(known) {
             self.dirichlet
                 .iter()
                 .zip(changes)
@@ -93,23 +93,23 @@ impl LinearSystem {
     }
 
     /// −A u. Where it can, it takes differences, which keep their digits at any contrast.
-    pub fn drain(&self, domain: &Domain, values: &[f64], drained: &mut [f64]) {
+    pub fn net_inflow(&self, domain: &Domain, values: &[f64], inflows: &mut [f64]) {
         if !self.has_zero_row_sums {
-            self.operator.multiply(values, drained);
-            return drained.iter_mut().for_each(|value| *value = -*value);
+            self.operator.multiply(values, inflows);
+            return inflows.iter_mut().for_each(|value| *value = -*value);
         }
         domain
             .grid
             .nodes()
             .into_par_iter()
-            .zip(drained)
+            .zip(inflows)
             .with_min_len(4096)
-            .for_each(|(node, drained)| {
+            .for_each(|(node, inflow)| {
                 let terms = domain
                     .sparsity
                     .neighbours(node)
                     .map(|(other, at)| self.operator.values()[at] * (values[node] - values[other]));
-                *drained = terms.sum();
+                *inflow = terms.sum();
             });
     }
 
@@ -157,7 +157,7 @@ impl LinearSystem {
         stored / length + self.operator.values()[position]
     }
 
-    /// M / length + A + diagonal, with the rows and columns of Dirichlet nodes made those of the identity.
+    /// M / length + A + diagonal, with the Dirichlet nodes constrained.
     fn matrix(&self, domain: &Domain, length: f64, diagonal: &[f64]) -> Matrix {
         let mut matrix = Matrix::zeros(domain.sparsity.pattern.clone());
         let values = matrix.values_mut();

@@ -1,4 +1,5 @@
-//! Which nodes water can reach, which have a fixed head, and how a node's flow divides among its patches.
+//! Which nodes water can reach, which have a fixed head, and how a node's flow divides among its
+//! patches.
 
 use fissura_elements::{Vector, conduction};
 use fissura_sparse::Matrix;
@@ -18,7 +19,7 @@ pub(super) struct Connectivity {
     pub anchors: Vec<Option<usize>>,
     /// Whether a Dirichlet node or some storage that the node is connected to decides its head.
     pub has_head: Vec<bool>,
-    /// Clusters that are fed and drained, with no fixed head or storage. Each is known by one
+    /// Clusters that have given flows, with no fixed head or storage. Each is known by one
     /// node, whose head is taken as 0.
     pure_neumann: Vec<NodeId>,
     roots: Vec<NodeId>,
@@ -67,13 +68,13 @@ impl Connectivity {
         for (node, storage) in storage.iter().with_nodes() {
             root_has_head[roots[node]] |= conducts[node] && *storage > 0.0;
         }
-        let supplied = patches.0.iter().filter(|patch| {
+        let with_flux = patches.0.iter().filter(|patch| {
             domain.conditions[patch.owner]
                 .water
                 .nonzero_flux()
                 .is_some()
         });
-        let mut pure_neumann: Vec<NodeId> = supplied
+        let mut pure_neumann: Vec<NodeId> = with_flux
             .map(|patch| roots[patch.node])
             .filter(|&root| conducts[root] && !root_has_head[root])
             .collect();
@@ -274,7 +275,7 @@ impl Connectivity {
         })
     }
 
-    /// The inflow by each patch: its given inflow, or its part of what a Dirichlet node must be fed.
+    /// The inflow by each patch: its given inflow, or its part of what a Dirichlet node draws.
     ///
     /// `residual` is each node's outflow less its given inflows. Where boundaries meet, it is divided
     /// as the flux beside each suggests.
@@ -294,15 +295,8 @@ impl Connectivity {
             });
             let estimates: Vec<f64> = estimates.collect();
             let sum: f64 = estimates.iter().sum();
-            for (
-                &PatchShare {
-                    patch,
-                    weight: share,
-                },
-                estimate,
-            ) in fixed.shares.iter().zip(estimates)
-            {
-                inflows[patch] += total * if sum > 0.0 { estimate / sum } else { share };
+            for (&PatchShare { patch, weight }, estimate) in fixed.shares.iter().zip(estimates) {
+                inflows[patch] += total * if sum > 0.0 { estimate / sum } else { weight };
             }
         }
         inflows

@@ -23,7 +23,7 @@ use steady::SteadyFlow;
 use transient::TransientFlow;
 use unsaturated::UnsaturatedFlow;
 
-/// The values that boundary values the flow at one time.
+/// What the boundaries and sources give the flow at one time.
 #[derive(Clone, Debug, PartialEq)]
 struct BoundaryValues {
     /// One for each Dirichlet node.
@@ -59,7 +59,7 @@ pub(crate) struct Flow {
     /// The mean field over the step last tried, and the field at its end.
     pub during: Arc<FlowField>,
     pub after: Arc<FlowField>,
-    /// Fields already solved, so that an unchanged boundary values costs nothing.
+    /// Fields already solved, so that unchanged boundary values cost nothing.
     recent: Vec<Solved>,
     largest_turnover: f64,
     ledger: Ledger,

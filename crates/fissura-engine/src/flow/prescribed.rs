@@ -43,7 +43,7 @@ pub(super) fn field(domain: &Domain, neumann: &[f64]) -> Result<FlowField, Error
     let patches = &domain.patches.0;
     for range in domain.patches.by_node() {
         for index in range.clone() {
-            // Of boundaries that share an face, one that says what enters takes the water.
+            // Of boundaries that share a face, one that says what enters takes the water.
             let rank = |&other: &usize| {
                 let solutes = &domain.owner(other).species;
                 let speaks = solutes.iter().any(|solute| {
@@ -83,7 +83,7 @@ fn flux_at(grid: &Grid, element: ElementId, position: Vector) -> Vector {
         })
 }
 
-/// The water that the field brings in through an face at a node.
+/// The water that the field brings in through a face at a node.
 fn crossing(grid: &Grid, node: NodeId, face: Face, inward: Vector, area: f64) -> f64 {
     match face {
         Face::Node => 0.0,
@@ -108,13 +108,13 @@ fn crossing(grid: &Grid, node: NodeId, face: Face, inward: Vector, area: f64) ->
 /// Water from nowhere has the local concentration, which is seldom meant at an inlet.
 pub(super) fn gain_warning(domain: &Domain, field: &FlowField) -> Option<Warning> {
     let gained: f64 = field.gain.iter().map(|gain| gain.max(0.0)).sum();
-    let fed: f64 = field.inflow.iter().map(|inflow| inflow.max(0.0)).sum();
+    let entering: f64 = field.inflow.iter().map(|inflow| inflow.max(0.0)).sum();
     let (node, _) = field
         .gain
         .iter()
         .with_nodes()
         .max_by(|a, b| a.1.total_cmp(b.1))?;
-    (gained > 0.01 * fed).then(|| {
+    (gained > 0.01 * entering).then(|| {
         Warning::new("prescribed-flow-gains", format!(
             "The prescribed flow gains water at a rate of {} away from any named boundary, most at \
              {}. That water has the local concentration.",

@@ -23,7 +23,7 @@ impl SteadyFlow {
         })
     }
 
-    /// Follows a change of the conditions. True if other patches now hold the head.
+    /// Follows a change of the conditions. True if other patches now fix the head.
     pub fn reconnect(&mut self, domain: &Domain) -> Result<bool, Error> {
         let old = std::mem::replace(
             &mut self.connectivity,
@@ -52,7 +52,7 @@ impl SteadyFlow {
             Some(system) => system,
             empty => empty.insert(connectivity.system(domain, None)?),
         };
-        // Each cluster starts level, so one that nothing drives has no flow at all.
+        // Each cluster starts level, so one with no sources and equal heads has no flow at all.
         let mut start: Vec<f64> = connectivity
             .anchors
             .iter()
@@ -67,7 +67,7 @@ impl SteadyFlow {
         let mut corrections = SolverCounts::default();
         let residual = loop {
             let residual = residuals(domain, &heads, &system.operator, &boundary_values.neumann);
-            let mut correction: Vec<f64> = residual.iter().map(|short| -short).collect();
+            let mut correction: Vec<f64> = residual.iter().map(|residual| -residual).collect();
             for &node in &system.dirichlet {
                 correction[node] = 0.0;
             }

@@ -317,7 +317,7 @@ struct FlowStages<'a> {
     solver: BackwardEuler<'a>,
     connectivity: &'a Connectivity,
     datum: f64,
-    /// The time mean of each patch's supply.
+    /// The time mean of each patch's given inflow.
     neumann: Vec<f64>,
 }
 

@@ -1,4 +1,4 @@
-//! Paths between nodes that no element holds, and their conductances.
+//! Paths between nodes that share no element, and their conductances.
 
 use fissura_elements::{Tensor, Vector};
 
@@ -11,7 +11,7 @@ use crate::support::{ElementId, NodeId};
 /// radius), which varies little.
 const POINT_SPREADING: f64 = 2.0;
 
-/// A path between two nodes that no element holds.
+/// A path between two nodes that share no element.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Link {
     /// The barrier's node, then the other.
@@ -34,8 +34,8 @@ pub(crate) enum Pathway {
         fracture: ElementId,
         cell: Option<ElementId>,
     },
-    /// Half the aperture, where the second node is another fracture's or its wall's. The wall beside it is reached
-    /// only through the rock around that point.
+    /// Half the aperture, where the second node is another fracture's or its wall's. The wall
+    /// beside it is reached only through the rock around that point.
     BarrierAndRock { line: ElementId, cell: ElementId },
     /// Half an aperture's length of this line, from a junction of barriers that are alike.
     Junction { line: ElementId },
@@ -96,7 +96,8 @@ impl Link {
                 fracture,
                 cell,
             } => {
-                // Rock that conducts better than the fill feeds its whole face, and then nothing fans out.
+                // Rock that conducts better than the fill brings water to its whole face, and then
+                // nothing fans out.
                 let share =
                     mean(line) / (mean(line) + cell.map_or(0.0, mean)).max(f64::MIN_POSITIVE);
                 let barrier = grid.medium(line);

@@ -7,7 +7,7 @@ use super::outline::{Outline, source_patches};
 use crate::problem::{ConditionSet, Conditions, Input, SetKind};
 use crate::support::{ElementId, Error, NodeId, Place, Problems, Rounded};
 
-/// What water passes through at a patch. Ports of two boundaries may share one.
+/// What water passes through at a patch. Patches of two boundaries may share one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Face {
     /// The half of a cell's edge that runs from the patch's node toward `other`.

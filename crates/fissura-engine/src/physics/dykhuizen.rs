@@ -22,13 +22,13 @@ pub(crate) fn uptake(outside: f64, mean: f64) -> f64 {
     }
 }
 
-/// Solves `inertia × mean − fed = uptake(outside, mean)`, as a backward step does. The result is
+/// Solves `inertia × mean − source = uptake(outside, mean)`, as a backward step does. The result is
 /// the mean and its derivative by the outside value.
 ///
 /// The early term is singular at the start, but times the mean it gives a quadratic.
-pub(crate) fn backward(outside: f64, inertia: f64, fed: f64) -> WithSlope {
+pub(crate) fn backward(outside: f64, inertia: f64, source: f64) -> WithSlope {
     let sign = 1.0_f64.copysign(outside);
-    let (outside, along) = (outside.abs(), (fed * sign).max(0.0));
+    let (outside, along) = (outside.abs(), (source * sign).max(0.0));
     let root = (along * along + 4.0 * inertia * EARLY * outside * outside).sqrt();
     let early = (along + root) / (2.0 * inertia);
     let (mean, slope) = if early < SWITCH * outside {
@@ -40,6 +40,6 @@ pub(crate) fn backward(outside: f64, inertia: f64, fed: f64) -> WithSlope {
         )
     };
     // What is left of an earlier loading the other way only relaxes.
-    let value = sign * mean + (fed - sign * along) / (inertia + LATE);
+    let value = sign * mean + (source - sign * along) / (inertia + LATE);
     WithSlope { value, slope }
 }

@@ -79,7 +79,7 @@ impl Medium {
     }
 
     /// The amount per volume and value. Where water cannot move, its storage plays no part.
-    pub fn stores(&self, stored: Stored) -> f64 {
+    pub fn capacity_for(&self, stored: Stored) -> f64 {
         match stored {
             Stored::Water
                 if self.conducts()

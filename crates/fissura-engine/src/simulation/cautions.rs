@@ -76,14 +76,14 @@ fn evaporation(model: &Model, domain: &Domain) -> Option<Warning> {
             .element()
             .is_some_and(|element| domain.grid.medium(element).curves.is_some());
         let is_surface = condition.water.has_rain() || (is_soil && patch.inward.y < -0.5);
-        let Some(supply) = condition
+        let Some(flux) = condition
             .water
             .flux()
             .filter(|_| is_surface && !is_searched[patch.owner])
         else {
             return false;
         };
-        let series = supply.value.series();
+        let series = flux.value.series();
         is_searched[patch.owner] = !series.is_empty();
         let spread = (0..SAMPLES).map(|sample| end * (f64::from(sample) * GOLDEN_RATIO).fract());
         let listed = series
@@ -92,7 +92,7 @@ fn evaporation(model: &Model, domain: &Domain) -> Option<Warning> {
             .filter(|time| *time < end);
         spread
             .chain(listed)
-            .any(|time| supply.value.at(place, Moment::after(time)) < 0.0)
+            .any(|time| flux.value.at(place, Moment::after(time)) < 0.0)
     };
     let patch = (0..domain.patches.0.len())
         .filter(|_| !model.solutes.is_empty())

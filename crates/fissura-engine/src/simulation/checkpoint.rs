@@ -9,7 +9,7 @@ use crate::support::{Error, unfit_checkpoint};
 
 impl Simulation {
     /// The grid and the present state, for [`Simulation::resume`]. There is none for the steady
-    /// state, or in the middle of a Krylov stretch.
+    /// state, or in the middle of a Krylov period.
     ///
     /// It holds no part of the model: values that the caller has changed are not in it.
     pub fn checkpoint(&mut self) -> Option<Vec<u8>> {

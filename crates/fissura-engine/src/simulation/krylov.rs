@@ -65,7 +65,7 @@ impl KrylovControl {
                 "an input varies other than by `steps`",
             ),
         ];
-        if let Some((_, cause)) = hindrances.iter().find(|(dirichlet, _)| *dirichlet) {
+        if let Some((_, cause)) = hindrances.iter().find(|(applies, _)| *applies) {
             let problem = Key::new("numerics", "integrator").problem(
                 format!("\"krylov\" cannot be used: {cause}"),
                 "Use \"auto\".",
@@ -210,7 +210,7 @@ impl Simulation {
         transport.prepare(domain, flow)?;
         let solutes = &mut transport.solvers;
         for _ in 0..if krylov.is_forced { 3 } else { 1 } {
-            // Shifts from a ladder let later stretches reuse the factors.
+            // Shifts from a ladder let later periods reuse the factors.
             let ideal = (span / 32.0).min(1.5 * (age + row - now));
             let shift = schedule.end * (ideal / schedule.end).log2().round().exp2();
             let period = Period {

@@ -28,7 +28,7 @@ pub(crate) struct NodalRate {
     pub rate: f64,
 }
 
-/// What drives a solve.
+/// What is given for a solve.
 #[derive(Clone, Copy)]
 pub(crate) struct Forcing<'a> {
     /// Rates at nodes, in the order of the nodes.
@@ -81,7 +81,7 @@ impl BackwardEuler<'_> {
         self.system
             .mass
             .iter()
-            .for_each(|storage| storage.multiply(error, side));
+            .for_each(|mass| mass.multiply(error, side));
         side.iter_mut().for_each(|amount| *amount /= length);
         self.system
             .dirichlet
@@ -122,7 +122,7 @@ impl BackwardEuler<'_> {
         Ok(())
     }
 
-    /// What a node's own storage, sorbents and zones take, beyond what the zones are fed.
+    /// What a node's own storage, sorbents and zones take, beyond the zones' own sources.
     fn uptake(&self, node: NodeId, state: &[f64], slope: &[f64], extra: &[f64]) -> f64 {
         let (layout, size) = (self.layout, self.layout.nodes());
         let turnover = |entry: UnknownId| slope[entry] + layout.decay * state[entry];
@@ -168,20 +168,20 @@ impl BackwardEuler<'_> {
         losses
     }
 
-    /// What each Dirichlet node of the forcing draws from its boundary, beyond what it is fed.
+    /// What each Dirichlet node of the forcing draws from its boundary, beyond its right-hand side.
     pub fn reactions(&self, state: &[f64], slope: &[f64], forcing: Forcing) -> Vec<f64> {
         let reaction = |&node: &NodeId| {
             let first = forcing.rhs.partition_point(|term| term.node < node);
             let own = forcing.rhs[first..]
                 .iter()
                 .take_while(|term| term.node == node);
-            let sources = own.map(|term| &term.rate);
-            let moved = self
+            let rhs = own.map(|term| &term.rate);
+            let outflow = self
                 .system
                 .operator
                 .row_dot(node.0, &state[..self.layout.nodes()]);
-            self.uptake(node, state, slope, forcing.extra) + moved
-                - sources.chain(forcing.extra.get(node.0)).sum::<f64>()
+            self.uptake(node, state, slope, forcing.extra) + outflow
+                - rhs.chain(forcing.extra.get(node.0)).sum::<f64>()
         };
         self.system.dirichlet[..forcing.dirichlet.len()]
             .iter()
@@ -211,7 +211,7 @@ impl BackwardEuler<'_> {
     /// g − A u.
     fn residual(&self, state: &[f64], forcing: Forcing, residual: &mut [f64]) {
         self.system
-            .drain(self.domain, &state[..residual.len()], residual);
+            .net_inflow(self.domain, &state[..residual.len()], residual);
         residual
             .iter_mut()
             .zip(forcing.extra)
@@ -322,7 +322,7 @@ impl BackwardEuler<'_> {
             .magnitude()
             .max(f64::MIN_POSITIVE);
         let mut moves: Vec<f64> = update.iter().map(|change| change.abs() / scale).collect();
-        // With no storage and no decay, sorption has no part in the balance.
+        // With no storage and no decay, sorption has no part in the equations.
         let sorbs = 1.0 / step.length + step.decay > 0.0;
         for sorbents in self.layout.sorbed.by_node().filter(|_| sorbs) {
             let (node, capacity) = (sorbents[0].node, self.layout.capacity[sorbents[0].node]);

@@ -1,4 +1,4 @@
-//! Where a conserved quantity is held, and the layout of its state.
+//! Where a conserved quantity is stored, and the layout of its state.
 //!
 //! A state has the value at each node, then the amounts that sorb nonlinearly, then the values in
 //! the zones of blocks and walls. Every amount is linear in it.
@@ -41,7 +41,7 @@ impl StateLayout {
             stored,
             UnknownId(grid.size() + sorbed.0.len()),
         )?;
-        let mut parts = lumping::to_nodes_by_part(grid, |medium| medium.stores(stored));
+        let mut parts = lumping::to_nodes_by_part(grid, |medium| medium.capacity_for(stored));
         let capacity = grid
             .nodes()
             .map(|node| parts.iter().map(|part| part.at_nodes[node]).sum())
@@ -113,7 +113,7 @@ impl StateLayout {
         state
     }
 
-    /// Each set of zones that a node has zones in, with the node's place in it.
+    /// The zones of each material that has some at a node, with the node's place among theirs.
     pub fn zones_at(&self, node: NodeId) -> impl Iterator<Item = (&ImmobileZones, usize)> {
         self.immobile
             .iter()

@@ -1,8 +1,8 @@
 //! Matrix diffusion and dual porosity, as multirate mass transfer (MRMT).
 //!
-//! Unmeshed blocks and walls add the term θ′R′ (∂m/∂t + λm) to the balance of the node beside them,
-//! where m is their mean concentration. They are split into a few immobile zones, each with a share
-//! βₖ of the capacity and a first-order rate αₖ:
+//! Unmeshed blocks and walls add the term θ′R′ (∂m/∂t + λm) to the equation of the node beside
+//! them, where m is their mean concentration. They are split into a few immobile zones, each with a
+//! share βₖ of the capacity and a first-order rate αₖ:
 //!
 //! ```text
 //! m = Σ βₖ mₖ        dmₖ/dt = αₖ (c − mₖ) − λ mₖ
@@ -40,7 +40,7 @@ pub(crate) struct ImmobileZones {
 #[derive(Clone, Copy)]
 pub(crate) struct Backward<'a> {
     pub from: &'a [f64],
-    /// Amounts fed per time, laid out like the state; empty for none.
+    /// Amounts added per time, laid out like the state; empty for none.
     pub sources: &'a [f64],
     pub length: f64,
     pub decay: f64,
@@ -159,7 +159,7 @@ impl ImmobileZones {
         })
     }
 
-    /// What a first-order set of zones adds to the diagonal of a backward step's matrix.
+    /// What first-order zones add to the diagonal of a backward step's matrix.
     pub fn add_conductances(&self, length: f64, decay: f64, diagonal: &mut [f64]) {
         let inertia = 1.0 / length + decay;
         for ((&node, capacity), rate) in self.nodes.iter().zip(&self.capacities).zip(&self.rates) {
@@ -170,7 +170,7 @@ impl ImmobileZones {
     }
 
     /// Finds each zone's change if the nodes end at `outside`, and takes what the zones draw for
-    /// that from the nodes' residuals. `increment` starts at the set of zones's first entry.
+    /// that from the nodes' residuals. `increment` has these zones' entries alone.
     pub fn respond(
         &self,
         step: &Backward,
@@ -180,11 +180,7 @@ impl ImmobileZones {
     ) {
         let inertia = 1.0 / step.length + step.decay;
         let (mut responses, mut known_rate) = (Vec::new(), f64::NAN);
-        for (place, changes) in increment
-            .chunks_exact_mut(self.spectrum.len())
-            .enumerate()
-            .take(self.nodes.len())
-        {
+        for (place, changes) in increment.chunks_exact_mut(self.spectrum.len()).enumerate() {
             let (node, rate, capacity) =
                 (self.nodes[place], self.rates[place], self.capacities[place]);
             let (from, sources) = (
@@ -209,16 +205,16 @@ impl ImmobileZones {
                     *change = response.follows * (outside[node] - from)
                         - response.per_source * step.decay * from;
                 }
-                for (((change, sources), zone), response) in changes
+                for (((change, source), zone), response) in changes
                     .iter_mut()
                     .zip(sources)
                     .zip(&self.spectrum)
                     .zip(&responses)
                 {
-                    *change += response.per_source * sources / (capacity * zone.share);
+                    *change += response.per_source * source / (capacity * zone.share);
                 }
             }
-            // A zone draws what it gains and what decays in it, less what it is fed.
+            // A zone draws what it gains and what decays in it, less its own sources.
             let gains = self.spectrum.iter().zip(changes.iter().zip(from));
             let gained: f64 = gains
                 .map(|(zone, (change, from))| zone.share * (inertia * change + step.decay * from))
@@ -231,8 +227,8 @@ impl ImmobileZones {
     pub fn follow(&self, step: &Backward, changes: &[f64], increment: &mut [f64]) {
         let inertia = 1.0 / step.length + step.decay;
         let (mut follows, mut known_rate) = (Vec::new(), f64::NAN);
-        let stores = increment.chunks_exact_mut(self.spectrum.len());
-        for ((&node, &rate), stores) in self.nodes.iter().zip(&self.rates).zip(stores) {
+        let of_nodes = increment.chunks_exact_mut(self.spectrum.len());
+        for ((&node, &rate), own) in self.nodes.iter().zip(&self.rates).zip(of_nodes) {
             if rate != known_rate {
                 follows.clear();
                 follows.extend(
@@ -242,14 +238,13 @@ impl ImmobileZones {
                 );
                 known_rate = rate;
             }
-            stores
-                .iter_mut()
+            own.iter_mut()
                 .zip(&follows)
-                .for_each(|(store, follows)| *store += follows * changes[node]);
+                .for_each(|(change, follows)| *change += follows * changes[node]);
         }
     }
 
-    /// What a two-regime set of zones adds to the diagonal of the Jacobian.
+    /// What two-regime zones add to the diagonal of the Jacobian.
     pub fn add_tangents(&self, step: &Backward, outside: &[f64], diagonal: &mut [f64]) {
         for (place, &node) in self.nodes.iter().enumerate() {
             diagonal[node] += self.capacities[place]
@@ -265,11 +260,11 @@ impl ImmobileZones {
             self.initial[place] * step.survival,
             1.0 / step.length + step.decay,
         );
-        let sources = step.from[entry] / step.length
+        let rhs = step.from[entry] / step.length
             + step
                 .sources
                 .get(entry.0)
-                .map_or(0.0, |sources| sources / self.capacities[place]);
+                .map_or(0.0, |source| source / self.capacities[place]);
         if inertia == 0.0 && rate > 0.0 {
             return WithSlope {
                 value: outside,
@@ -277,7 +272,7 @@ impl ImmobileZones {
             };
         } else if rate == 0.0 {
             let value = if inertia > 0.0 {
-                sources / inertia
+                rhs / inertia
             } else {
                 step.from[entry]
             };
@@ -286,7 +281,7 @@ impl ImmobileZones {
         let rise = dykhuizen::backward(
             outside - origin,
             inertia / rate,
-            (sources - inertia * origin) / rate,
+            (rhs - inertia * origin) / rate,
         );
         WithSlope {
             value: origin + rise.value,

@@ -25,8 +25,8 @@ impl ReversalMonitor {
     pub fn watch(&mut self, layout: &StateLayout, state: &[f64], time: f64) {
         let survival = (-layout.decay * time).exp();
         let immobile = layout.immobile.iter().filter(|zones| zones.is_two_regime);
-        let stores = immobile.flat_map(|zones| zones.nodes.iter().zip(&zones.initial));
-        let loads: Vec<(NodeId, f64)> = stores
+        let starts = immobile.flat_map(|zones| zones.nodes.iter().zip(&zones.initial));
+        let loads: Vec<(NodeId, f64)> = starts
             .map(|(&node, initial)| (node, state[node] - initial * survival))
             .collect();
         self.peaks.resize(loads.len(), 0.0);

@@ -16,7 +16,7 @@ pub(crate) struct Sorbent {
     pub isotherm: Isotherm,
 }
 
-/// All sites, in the order of their nodes.
+/// All sorbents, in the order of their nodes.
 pub(crate) struct Sorbed(pub Vec<Sorbent>);
 
 impl Sorbed {
@@ -58,18 +58,18 @@ impl Sorbed {
         Self(merged.collect())
     }
 
-    /// The places of one node's sites.
+    /// The places of one node's sorbents.
     pub fn of(&self, node: NodeId) -> std::ops::Range<usize> {
         self.0.partition_point(|sorbent| sorbent.node < node)
             ..self.0.partition_point(|sorbent| sorbent.node <= node)
     }
 
-    /// The sites of each node that has any.
+    /// The sorbents of each node that has any.
     pub fn by_node(&self) -> impl Iterator<Item = &[Sorbent]> {
         self.0.chunk_by(|a, b| a.node == b.node)
     }
 
-    /// Sets each site's amount to what its node's concentration gives.
+    /// Sets each sorbent's amount to what its node's concentration gives.
     pub fn follow(&self, nodes: usize, state: &mut [f64]) {
         let (concentrations, amounts) = state.split_at_mut(nodes);
         for (sorbent, amount) in self.0.iter().zip(amounts) {

@@ -68,7 +68,7 @@ pub(super) fn lay_out(
         let spectrum = spectra
             .iter()
             .find(|own| (own.material, own.stored) == (material, stored));
-        let zones = zones(
+        let zones = of_material(
             grid,
             spectrum.ok_or_else(unfit_checkpoint)?,
             &members,
@@ -80,7 +80,7 @@ pub(super) fn lay_out(
     Ok(all)
 }
 
-fn zones(
+fn of_material(
     grid: &Grid,
     spectrum: &Spectrum,
     members: &[ImmobileElement],

@@ -58,7 +58,7 @@ pub(crate) fn diffusion_zones(
     // The stiffness is GᵀG. Decomposing G keeps the slow rates' digits beside the quick ones.
     let gradients: Vec<_> = basis.iter().map(|vector| block.gradient(vector)).collect();
     let decomposed = DMatrix::from_columns(&gradients).svd(false, true);
-    let contents = DVector::from_iterator(
+    let integrals = DVector::from_iterator(
         basis.len(),
         basis.iter().map(|vector| vector.dot(&block.volumes)),
     );
@@ -66,7 +66,7 @@ pub(crate) fn diffusion_zones(
     let mut spectrum: Vec<Zone> = vectors
         .zip(&decomposed.singular_values)
         .map(|(vector, root)| Zone {
-            share: vector.tr_dot(&contents).powi(2),
+            share: vector.tr_dot(&integrals).powi(2),
             rate: (root * root).max(1e-3),
         })
         .collect();
@@ -123,16 +123,16 @@ impl Block {
     /// Solves (K + frequency × V) u = V 1, by elimination from the centre out.
     fn response(&self, frequency: f64) -> DVector<f64> {
         let count = self.volumes.len();
-        // What each cell, with all behind it, takes per unit of its value, and what it is fed.
-        let (mut takes, mut sources) = (&self.volumes * frequency, self.volumes.clone());
+        // What each cell, with all behind it, takes per unit of its value, and its right-hand side.
+        let (mut takes, mut rhs) = (&self.volumes * frequency, self.volumes.clone());
         for cell in (1..count).rev() {
             let passed = self.conductances[cell] / (self.conductances[cell] + takes[cell]);
             takes[cell - 1] += passed * takes[cell];
-            sources[cell - 1] += passed * sources[cell];
+            rhs[cell - 1] += passed * rhs[cell];
         }
         let mut before = 0.0;
         DVector::from_fn(count, |cell, _| {
-            before = (sources[cell] + self.conductances[cell] * before)
+            before = (rhs[cell] + self.conductances[cell] * before)
                 / (self.conductances[cell] + takes[cell]);
             before
         })
@@ -165,7 +165,7 @@ mod tests {
     }
 
     #[test]
-    fn a_few_stores_follow_a_block_over_many_decades() {
+    fn a_few_zones_follow_a_block_over_many_decades() {
         let shapes = [BlockShape::Slab, BlockShape::Sphere];
         for (shape, (decades, most)) in shapes
             .into_iter()

@@ -138,8 +138,8 @@ impl BoundaryTerms {
             .ok()
     }
 
-    /// The concentration that each nodal source draws its node toward, in the order of the nodes. Solute
-    /// added or taken without water draws it to infinity.
+    /// The concentration that each nodal source draws its node toward, in the order of the nodes.
+    /// Solute added or taken without water draws it to infinity.
     pub fn reaches<'a>(&'a self, values: &'a TermValues) -> impl Iterator<Item = Reach> {
         let free = self
             .nodal_sources

@@ -1,6 +1,6 @@
 //! What a decaying solute hands to its daughters in one step.
 //!
-//! Parents are stepped first. A daughter is fed the parent's own stage values, so the chain is
+//! Parents are stepped first. A daughter takes the parent's own stage values, so the chain is
 //! integrated to the order of the scheme, and exactly what decays is produced.
 
 use fissura_sparse::Matrix;
@@ -17,7 +17,8 @@ pub(crate) struct DecayRates {
     /// In each part of the model: the mean over the step, and at its end.
     pub mean_by_part: Vec<f64>,
     pub end_by_part: Vec<f64>,
-    /// The parents' largest concentration. A daughter starts from nothing, and needs a scale for its errors.
+    /// The parents' largest concentration. A daughter starts from nothing, and needs a scale for
+    /// its errors.
     pub scale: f64,
 }
 
@@ -42,7 +43,7 @@ impl DecayRates {
         }
     }
 
-    /// Makes room for the daughter's own sorbed amounts, which are fed nothing.
+    /// Makes room for the daughter's own sorbed amounts, which have no production.
     pub(super) fn lay_out(&mut self, daughter: &StateLayout) {
         let (nodes, sorbed) = (daughter.nodes(), daughter.sorbed.0.len());
         for rates in self

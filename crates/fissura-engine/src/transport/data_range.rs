@@ -67,16 +67,16 @@ impl DataRange {
             return range;
         }
         let layout = &species.layout;
-        let stores = layout.zones().map(|zone| (zone.entry, zone.capacity));
-        let holders = layout
+        let in_zones = layout.zones().map(|zone| (zone.entry, zone.capacity));
+        let capacities = layout
             .capacity
             .iter()
             .copied()
             .with_unknowns()
-            .chain(stores)
+            .chain(in_zones)
             .filter(|(_, capacity)| *capacity > 0.0);
         let (mut highest, mut gain) = (range.high, 0.0);
-        for (entry, capacity) in holders {
+        for (entry, capacity) in capacities {
             highest = start[entry].max(highest);
             gain = (production[entry] * size / capacity).max(gain);
         }

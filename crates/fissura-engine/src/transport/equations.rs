@@ -108,23 +108,23 @@ impl Equations {
         } else {
             1
         };
-        let (mut dirichlet, mut sources) = (state.join(species.zones_at_start()), state);
+        let (mut by_dirichlet, mut by_sources) = (state.join(species.zones_at_start()), state);
         for sample in 1..=samples {
             let moment = Moment::after(species.end * f64::from(sample) / f64::from(samples));
             // An input that fails is reported when the run gets there.
             let values = self.terms.values(domain, moment).unwrap_or_default();
-            dirichlet = dirichlet.join(Interval::of(values.dirichlet.iter().copied()));
+            by_dirichlet = by_dirichlet.join(Interval::of(values.dirichlet.iter().copied()));
             for (source, value) in self.terms.nodal_sources.iter().zip(&values.sources) {
                 let removal =
                     self.system.operator.values()[domain.sparsity.diagonal(source.node)].abs();
                 let drain = removal + species.layout.capacity[source.node] / species.end;
-                // The least change that this feed makes at its own node.
+                // The least change that this source makes at its own node.
                 let base = if source.load.is_inflow {
                     state.low
                 } else {
                     0.0
                 };
-                sources = sources.with(
+                by_sources = by_sources.with(
                     state.low
                         + (value - base)
                             * (source.load.factor / drain).min(if source.load.is_inflow {
@@ -135,7 +135,7 @@ impl Equations {
                 );
             }
         }
-        0.1 * (dirichlet.join(sources).width() - state.width())
+        0.1 * (by_dirichlet.join(by_sources).width() - state.width())
     }
 
     /// The step with flux correction; none if it is sound as it is, or is not to be corrected.
@@ -223,7 +223,7 @@ impl Equations {
             },
             1e-11 * species.range(step.start).magnitude(),
         );
-        // What an earlier step was allowed cannot be held against this one.
+        // What an earlier step was allowed cannot count against this one.
         let inherited = if species.is_steady {
             0.0
         } else {
@@ -232,7 +232,7 @@ impl Equations {
         // Overshoots must not widen their own allowance.
         let scale = step.scale.min(step.range.width());
         let slack = (0.99 * strictness * scale + round_off).max(inherited);
-        let production = |(rate, capacity): (&f64, &f64)| {
+        let produced = |(rate, capacity): (&f64, &f64)| {
             if *rate == 0.0 {
                 0.0
             } else {
@@ -251,7 +251,7 @@ impl Equations {
                 .production
                 .iter()
                 .zip(&species.layout.capacity)
-                .map(production)
+                .map(produced)
                 .collect(),
             survival: if species.layout.decay > 0.0 {
                 (-species.layout.decay * step.size).exp()

@@ -245,8 +245,8 @@ impl SpeciesSolver {
     pub fn entry(&self, entry: UnknownId) -> f64 {
         match &self.projected {
             Some(projected) if projected.state.get().is_none() => {
-                let terms = projected.now.end.iter().zip(&projected.projection.basis);
-                terms.fold(self.state[entry], |sum, (coefficient, vector)| {
+                let basis = projected.now.end.iter().zip(&projected.projection.basis);
+                basis.fold(self.state[entry], |sum, (coefficient, vector)| {
                     sum + coefficient * vector[entry]
                 })
             }

@@ -15,7 +15,7 @@ use crate::storage::Forcing;
 use crate::support::{Error, NodeId, Numbered, UnionFind};
 
 impl SpeciesSolver {
-    /// Solves for the steady state, fed by what the solute's parents make in theirs.
+    /// Solves for the steady state, with what the solute's parents make in theirs.
     pub fn solve_steady(
         &mut self,
         domain: &Domain,
@@ -88,7 +88,7 @@ impl SpeciesSolver {
 }
 
 /// No inflow, fixed value or decay decides the concentration in a closed part of the model. Each
-/// such part is given the mean of its starting concentration, and held there.
+/// such part is given the mean of its starting concentration, and fixed there.
 fn settle_closed_parts(
     domain: &Domain,
     species: &Species,

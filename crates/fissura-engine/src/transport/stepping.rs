@@ -167,15 +167,15 @@ impl Attempt<'_> {
     fn complete_end(
         self,
         own: &mut SpeciesSolver,
-        beginning: &StepStart,
+        step_start: &StepStart,
         mean: &TermValues,
     ) -> Reactions {
-        let (layout, size, last) = (&own.species.layout, self.step.size, &beginning.last);
+        let (layout, size, last) = (&own.species.layout, self.step.size, &step_start.last);
         let equations = own.equations.as_mut().expect(PREPARED);
         let (solver, terms) =
             equations.solver(self.domain, &own.species, &mut own.counts, self.step.start);
         let (start, stepper) = (
-            beginning.state.as_deref().unwrap_or(&own.state),
+            step_start.state.as_deref().unwrap_or(&own.state),
             &mut own.stepper,
         );
         let reactions_to = |values: &TermValues, state: &[f64], slope: &[f64], extra: &[f64]| {
@@ -228,13 +228,13 @@ impl Attempt<'_> {
     fn correct(
         self,
         own: &mut SpeciesSolver,
-        beginning: &StepStart,
+        step_start: &StepStart,
         scale: f64,
         record: &mut StageRecord,
         reactions: &mut Reactions,
     ) -> Result<Vec<f64>, Error> {
         let (start, size) = (
-            beginning.state.as_deref().unwrap_or(&own.state),
+            step_start.state.as_deref().unwrap_or(&own.state),
             self.step.size,
         );
         // A Galerkin step that runs wild must not widen its own allowance.
@@ -245,7 +245,7 @@ impl Attempt<'_> {
             .iter()
             .for_each(|values| own.data.admit(&equations.terms, values));
         let within = TermValues {
-            dirichlet: beginning.last.dirichlet.clone(),
+            dirichlet: step_start.last.dirichlet.clone(),
             ..record.mean.within(&record.samples)
         };
         let uncorrected = Uncorrected {

@@ -104,7 +104,8 @@ impl ControlVolumeMesh {
             {
                 *corner = mesh.sub_volume(&mut sub_volumes_at[node], node, medium, volume);
             }
-            let potentials = potential(conduction(&gauss, |_| Tensor::identity()), nodes.len());
+            let potentials =
+                inverse_laplacian(conduction(&gauss, |_| Tensor::identity()), nodes.len());
             // At their corners, rectangles of any shape couple their nodes with the right sign.
             let at_corners = (nodes.len() == 4).then(|| grid.corner_quadrature(element));
             let local = conduction(at_corners.as_ref().unwrap_or(&gauss), |_| {
@@ -305,13 +306,13 @@ impl ControlVolumeMesh {
 }
 
 /// The potentials whose gradients have given nodal outflows: the inverse of an element's
-/// Laplacian, with its first node's potential held at 0.
-fn potential(mut laplacian: Local, nodes: usize) -> Local {
-    let blend_factor = laplacian.trace();
+/// Laplacian, with its first node's potential fixed at 0.
+fn inverse_laplacian(mut laplacian: Local, nodes: usize) -> Local {
+    let scale = laplacian.trace();
     for pinned in [0].into_iter().chain(nodes..4) {
         laplacian.row_mut(pinned).fill(0.0);
         laplacian.column_mut(pinned).fill(0.0);
-        laplacian[(pinned, pinned)] = blend_factor;
+        laplacian[(pinned, pinned)] = scale;
     }
     let mut inverse = laplacian.lu().try_inverse().unwrap_or_default();
     inverse.column_mut(0).fill(0.0);

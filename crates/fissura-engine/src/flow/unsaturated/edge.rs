@@ -30,7 +30,7 @@ impl Edge {
     ) -> EdgeFlow {
         let fall = pressures[0] - pressures[1] + self.drop;
         let is_unsaturated = pressures[0].min(pressures[1]) < 0.0;
-        // A skew element replaces the unsaturated flow of its negative edges, so none is looked up.
+        // A non-monotone element replaces the flow of its negative edges, so none is looked up.
         let needs_potential = is_unsaturated && !self.is_interface && self.conductance >= 0.0;
         let per_conductance = match potential_at.filter(|_| needs_potential) {
             Some(potential_at) if fall >= 0.0 => {

@@ -61,7 +61,7 @@ impl UnsaturatedFlow {
 
     fn pores(&self, domain: &Domain, states: [&State; 2]) -> Pores {
         let (grid, sub_volumes) = (&domain.grid, &self.control_volumes.sub_volumes);
-        let contents: Vec<[f64; 2]> = (0..sub_volumes.len())
+        let water_contents: Vec<[f64; 2]> = (0..sub_volumes.len())
             .map(|sub_volume| {
                 states.map(|state| sub_volumes[sub_volume].content(&state.retention[sub_volume]))
             })
@@ -74,7 +74,7 @@ impl UnsaturatedFlow {
             })
             .collect();
         let mut gained = vec![0.0; grid.size()];
-        for (sub_volume, [before, after]) in sub_volumes.iter().zip(&contents) {
+        for (sub_volume, [before, after]) in sub_volumes.iter().zip(&water_contents) {
             for water in water
                 .iter_mut()
                 .filter(|water| water.part == sub_volume.part)
@@ -86,7 +86,7 @@ impl UnsaturatedFlow {
         let of_element = |(element, corners): (&Element, &[usize; 4])| {
             let own = corners[..element.nodes().len()]
                 .iter()
-                .flat_map(|&sub_volume| contents[sub_volume]);
+                .flat_map(|&sub_volume| water_contents[sub_volume]);
             WaterContent {
                 mean: own.clone().sum::<f64>() / own.clone().count() as f64,
                 least: own.fold(f64::INFINITY, f64::min),

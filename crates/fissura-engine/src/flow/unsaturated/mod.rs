@@ -335,9 +335,9 @@ impl UnsaturatedFlow {
 
     /// The present state under these given inflows.
     fn rebuilt(&self, domain: &Domain, neumann: &[f64]) -> State {
-        let scales = BlendFactors::Frozen(&self.state.flows.blend_factors);
+        let frozen = BlendFactors::Frozen(&self.state.flows.blend_factors);
         self.newton(domain, neumann, &[], f64::INFINITY)
-            .state_with(self.state.pressures.clone(), scales)
+            .state_with(self.state.pressures.clone(), frozen)
     }
 
     /// Carries on as the last step went: in water where the soil is dry, else in pressure.
@@ -438,9 +438,9 @@ fn connectivity(
     is_steady: bool,
     warnings: &mut Vec<Warning>,
 ) -> Result<Connectivity, Error> {
-    let mut anchors = vec![0.0; domain.grid.size()];
+    let mut storage = vec![0.0; domain.grid.size()];
     for sub_volume in control_volumes.sub_volumes.iter().filter(|_| !is_steady) {
-        anchors[sub_volume.node] += sub_volume.drainable() * sub_volume.volume + sub_volume.storage;
+        storage[sub_volume.node] += sub_volume.drainable() * sub_volume.volume + sub_volume.storage;
     }
     for patch in domain
         .patches
@@ -448,9 +448,9 @@ fn connectivity(
         .iter()
         .filter(|patch| domain.conditions[patch.owner].water.outlet().is_some())
     {
-        anchors[patch.node] = 1.0;
+        storage[patch.node] = 1.0;
     }
-    Connectivity::new(domain, &anchors, warnings)
+    Connectivity::new(domain, &storage, warnings)
 }
 
 fn diverged(domain: &Domain, time: f64, node: NodeId) -> Error {

@@ -11,13 +11,13 @@ use crate::fem::{Domain, SolverCounts, Worst, dirichlet};
 use crate::physics::RetentionState;
 use crate::support::{NodeId, Numbered};
 
-/// What may be left of each node's balance, and of the whole model's, over their terms.
+/// What may be left of each node's equation, and of the whole model's, over their terms.
 const NODE_TOLERANCE: f64 = 1e-6;
 const TOTAL_TOLERANCE: f64 = 1e-8;
 const ROUND_OFF: f64 = 1e-14;
 /// Factors are kept while each iteration leaves less than this share of the error.
 const GOOD_PROGRESS: f64 = 0.03;
-/// Within this many tolerances of a solution, the derivatives of skew elements' blend factors help.
+/// Within this many tolerances of a solution, the derivatives of the blend factors help.
 const NEAR: f64 = 1e5;
 /// Beyond this α|ψ| the soil has no water left to give.
 const BONE_DRY: f64 = 1e12;
@@ -90,7 +90,7 @@ impl Newton<'_> {
         }
     }
 
-    /// Held nodes keep the values of the guess. A failure names the node that is furthest off.
+    /// Constrained nodes keep the values of the guess. A failure names the node furthest off.
     pub fn solve(
         &self,
         guess: Vec<f64>,

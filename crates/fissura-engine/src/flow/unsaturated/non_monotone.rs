@@ -2,7 +2,7 @@
 //!
 //! Such an edge carries water against the head, to offset the others. If each had its own relative
 //! conductivity they would not cancel, and would pump water up from a water table. So all of them
-//! take one: the element's mean, as far as its driest corner can supply that. What the positive
+//! take one: the element's mean, as far as its driest corner can give that. What the positive
 //! edges would pass beyond it is added, scaled so that the flux down the gradient of head is right.
 
 use std::ops::Range;
@@ -40,7 +40,7 @@ pub(super) struct JacobianEntry {
     pub derivative: f64,
 }
 
-/// How the skew elements' blend factors are found.
+/// How the non-monotone elements' blend factors are found.
 #[derive(Clone, Copy)]
 pub(super) enum BlendFactors<'a> {
     Exact,
@@ -51,7 +51,7 @@ pub(super) enum BlendFactors<'a> {
 }
 
 impl NonMonotoneElement {
-    /// Replaces the flows that its edges would have each by itself, and appends its scale.
+    /// Replaces the flows that its edges would have each by itself, and appends its blend factor.
     pub fn blend(
         &self,
         all_edges: &[Edge],
@@ -155,6 +155,6 @@ pub(super) struct EdgeFlows {
     /// Each one's flow, with its derivatives by the pressure heads at its ends.
     pub along: Vec<EdgeFlow>,
     pub cross_derivatives: Vec<JacobianEntry>,
-    /// One for each skew element.
+    /// One for each non-monotone element.
     pub blend_factors: Vec<f64>,
 }

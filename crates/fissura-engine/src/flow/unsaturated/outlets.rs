@@ -126,7 +126,7 @@ fn overflow(
     Ok(found.map(|patch| Overflow { patch, position }))
 }
 
-/// Starts from the patches' given given inflows. The matrix's nodes come before the macropores'.
+/// Starts from the patches' given inflows. The matrix's nodes come before the macropores'.
 pub(super) fn flows(
     domain: &Domain,
     outlets: &[Outlet],
@@ -187,7 +187,7 @@ pub(super) fn flows(
     boundary_flows
 }
 
-/// Stops an update that would leap over the band in which evaporation fades.
+/// Stops an update that would jump over the band in which evaporation fades.
 pub(super) fn stop_at_limits(outlets: &[Outlet], old: &[f64], new: &mut [f64]) {
     for outlet in outlets {
         if let Condition::Rain { driest, .. } = outlet.condition {

@@ -1,6 +1,6 @@
 //! Shortens the fracture elements near the places where solute enters.
 //!
-//! A front is sharpest where it starts. And rock held at an inlet's concentration takes up
+//! A front is sharpest where it starts. And rock fixed at an inlet's concentration takes up
 //! nothing, which shortens the fracture by about half an element.
 
 use std::collections::VecDeque;

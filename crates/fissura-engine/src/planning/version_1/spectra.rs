@@ -58,7 +58,8 @@ fn zones(model: &Model, grid: &Grid, stored: Stored, members: &[ImmobileElement]
             } else {
                 rates
             };
-            largest_share = largest_share.max(own.capacity / grid.medium(element).stores(stored));
+            largest_share =
+                largest_share.max(own.capacity / grid.medium(element).capacity_for(stored));
         }
     }
     // Zones that are quicker still hold under a thousandth of what the mobile water does.

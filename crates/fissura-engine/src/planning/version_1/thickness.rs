@@ -138,7 +138,7 @@ impl Pair<'_> {
                     isotherm.amount(0.01 * level) / (0.01 * level)
                 })
         };
-        let (rock, held) = (
+        let (rock, in_fracture) = (
             capacity(self.rock),
             capacity(self.fracture) * self.fracture.width,
         );
@@ -155,7 +155,7 @@ impl Pair<'_> {
                 0.0
             };
             let residence = (2.0 * own).max(behind);
-            (residence * held).max(residence * residence * spreading * rock)
+            (residence * in_fracture).max(residence * residence * spreading * rock)
         });
         let is_at_inlet = self.travelled == 0.0;
         if !is_at_inlet
@@ -188,19 +188,19 @@ impl Pair<'_> {
         thickness(
             limits.min(Limits::both(lifetime)),
             spreading / rock,
-            held / rock,
+            in_fracture / rock,
         )
     }
 
     /// Whether this is at an inlet, and the wall delays a front less over five elements than the
     /// water takes to cross one.
     pub fn keeps_a_front_sharp(&self, index: usize, times: Option<Times>) -> bool {
-        let held = self.fracture.capacity(index) * self.fracture.width;
+        let in_fracture = self.fracture.capacity(index) * self.fracture.width;
         let uptake = self.spreading(index) * self.rock.capacity(index);
         self.travelled == 0.0
             && self.residence.zip(times).is_some_and(|(residence, times)| {
-                residence * held < times.end
-                    && (5.0 * residence).powi(2) * uptake < residence * held
+                residence * in_fracture < times.end
+                    && (5.0 * residence).powi(2) * uptake < residence * in_fracture
             })
     }
 
@@ -222,7 +222,7 @@ impl Pair<'_> {
             return Limits::NONE;
         };
         let diffusivity = self.normal.dot(&(self.rock.conductivity * self.normal)) / storage;
-        let held = self.fracture.width
+        let in_fracture = self.fracture.width
             * if capillary > 0.0 {
                 self.fracture.porosity / self.rock.porosity
             } else {
@@ -231,7 +231,7 @@ impl Pair<'_> {
         // The time in which a change of head passes two elements, by itself or held back by the wall.
         let resistance = (2.0 * self.length).powi(2) / self.fracture.transmissivity();
         let response =
-            (resistance * held * storage).max((resistance * storage).powi(2) * diffusivity);
+            (resistance * in_fracture * storage).max((resistance * storage).powi(2) * diffusivity);
         let time = if capillary > 0.0 {
             times.latest
         } else {
@@ -241,7 +241,7 @@ impl Pair<'_> {
             needed: time,
             tolerable: times.first_output,
         };
-        thickness(limits, diffusivity, held)
+        thickness(limits, diffusivity, in_fracture)
     }
 }
 

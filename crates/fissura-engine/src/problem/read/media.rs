@@ -178,14 +178,14 @@ struct Needs {
 
 impl Needs {
     fn of(model: &Model) -> Self {
-        let driven = model
+        let moves_water = model
             .boundaries
             .iter()
             .any(|boundary| boundary.moves_water())
             || model.sources.iter().any(|source| source.rate.is_some());
         Self {
             conductivity: model.regime == Regime::Transient
-                || (driven && model.regime == Regime::Steady),
+                || (moves_water && model.regime == Regime::Steady),
             porosity: !model.solutes.is_empty(),
         }
     }

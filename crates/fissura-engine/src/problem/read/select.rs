@@ -199,18 +199,18 @@ impl<'a> Selector<'a> {
             most.max((p[0] - points[0][0]).hypot(p[1] - points[0][1]))
         });
         let slack = 1e-9 * extent + 1e-14 * reach;
-        let holds = |[x, y]: Point| {
+        let contains = |[x, y]: Point| {
             (left - slack..=right + slack).contains(&x)
                 && (bottom - slack..=top + slack).contains(&y)
         };
-        let inside = |nodes: &[usize]| nodes.iter().all(|&node| holds(points[node]));
+        let inside = |nodes: &[usize]| nodes.iter().all(|&node| contains(points[node]));
         let elements_where = |test: &dyn Fn(&Element) -> bool| -> Vec<Pick> {
             (0..elements.len())
                 .filter(|&i| test(&elements[i]))
                 .map(Pick::Element)
                 .collect()
         };
-        let cells = || elements_where(&|e| e.dimension() == 2 && holds(centre(points, e)));
+        let cells = || elements_where(&|e| e.dimension() == 2 && contains(centre(points, e)));
         let lines = || elements_where(&|e| e.dimension() == 1 && inside(e.nodes()));
         let edges = |outer_only: bool| -> Vec<Pick> {
             let edges = self

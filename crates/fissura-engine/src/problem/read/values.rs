@@ -18,7 +18,7 @@ pub(super) enum Range {
 }
 
 impl Range {
-    fn holds(self, value: f64) -> bool {
+    fn contains(self, value: f64) -> bool {
         // Products of a few such values must not overflow.
         value.abs() <= 1e100
             && match self {
@@ -37,7 +37,7 @@ impl Range {
         place: Option<Point>,
         problems: &mut Problems,
     ) -> bool {
-        if self.holds(value) {
+        if self.contains(value) {
             return true;
         }
         if problems.mentions(key) {
@@ -50,7 +50,7 @@ impl Range {
                 Rounded(value / 100.0)
             ),
             Self::Share => "Give a fraction from 0 to 1.".to_owned(),
-            _ if !Self::Finite.holds(value) => "Give a finite number, below 1e100.".to_owned(),
+            _ if !Self::Finite.contains(value) => "Give a finite number, below 1e100.".to_owned(),
             Self::Positive => "Give a number above 0.".to_owned(),
             _ => "Give 0 or more.".to_owned(),
         };
@@ -136,7 +136,7 @@ impl<'a> ValueReader<'a> {
                 (number, Some(self.place))
             }
         };
-        if range.holds(number) {
+        if range.contains(number) {
             return number;
         }
         range.check(number, &self.key(name), place, self.problems);

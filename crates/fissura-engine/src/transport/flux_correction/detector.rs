@@ -6,7 +6,7 @@ use crate::fem::Domain;
 use crate::storage::StateLayout;
 use crate::support::{Interval, NodeId, UnknownId};
 
-/// What a step's result is held to.
+/// What a step's result must keep within.
 pub(crate) struct Bounds<'a> {
     pub domain: &'a Domain,
     pub layout: &'a StateLayout,
@@ -32,7 +32,8 @@ pub(crate) struct Reach {
 }
 
 impl Bounds<'_> {
-    /// How far each node or zone is out of the data's range, or makes a local extremum of its own; 0 if it is sound.
+    /// How far each node or zone is out of the data's range, or makes a local extremum of its own;
+    /// 0 if it is sound.
     pub fn violations(&self, values: &[f64], with_extrema: bool) -> Vec<f64> {
         let violation = |node: NodeId| {
             let beyond = self.range.overshoot(Interval::of([values[node]]));
@@ -62,10 +63,10 @@ impl Bounds<'_> {
             }
             for (place, &node) in zones.nodes.iter().enumerate() {
                 // A zone counts by what it can do to its node, or to the mean of its block.
-                let sway = (zones.capacities[place] / self.layout.capacity[node]).max(1.0);
+                let leverage = (zones.capacities[place] / self.layout.capacity[node]).max(1.0);
                 for (entry, zone) in zones.entries(place).zip(&zones.spectrum) {
                     let beyond = self.range.overshoot(Interval::of([values[entry]]))
-                        * (zone.share * sway).min(1.0);
+                        * (zone.share * leverage).min(1.0);
                     violations[entry] = if beyond > self.slack { beyond } else { 0.0 };
                 }
             }
@@ -86,38 +87,38 @@ impl Bounds<'_> {
 
     /// A new value must come from the old ones nearby, from its neighbours or from outside.
     fn local_extremum(&self, node: NodeId, values: &[f64]) -> f64 {
-        let stands_out = |sources: Interval| sources.overshoot(Interval::of([values[node]]));
-        let mut sources = Interval::EMPTY;
+        let stands_out = |nearby: Interval| nearby.overshoot(Interval::of([values[node]]));
+        let mut nearby = Interval::EMPTY;
         for other in self.others(node) {
-            sources = sources.with(values[other]);
+            nearby = nearby.with(values[other]);
             // Most nodes lie between the first few of their neighbours.
-            if stands_out(sources) <= self.local_slack {
+            if stands_out(nearby) <= self.local_slack {
                 return 0.0;
             }
         }
-        sources = self
+        nearby = self
             .start
-            .map_or(sources, |start| sources.join(self.around(node, start)));
-        let stores = self
+            .map_or(nearby, |start| nearby.join(self.around(node, start)));
+        let in_zones = self
             .layout
             .zones_at(node)
             .flat_map(|(zones, place)| zones.entries(place));
-        sources = sources.join(Interval::of(stores.map(|entry| values[entry])));
+        nearby = nearby.join(Interval::of(in_zones.map(|entry| values[entry])));
         let first = self.reach.partition_point(|reach| reach.node < node);
         for reach in self.reach[first..]
             .iter()
             .take_while(|reach| reach.node == node)
         {
-            sources = sources.join(reach.range);
+            nearby = nearby.join(reach.range);
         }
-        sources = sources
-            .with(sources.low * self.survival)
-            .with(sources.high * self.survival);
-        sources.high += self
+        nearby = nearby
+            .with(nearby.low * self.survival)
+            .with(nearby.high * self.survival);
+        nearby.high += self
             .produced
             .get(node.0)
             .map_or(0.0, |production| production.max(0.0));
-        let excess = stands_out(sources);
+        let excess = stands_out(nearby);
         if excess > self.local_slack && !self.is_smooth(node, values) {
             excess
         } else {

@@ -2,12 +2,12 @@
 //!
 //! The low-order scheme is backward Euler with lumped storage and just enough diffusion to make
 //! its matrix an M-matrix, so it keeps the bounds at any step size. The high-order step is that
-//! scheme plus antidiffusive fluxes between neighbours (Kuzmin and Turek 2002). At troubled nodes
-//! a limiter cuts those fluxes, and the low-order system is solved with the rest.
+//! scheme plus antidiffusive fluxes between neighbours (Kuzmin and Turek 2002). Where a bound is
+//! broken a limiter cuts those fluxes, and the low-order system is solved with the rest.
 //! Each flux leaves one node as it enters another, so nothing is lost or clipped.
 //!
 //! Limiting every node would be safe, but first order wherever water crosses many cells in a
-//! step, as it does in fractures. So the troubled set starts small and grows until the result is
+//! step, as it does in fractures. So the limited set starts small and grows until the result is
 //! sound. Should it grow to every node, the M-matrix guarantees that.
 
 mod detector;
@@ -74,7 +74,7 @@ pub(super) fn correct(
         .zip(target.gained)
         .for_each(|(sink, gained)| *sink -= gained / target.size);
     let mut limiters = vec![Limiter::None; violations.len()];
-    restrain(
+    raise_limiters(
         bounds,
         violations,
         target.end,
@@ -127,7 +127,7 @@ pub(super) fn correct(
                 mean,
             });
         }
-        restrain(bounds, &violations, &end, Limiter::Zalesak, &mut limiters);
+        raise_limiters(bounds, &violations, &end, Limiter::Zalesak, &mut limiters);
         let margin = if pass == MOST_PASSES {
             f64::INFINITY
         } else {
@@ -145,7 +145,7 @@ pub(super) fn correct(
 }
 
 /// The high-order scheme's outflow, decay and exchange act on its mean, where backward Euler's act
-/// on the end. Except where there is trouble, the difference is added to `extra`. The result is how
+/// on the end. Except where a limiter acts, the difference is added to `extra`. The result is how
 /// far each entry's end leads the mean that its outflow and decay then act on.
 fn add_local_terms(
     low: &BackwardEuler,
@@ -156,7 +156,7 @@ fn add_local_terms(
     extra: &mut [f64],
 ) -> Vec<f64> {
     let (layout, size) = (low.layout, sinks.len());
-    let is_troubled: Vec<bool> = limiters
+    let is_limited: Vec<bool> = limiters
         .iter()
         .map(|limiter| *limiter != Limiter::None)
         .collect();
@@ -173,12 +173,12 @@ fn add_local_terms(
         .chain(sorbed)
         .with_unknowns()
     {
-        if !is_troubled[node] {
+        if !is_limited[node] {
             leads[entry] = target.end[entry] - target.mean[entry];
             extra[node] += leads[entry] * sink;
         }
     }
-    let mut is_cut = is_troubled[..size].to_vec();
+    let mut is_cut = is_limited[..size].to_vec();
     low.system
         .dirichlet
         .iter()
@@ -186,7 +186,7 @@ fn add_local_terms(
     let survival = low.survival(target.size);
     for zone in layout.zones() {
         let (node, entry, capacity) = (zone.node, zone.entry, zone.capacity);
-        if !is_cut[node] && !is_troubled[entry] {
+        if !is_cut[node] && !is_limited[entry] {
             let gained = (target.end[entry] - target.start[entry]) / target.size
                 + layout.decay * target.mean[entry];
             let mean = capacity * gained - production.get(entry.0).unwrap_or(&0.0);
@@ -199,9 +199,9 @@ fn add_local_terms(
     leads
 }
 
-/// Restrains the violators strictly, and as `others` says the nodes that are close enough to a bound
-/// to be pushed over it.
-fn restrain(
+/// Gives the violators Zalesak's limiter, and `others` to the nodes that are close enough to a
+/// bound to be pushed over it.
+fn raise_limiters(
     bounds: &Bounds,
     violations: &[f64],
     values: &[f64],

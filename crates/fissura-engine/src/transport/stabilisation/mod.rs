@@ -121,7 +121,7 @@ impl<'a> Stabilisation<'a> {
     }
 
     /// Prescribed flow may gain all of a node's water from nowhere, at the node's own concentration.
-    /// Nothing upstream then holds that concentration, and central weights let it run away. Such a
+    /// Nothing upstream then fixes that concentration, and central weights let it run away. Such a
     /// node's row is lumped and upwinded.
     pub fn upwind_source_nodes(&self, mass: &mut Matrix, operator: &mut Matrix) {
         if !self.flow.head.is_empty() {

@@ -80,7 +80,7 @@ struct Survey<'a> {
     /// The mean length of the fracture elements, by length. Cells that are small only because
     /// fractures meet are held to no more than the others.
     usual_size: f64,
-    /// Whether many fractures are.
+    /// Whether many fractures have a cell Peclet number above [`SHARP`].
     is_sharp: bool,
     rock: TightRock,
     /// Whether the rock is foliated, or its cells are sheared.
