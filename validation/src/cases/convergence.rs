@@ -97,3 +97,42 @@ fn measure(
         Curve::against(label, dots, |x| Ok(fine_error + order * (fine - x)))?,
     ))
 }
+
+#[cfg(test)]
+mod tests {
+    use fissura_engine::Simulation;
+
+    use super::*;
+
+    /// The order at the default numerics, from `[cells along a side, steps]` to four times as fine.
+    fn order(solution: Manufactured, kind: Cells, runs: [[usize; 2]; 2]) -> Outcome<f64> {
+        let [coarse, fine] = runs.map(|[count, steps]| {
+            let time = Time::until(END).step(END / steps as f64);
+            solution.error(&solution.model(count, kind)?.time(time))
+        });
+        Ok((coarse? / fine?).log2() / 2.0)
+    }
+
+    #[test]
+    fn the_defaults_are_of_second_order_in_space() -> Outcome<()> {
+        for kind in [Cells::Quads, Cells::Triangles] {
+            let layered = Simulation::new(&CURVED.model(16, kind)?.time(Time::until(END)))?;
+            assert!(layered.points().len() > 17 * 17);
+            // It is 2.18 on quads and 2.15 on triangles. Monotone wall layers add some 40% to the
+            // error of the coarse mesh and under 20% to that of the fine one, which steepens it.
+            let found = order(CURVED, kind, [[16, 32], [64, 32]])?;
+            assert!((1.85..2.2).contains(&found), "{kind:?}: {found}");
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn the_defaults_are_of_third_order_in_time() -> Outcome<()> {
+        for kind in [Cells::Quads, Cells::Triangles] {
+            // With more steps than these, the mesh makes the error.
+            let found = order(QUICK, kind, [[32, 4], [32, 16]])?;
+            assert!((found - 3.0).abs() < 0.15, "{kind:?}: {found}");
+        }
+        Ok(())
+    }
+}

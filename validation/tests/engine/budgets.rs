@@ -132,6 +132,15 @@ fn integral(simulation: &Simulation, name: &str, dimension: usize) -> f64 {
 }
 
 fn doublet(kind: Cells, blocks: Option<Blocks>) -> Outcome<Model> {
+    doublet_with(kind, blocks, Boundary::concentration)
+}
+
+/// `inlet` gives the left boundary its concentration, which drops at time 7.
+pub fn doublet_with(
+    kind: Cells,
+    blocks: Option<Blocks>,
+    inlet: fn(Boundary, Value) -> Boundary,
+) -> Outcome<Model> {
     let grid = Grid::new(&graded(0.4, 1.06, 15.0), &evenly(0.0, 8.0, 12), kind)
         .path("joint", (2..15).map(|i| [i, 5]));
     let rock = Rock::new("domain")
@@ -150,11 +159,10 @@ fn doublet(kind: Cells, blocks: Option<Blocks>) -> Outcome<Model> {
                 .retardation(3.0),
         )
         .solute(Solute::new("tracer").half_life(21.0).initial(0.05))
-        .boundary(
-            Boundary::new("left")
-                .head(0.9)
-                .concentration(Value::steps([[0.0, 0.6], [7.0, 0.25]])),
-        )
+        .boundary(inlet(
+            Boundary::new("left").head(0.9),
+            Value::steps([[0.0, 0.6], [7.0, 0.25]]),
+        ))
         .boundary(Boundary::new("right").head(0.0))
         .boundary(Boundary::new("top").mass_flux(0.004))
         .source(
@@ -207,23 +215,16 @@ fn every_scheme_closes_its_budget_on_the_mass_in_the_field() -> Outcome<()> {
     Ok(())
 }
 
+/// Steady flow has no storage to take up a remainder. For solutes see `storage_rates.rs`.
 #[test]
-fn the_rates_sum_to_zero_after_every_step() -> Outcome<()> {
-    for integrator in [
-        Integrator::Auto,
-        Integrator::MidDifference,
-        Integrator::Backward,
-    ] {
-        let numerics = scheme(Advection::Galerkin).integrator(integrator);
-        let model = doublet(Cells::Quads, None)?
-            .time(Time::until(18.0).step(0.7))
-            .numerics(numerics);
-        let mut simulation = Simulation::new(&model)?;
-        while simulation.step()? != Reached::End {
-            for budget in [simulation.water_budget(), tracer_budget(&simulation)] {
-                assert_small(relative_sum(&budget, |term| term.rate), 1e-9);
-            }
-        }
+fn the_rates_of_water_sum_to_zero_after_every_step() -> Outcome<()> {
+    let model = doublet(Cells::Quads, None)?.time(Time::until(18.0).step(0.7));
+    let mut simulation = Simulation::new(&model)?;
+    while simulation.step()? != Reached::End {
+        assert_small(
+            relative_sum(&simulation.water_budget(), |term| term.rate),
+            1e-9,
+        );
     }
     Ok(())
 }

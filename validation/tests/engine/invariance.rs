@@ -3,21 +3,27 @@
 use std::f64::consts::FRAC_PI_4;
 
 use fissura_engine::{
-    Advection, Boundary, Fracture, Model, Rock, Simulation, Solute, Source, Time,
+    Advection, Boundary, Fracture, Model, Numerics, Rock, Simulation, Solute, Source, Time,
 };
 
+use fissura_mesh::Point;
+
 use crate::common::*;
+
+fn turning(angle: f64, flip: f64) -> impl Fn(Point) -> Point + Copy {
+    let (sine, cosine) = angle.sin_cos();
+    move |[x, y]| [cosine * x - sine * flip * y, sine * x + cosine * flip * y]
+}
 
 /// A plume beside a fracture, with the mesh turned by `angle` and mirrored if `flip` is −1.
 fn turned_plume(
     kind: Cells,
-    advection: Advection,
+    numerics: Numerics,
     angle: f64,
     flip: f64,
     head_drop: f64,
 ) -> Outcome<Simulation> {
-    let (sine, cosine) = angle.sin_cos();
-    let turn = |[x, y]: [f64; 2]| [cosine * x - sine * flip * y, sine * x + cosine * flip * y];
+    let turn = turning(angle, flip);
     let grid = rectangle([12.0, 7.0], [16, 10], kind)
         .jittered(2, &[])
         .path("joint", (3..12).map(|i| [i, 4]));
@@ -39,19 +45,47 @@ fn turned_plume(
         .boundary(Boundary::new("right").head(0.0))
         .source(Source::new("leak").at(turn([2.1, 3.4])).mass_rate(0.05))
         .time(Time::until(9.0).step(0.5));
-    finish(&model.numerics(scheme(advection)))
+    finish(&model.numerics(numerics))
 }
 
 #[test]
 fn a_plume_turns_with_its_mesh() -> Outcome<()> {
     for kind in BOTH_CELLS {
         for advection in BOTH_WEIGHTS {
-            let upright = turned_plume(kind, advection, 0.0, 1.0, 1.1)?;
+            let upright = turned_plume(kind, scheme(advection), 0.0, 1.0, 1.1)?;
             for eighths in 0..8 {
                 for flip in [1.0, -1.0] {
-                    let turned =
-                        turned_plume(kind, advection, f64::from(eighths) * FRAC_PI_4, flip, 1.1)?;
+                    let turned = turned_plume(
+                        kind,
+                        scheme(advection),
+                        f64::from(eighths) * FRAC_PI_4,
+                        flip,
+                        1.1,
+                    )?;
                     assert_small(difference(&upright, &turned, "tracer"), 1e-9);
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Wall layers number their nodes by the cells' orientation, so the fields are compared by place.
+#[test]
+fn a_plume_turns_with_its_mesh_at_the_defaults() -> Outcome<()> {
+    for kind in BOTH_CELLS {
+        let upright = turned_plume(kind, Numerics::default(), 0.0, 1.0, 1.1)?;
+        assert!(upright.points().len() > 17 * 11, "there are no wall layers");
+        for eighths in 0..8 {
+            for flip in [1.0, -1.0] {
+                let angle = f64::from(eighths) * FRAC_PI_4;
+                let turned = turned_plume(kind, Numerics::default(), angle, flip, 1.1)?;
+                assert_eq!(turned.points().len(), upright.points().len());
+                for (at, value) in field(&upright, "tracer")? {
+                    assert_small(
+                        sample(&turned, "tracer", turning(angle, flip)(at))? - value,
+                        1e-9,
+                    );
                 }
             }
         }
@@ -63,7 +97,7 @@ fn a_plume_turns_with_its_mesh() -> Outcome<()> {
 fn upstream_weights_are_galerkins_in_still_water() -> Outcome<()> {
     for kind in BOTH_CELLS {
         let [galerkin, upstream] =
-            BOTH_WEIGHTS.map(|advection| turned_plume(kind, advection, 0.4, 1.0, 0.0));
+            BOTH_WEIGHTS.map(|advection| turned_plume(kind, scheme(advection), 0.4, 1.0, 0.0));
         let upstream = upstream?;
         assert_small(difference(&galerkin?, &upstream, "tracer"), 1e-12);
         assert_relative(tracer_budget(&upstream).total_stored(), 0.05 * 9.0, 1e-12);

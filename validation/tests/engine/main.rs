@@ -22,6 +22,7 @@ mod soil_cells;
 mod soil_flow;
 mod soil_transport;
 mod stepping;
+mod storage_rates;
 mod transient;
 mod wall_layers;
 

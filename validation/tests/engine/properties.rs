@@ -2,14 +2,16 @@
 
 use fastrand::Rng;
 use fissura_engine::{
-    Advection, Blocks, Boundary, Fracture, Geometry, Integrator, Model, Regime, Rock, Simulation,
-    Solute, Source, Time, Value,
+    Advection, Blocks, Boundary, Fracture, Geometry, Integrator, Model, Numerics, Regime, Rock,
+    Simulation, Solute, Source, Time, Value,
 };
 use rayon::prelude::*;
 
 use crate::common::*;
 
 const MODELS: u64 = 60;
+/// At the defaults, a model with transient flow takes hundreds of steps, each with new factors.
+const MODELS_AT_THE_DEFAULTS: u64 = 12;
 const LEVEL: f64 = 1.7;
 
 /// Evenly spread over the powers of ten.
@@ -23,7 +25,7 @@ fn pick<T: Copy, const N: usize>(random: &mut Rng, choices: [T; N]) -> T {
 
 /// Crossing fractures with a tip, a well and two solutes: `even` is at one level everywhere, and
 /// `pulse` enters for a while.
-fn model(seed: u64) -> Outcome<Model> {
+fn model(seed: u64, wall_layers: bool) -> Outcome<Model> {
     let random = &mut Rng::with_seed(seed);
     let [row, column] = [3, 5].map(|most| random.u32(1..=most) as usize);
     let grid = rectangle([12.0, 7.0], [6, 4], pick(random, BOTH_CELLS))
@@ -63,7 +65,8 @@ fn model(seed: u64) -> Outcome<Model> {
             Advection::Galerkin,
             Advection::Upstream,
         ],
-    ));
+    ))
+    .wall_layers(wall_layers);
     let model = Model::new(grid.mesh()?)
         .geometry(pick(
             random,
@@ -151,13 +154,31 @@ fn broken_laws(run: &Simulation) -> Vec<String> {
         .collect()
 }
 
-#[test]
-fn budgets_close_and_an_even_solute_stays_even_and_a_pulse_within_bounds() {
+#[track_caller]
+fn assert_laws_hold(models: u64, model: impl Fn(u64) -> Outcome<Model> + Sync) {
     let faults = |seed| {
         let run = model(seed).and_then(|model| finish(&model));
         let faults = run.map_or_else(|error| vec![error.to_string()], |run| broken_laws(&run));
         (!faults.is_empty()).then(|| format!("seed {seed}: {faults:?}"))
     };
-    let faults: Vec<String> = (0..MODELS).into_par_iter().filter_map(faults).collect();
+    let faults: Vec<String> = (0..models).into_par_iter().filter_map(faults).collect();
     assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn budgets_close_and_an_even_solute_stays_even_and_a_pulse_within_bounds() {
+    assert_laws_hold(MODELS, |seed| model(seed, false));
+}
+
+#[test]
+fn the_laws_hold_with_wall_layers_under_every_scheme() {
+    assert_laws_hold(MODELS / 2, |seed| model(seed, true));
+}
+
+#[test]
+fn the_laws_hold_at_the_defaults() {
+    assert_laws_hold(MODELS_AT_THE_DEFAULTS, |seed| {
+        let model = model(seed, true)?.numerics(Numerics::default());
+        Ok(model.time(Time::until(40.0)))
+    });
 }
