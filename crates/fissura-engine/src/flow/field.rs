@@ -2,8 +2,9 @@
 
 use fissura_elements::Vector;
 
-use crate::fem::Domain;
-use crate::problem::Part;
+use crate::fem::{Domain, PartAmounts, StepError};
+
+use crate::support::{ElementId, PerElement};
 
 /// The flow at one time. It balances at every node, so a uniform concentration stays uniform.
 #[derive(Debug, Default)]
@@ -11,7 +12,7 @@ pub(crate) struct FlowField {
     /// NaN where there is none. Empty for prescribed flow.
     pub head: Vec<f64>,
     /// The Darcy flux at each element's Gauss points.
-    pub flux: Vec<[Vector; 4]>,
+    pub flux: PerElement<[Vector; 4]>,
     /// The water that passes each link, from its first node to its second.
     pub links: Vec<f64>,
     /// The water that enters by each patch.
@@ -24,14 +25,22 @@ pub(crate) struct FlowField {
     pub pores: Option<Pores>,
 }
 
+/// A step of flow that has been tried.
+pub(super) struct FlowStep {
+    /// The mean field over it, and the field at its end.
+    pub during: FlowField,
+    pub after: FlowField,
+    pub error: StepError,
+}
+
 /// The water in the pores, at an instant or as the mean over a step.
 #[derive(Debug)]
 pub(crate) struct Pores {
     /// At each node, in each part of the model.
-    pub water: Vec<(Part, Vec<f64>)>,
+    pub water: Vec<PartAmounts>,
     /// What each node's pores gain during the step.
     pub gained: Vec<f64>,
-    pub contents: Vec<WaterContent>,
+    pub contents: PerElement<WaterContent>,
 }
 
 /// Of one element, over its corners.
@@ -42,12 +51,12 @@ pub(crate) struct WaterContent {
 }
 
 impl FlowField {
-    pub fn mean_flux(&self, domain: &Domain, element: usize) -> Vector {
-        let count = domain.grid.elements[element].nodes().len();
+    pub fn mean_flux(&self, domain: &Domain, element: ElementId) -> Vector {
+        let count = domain.grid.corners(element).len();
         self.flux[element][..count].iter().sum::<Vector>() / count as f64
     }
 
-    pub fn content(&self, domain: &Domain, element: usize) -> WaterContent {
+    pub fn content(&self, domain: &Domain, element: ElementId) -> WaterContent {
         let porosity = domain.grid.medium(element).porosity;
         let saturated = WaterContent {
             mean: porosity,
@@ -59,7 +68,7 @@ impl FlowField {
     }
 
     /// The cell Peclet number, |q| l / θD along the flow.
-    pub fn peclet(&self, domain: &Domain, element: usize, solute: usize) -> f64 {
+    pub fn peclet(&self, domain: &Domain, element: ElementId, solute: usize) -> f64 {
         let (grid, flux) = (&domain.grid, self.mean_flux(domain, element));
         flux.try_normalize(0.0).map_or(0.0, |along| {
             let spreading = along.dot(&(grid.medium(element).dispersion(solute, flux) * along));

@@ -7,7 +7,7 @@ use fissura_time::{Scheme, Stage, Step, Stepper, System};
 
 use super::BoundaryValues;
 use super::connectivity::{Connectivity, residuals};
-use super::field::FlowField;
+use super::field::{FlowField, FlowStep};
 use super::head::Heads;
 use crate::fem::{Domain, LinearSystem, SolverCounts, StepError, interpolation};
 use crate::model::{Model, Moment};
@@ -15,7 +15,7 @@ use crate::problem::{Input, Stored};
 use crate::storage::{
     BackwardEuler, Forcing, NodalRate, ReversalMonitor, Spectrum, StateLayout, StoredAmount,
 };
-use crate::support::{Error, Interval, Key, Section, Warning};
+use crate::support::{Error, Interval, Key, NodeId, Section, Warning};
 
 pub(super) struct TransientFlow {
     pub connectivity: Connectivity,
@@ -91,18 +91,18 @@ impl TransientFlow {
     }
 
     /// The mean head in a node's blocks; NaN if it has none.
-    pub fn block_head(&self, node: usize) -> f64 {
+    pub fn block_head(&self, node: NodeId) -> f64 {
         self.layout.block_mean(node, |entry| self.state[entry]) + self.datum
     }
 
-    /// Tries a step. The result has the mean field over it and the field at its end.
+    /// Tries a step.
     pub fn attempt(
         &mut self,
         domain: &Domain,
         step: &Step,
         scheme: &Scheme,
         counts: &mut SolverCounts,
-    ) -> Result<([FlowField; 2], StepError), Error> {
+    ) -> Result<FlowStep, Error> {
         let at = |time| {
             self.connectivity.boundary_values(
                 domain,
@@ -144,10 +144,7 @@ impl TransientFlow {
         let Stepper {
             end, mean, slope, ..
         } = &self.stepper;
-        if let Some(node) = end[..domain.grid.size()]
-            .iter()
-            .position(|head| !head.is_finite())
-        {
+        if let Some(node) = domain.grid.nodes().find(|&node| !end[node].is_finite()) {
             return Err(domain.failure(
                 step.start,
                 node,
@@ -159,18 +156,15 @@ impl TransientFlow {
             .zip(&self.state)
             .map(|(end, start)| (end - start) / step.size)
             .collect();
-        let fields = [
-            self.field(domain, mean, &mean_slope, &neumann),
-            self.field(domain, end, slope, &last.neumann),
-        ];
-        Ok((
-            fields,
-            if step.adaptive {
+        Ok(FlowStep {
+            during: self.field(domain, mean, &mean_slope, &neumann),
+            after: self.field(domain, end, slope, &last.neumann),
+            error: if step.adaptive {
                 self.accuracy(domain, step)
             } else {
                 StepError::default()
             },
-        ))
+        })
     }
 
     fn accuracy(&mut self, domain: &Domain, step: &Step) -> StepError {
@@ -323,7 +317,7 @@ struct FlowStages<'a> {
     solver: BackwardEuler<'a>,
     connectivity: &'a Connectivity,
     datum: f64,
-    /// The time mean of each patch's supply.
+    /// The time mean of each patch's given inflow.
     neumann: Vec<f64>,
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::fem::Domain;
 use crate::model::{Model, Moment};
 use crate::problem::{SetKind, Stored};
-use crate::support::{Interval, Warning};
+use crate::support::{Interval, NodeId, Warning};
 
 /// A well's rate should be divided between layers whose conductivities differ this much.
 const CONTRAST: f64 = 10.0;
@@ -26,19 +26,18 @@ fn uneven_well(domain: &Domain, index: usize) -> Option<Warning> {
     let (grid, condition) = (&domain.grid, &domain.conditions[index]);
     let screen = &grid.regions[index].edges;
     let is_steep =
-        |edge: &[usize; 2]| grid.edge_vector(*edge).y.abs() > grid.edge_vector(*edge).x.abs();
+        |edge: &[NodeId; 2]| grid.edge_vector(*edge).y.abs() > grid.edge_vector(*edge).x.abs();
     let is_well =
         condition.kind == SetKind::Source && !screen.is_empty() && screen.iter().all(is_steep);
     condition.water.nonzero_flux().filter(|_| is_well)?;
 
-    let nodes: BTreeSet<usize> = screen.iter().flatten().copied().collect();
+    let nodes: BTreeSet<NodeId> = screen.iter().flatten().copied().collect();
     let edges = grid.edges_at(nodes.iter().copied());
-    let beside = |&[a, b]: &[usize; 2]| {
+    let beside = |&[a, b]: &[NodeId; 2]| {
         Interval::of(
             edges
                 .cells(a, b)
-                .iter()
-                .map(|&cell| grid.medium(cell).conductivity[(0, 0)]),
+                .map(|cell| grid.medium(cell).conductivity[(0, 0)]),
         )
         .high
     };
@@ -77,14 +76,14 @@ fn evaporation(model: &Model, domain: &Domain) -> Option<Warning> {
             .element()
             .is_some_and(|element| domain.grid.medium(element).curves.is_some());
         let is_surface = condition.water.has_rain() || (is_soil && patch.inward.y < -0.5);
-        let Some(supply) = condition
+        let Some(flux) = condition
             .water
             .flux()
             .filter(|_| is_surface && !is_searched[patch.owner])
         else {
             return false;
         };
-        let series = supply.value.series();
+        let series = flux.value.series();
         is_searched[patch.owner] = !series.is_empty();
         let spread = (0..SAMPLES).map(|sample| end * (f64::from(sample) * GOLDEN_RATIO).fract());
         let listed = series
@@ -93,7 +92,7 @@ fn evaporation(model: &Model, domain: &Domain) -> Option<Warning> {
             .filter(|time| *time < end);
         spread
             .chain(listed)
-            .any(|time| supply.value.at(place, Moment::after(time)) < 0.0)
+            .any(|time| flux.value.at(place, Moment::after(time)) < 0.0)
     };
     let patch = (0..domain.patches.0.len())
         .filter(|_| !model.solutes.is_empty())

@@ -3,8 +3,8 @@
 use super::layout::StateLayout;
 use super::matrix_diffusion::Backward;
 use super::sorbed;
-use crate::fem::{Domain, LinearSystem, SolverCounts};
-use crate::support::{Error, Interval};
+use crate::fem::{Domain, LinearSystem, SolverCounts, Worst};
+use crate::support::{Error, Interval, NodeId, Numbered, UnknownId};
 
 /// Where an isotherm is vertical at 0, a front gains only one node in each iteration.
 const MOST_ITERATIONS: usize = 300;
@@ -24,11 +24,11 @@ pub(crate) struct BackwardEuler<'a> {
 /// One term of the right-hand side.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct NodalRate {
-    pub node: usize,
+    pub node: NodeId,
     pub rate: f64,
 }
 
-/// What drives a solve.
+/// What is given for a solve.
 #[derive(Clone, Copy)]
 pub(crate) struct Forcing<'a> {
     /// Rates at nodes, in the order of the nodes.
@@ -55,14 +55,18 @@ impl BackwardEuler<'_> {
         let (changes, in_zones) = increment.split_at_mut(size);
         self.residual(from, forcing, changes);
         layout.immobile.iter().for_each(|zones| {
-            zones.respond(&step, from, &mut in_zones[zones.first - size..], changes)
+            zones.respond(
+                &step,
+                from,
+                &mut in_zones[zones.entries_after(size)],
+                changes,
+            )
         });
         self.impose_dirichlet(from, forcing, changes);
         self.solve(length, &mut [changes])?;
-        layout
-            .immobile
-            .iter()
-            .for_each(|zones| zones.follow(&step, changes, &mut in_zones[zones.first - size..]));
+        layout.immobile.iter().for_each(|zones| {
+            zones.follow(&step, changes, &mut in_zones[zones.entries_after(size)])
+        });
         Ok(())
     }
 
@@ -77,7 +81,7 @@ impl BackwardEuler<'_> {
         self.system
             .mass
             .iter()
-            .for_each(|storage| storage.multiply(error, side));
+            .for_each(|mass| mass.multiply(error, side));
         side.iter_mut().for_each(|amount| *amount /= length);
         self.system
             .dirichlet
@@ -100,7 +104,7 @@ impl BackwardEuler<'_> {
         let first_order = || layout.immobile.iter().filter(|zones| !zones.is_two_regime);
         let nothing = vec![0.0; if layout.immobile.is_empty() { 0 } else { size }];
         first_order().for_each(|zones| {
-            zones.respond(&step, &nothing, &mut rest[zones.first - size..], nodes)
+            zones.respond(&step, &nothing, &mut rest[zones.entries_after(size)], nodes)
         });
         self.system
             .dirichlet
@@ -108,30 +112,29 @@ impl BackwardEuler<'_> {
             .for_each(|&node| nodes[node] = 0.0);
         self.solve(length, &mut [nodes])?;
         for zones in first_order() {
-            let in_zones = &mut rest[zones.first - size..zones.end() - size];
+            let in_zones = &mut rest[zones.entries_after(size)];
             zones.follow(&step, nodes, in_zones);
             in_zones
                 .iter_mut()
-                .zip(&from[zones.first..])
+                .zip(&from[zones.all_entries()])
                 .for_each(|(change, from)| *change += from);
         }
         Ok(())
     }
 
-    /// What a node's own storage, sorbents and zones take, beyond what the zones are fed.
-    fn uptake(&self, node: usize, state: &[f64], slope: &[f64], extra: &[f64]) -> f64 {
+    /// What a node's own storage, sorbents and zones take, beyond the zones' own sources.
+    fn uptake(&self, node: NodeId, state: &[f64], slope: &[f64], extra: &[f64]) -> f64 {
         let (layout, size) = (self.layout, self.layout.nodes());
-        let turnover = |entry: usize| slope[entry] + layout.decay * state[entry];
+        let turnover = |entry: UnknownId| slope[entry] + layout.decay * state[entry];
         let mut uptake = self.system.stored(node, &slope[..size]);
         uptake += layout
-            .sorbed
-            .of(node)
-            .map(|sorbent| turnover(size + sorbent))
+            .sorbents_at(node)
+            .map(|(_, entry)| turnover(entry))
             .sum::<f64>();
         for (zones, place) in layout.zones_at(node) {
             for (entry, zone) in zones.entries(place).zip(&zones.spectrum) {
                 uptake += zones.capacities[place] * zone.share * turnover(entry)
-                    - extra.get(entry).unwrap_or(&0.0);
+                    - extra.get(entry.0).unwrap_or(&0.0);
             }
         }
         uptake
@@ -146,39 +149,39 @@ impl BackwardEuler<'_> {
             .iter()
             .for_each(|&node| is_dirichlet[node] = true);
         let mut losses = vec![0.0; layout.nodes()];
-        for row in (0..layout.nodes()).filter(|&row| !is_dirichlet[row]) {
+        for row in self.domain.grid.nodes().filter(|&row| !is_dirichlet[row]) {
             self.domain
                 .sparsity
                 .neighbours(row)
                 .for_each(|(column, at)| losses[column] += system.entry(at, length));
         }
         // What a Dirichlet node's zones gain, they draw from its boundary.
-        let in_zones = layout.zones().map(|(zones, place, zone, _)| {
-            let inertia = if is_dirichlet[zones.nodes[place]] {
+        let in_zones = layout.zones().map(|zone| {
+            let inertia = if is_dirichlet[zone.node] {
                 0.0
             } else {
                 1.0 / length + layout.decay
             };
-            zones.capacities[place] * zone.share * inertia
+            zone.capacity * inertia
         });
         losses.extend(in_zones);
         losses
     }
 
-    /// What each Dirichlet node of the forcing draws from its boundary, beyond what it is fed.
+    /// What each Dirichlet node of the forcing draws from its boundary, beyond its right-hand side.
     pub fn reactions(&self, state: &[f64], slope: &[f64], forcing: Forcing) -> Vec<f64> {
-        let reaction = |&node: &usize| {
+        let reaction = |&node: &NodeId| {
             let first = forcing.rhs.partition_point(|term| term.node < node);
             let own = forcing.rhs[first..]
                 .iter()
                 .take_while(|term| term.node == node);
-            let sources = own.map(|term| &term.rate);
-            let moved = self
+            let rhs = own.map(|term| &term.rate);
+            let outflow = self
                 .system
                 .operator
-                .row_dot(node, &state[..self.layout.nodes()]);
-            self.uptake(node, state, slope, forcing.extra) + moved
-                - sources.chain(forcing.extra.get(node)).sum::<f64>()
+                .row_dot(node.0, &state[..self.layout.nodes()]);
+            self.uptake(node, state, slope, forcing.extra) + outflow
+                - rhs.chain(forcing.extra.get(node.0)).sum::<f64>()
         };
         self.system.dirichlet[..forcing.dirichlet.len()]
             .iter()
@@ -208,7 +211,7 @@ impl BackwardEuler<'_> {
     /// g − A u.
     fn residual(&self, state: &[f64], forcing: Forcing, residual: &mut [f64]) {
         self.system
-            .drain(self.domain, &state[..residual.len()], residual);
+            .net_inflow(self.domain, &state[..residual.len()], residual);
         residual
             .iter_mut()
             .zip(forcing.extra)
@@ -239,16 +242,19 @@ impl BackwardEuler<'_> {
         let size = self.layout.nodes();
         let mut values = step.from[..size].to_vec();
         let mut update = vec![0.0; size];
-        let mut worst = (0, f64::INFINITY);
+        let mut worst = Worst {
+            node: NodeId(0),
+            error: f64::INFINITY,
+        };
         for _ in 0..MOST_ITERATIONS {
             let tangent = self.linearise(step, forcing, &values, increment, &mut update);
-            if worst.1 <= CONVERGED {
+            if worst.error <= CONVERGED {
                 return Ok(());
             }
             self.system.set_tangent(tangent);
             self.solve(step.length, &mut [&mut update])?;
             worst = self.apply(step, &update, &mut values);
-            if worst.1.is_nan() {
+            if worst.error.is_nan() {
                 break;
             }
         }
@@ -257,7 +263,7 @@ impl BackwardEuler<'_> {
              shorter steps, or leave `time.step` out.",
             self.name
         );
-        Err(self.domain.failure(self.time, worst.0, cause))
+        Err(self.domain.failure(self.time, worst.node, cause))
     }
 
     /// The whole increment that goes with these nodal values, its residual, and what its
@@ -277,7 +283,7 @@ impl BackwardEuler<'_> {
             .zip(values.iter().zip(step.from))
             .for_each(|(change, (new, old))| *change = new - old);
         self.residual(values, forcing, residual);
-        for (node, residual) in residual.iter_mut().enumerate() {
+        for (node, residual) in residual.iter_mut().with_nodes() {
             *residual -= self.system.stored(node, changes) / step.length;
         }
         let mut tangent = vec![0.0; size];
@@ -295,7 +301,7 @@ impl BackwardEuler<'_> {
                 sorbent.isotherm.slope(values[sorbent.node]) * (1.0 / step.length + step.decay);
         }
         for zones in &layout.immobile {
-            zones.respond(step, values, &mut rest[zones.first - size..], residual);
+            zones.respond(step, values, &mut rest[zones.entries_after(size)], residual);
             if zones.is_two_regime {
                 zones.add_tangents(step, values, &mut tangent);
             }
@@ -306,7 +312,7 @@ impl BackwardEuler<'_> {
 
     /// Applies an update to each node's total amount rather than its concentration, which steep
     /// isotherms would overshoot. The result is the node that moved most, and by how much.
-    fn apply(&self, step: &Backward, update: &[f64], values: &mut [f64]) -> (usize, f64) {
+    fn apply(&self, step: &Backward, update: &[f64], values: &mut [f64]) -> Worst {
         let before = values.to_vec();
         values
             .iter_mut()
@@ -316,7 +322,7 @@ impl BackwardEuler<'_> {
             .magnitude()
             .max(f64::MIN_POSITIVE);
         let mut moves: Vec<f64> = update.iter().map(|change| change.abs() / scale).collect();
-        // With no storage and no decay, sorption has no part in the balance.
+        // With no storage and no decay, sorption has no part in the equations.
         let sorbs = 1.0 / step.length + step.decay > 0.0;
         for sorbents in self.layout.sorbed.by_node().filter(|_| sorbs) {
             let (node, capacity) = (sorbents[0].node, self.layout.capacity[sorbents[0].node]);
@@ -334,8 +340,9 @@ impl BackwardEuler<'_> {
         }
         moves
             .into_iter()
-            .enumerate()
-            .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
+            .with_nodes()
+            .map(|(node, error)| Worst { node, error })
+            .max_by(|a, b| a.error.abs().total_cmp(&b.error.abs()))
             .unwrap_or_default()
     }
 
@@ -356,7 +363,7 @@ impl BackwardEuler<'_> {
                  from its neighbours'.",
                 self.name
             );
-            self.domain.failure(self.time, singular.row, cause)
+            self.domain.failure(self.time, NodeId(singular.row), cause)
         })
     }
 }

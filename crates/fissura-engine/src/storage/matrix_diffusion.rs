@@ -1,8 +1,8 @@
 //! Matrix diffusion and dual porosity, as multirate mass transfer (MRMT).
 //!
-//! Unmeshed blocks and walls add the term θ′R′ (∂m/∂t + λm) to the balance of the node beside them,
-//! where m is their mean concentration. They are split into a few immobile zones, each with a share
-//! βₖ of the capacity and a first-order rate αₖ:
+//! Unmeshed blocks and walls add the term θ′R′ (∂m/∂t + λm) to the equation of the node beside
+//! them, where m is their mean concentration. They are split into a few immobile zones, each with a
+//! share βₖ of the capacity and a first-order rate αₖ:
 //!
 //! ```text
 //! m = Σ βₖ mₖ        dmₖ/dt = αₖ (c − mₖ) − λ mₖ
@@ -17,6 +17,7 @@ use std::ops::Range;
 use super::zone_rates::Zone;
 use crate::physics::dykhuizen;
 use crate::problem::Part;
+use crate::support::{Ids, NodeId, UnknownId, WithSlope};
 
 /// One material's zones.
 pub(crate) struct ImmobileZones {
@@ -25,21 +26,21 @@ pub(crate) struct ImmobileZones {
     /// Whether its one zone follows Dykhuizen's term and not a first-order one.
     pub is_two_regime: bool,
     pub spectrum: Vec<Zone>,
-    pub nodes: Vec<usize>,
+    pub nodes: Vec<NodeId>,
     /// At each of those nodes: the capacity, the rate that the zones' rates are multiples of, and
     /// the value at time 0.
     pub capacities: Vec<f64>,
     pub rates: Vec<f64>,
     pub initial: Vec<f64>,
     /// Where its values start in the state. Those of one node are together.
-    pub first: usize,
+    pub first: UnknownId,
 }
 
 /// A backward step, as the zones see it.
 #[derive(Clone, Copy)]
 pub(crate) struct Backward<'a> {
     pub from: &'a [f64],
-    /// Amounts fed per time, laid out like the state; empty for none.
+    /// Amounts added per time, laid out like the state; empty for none.
     pub sources: &'a [f64],
     pub length: f64,
     pub decay: f64,
@@ -47,15 +48,76 @@ pub(crate) struct Backward<'a> {
     pub survival: f64,
 }
 
+/// One zone at one node.
+#[derive(Clone, Copy)]
+pub(crate) struct NodeZone<'a> {
+    pub node: NodeId,
+    pub entry: UnknownId,
+    /// Its amount per value.
+    pub capacity: f64,
+    zones: &'a ImmobileZones,
+    place: usize,
+    zone: &'a Zone,
+}
+
+impl NodeZone<'_> {
+    /// What flows into it from its node, in this state.
+    pub fn uptake(self, state: &[f64], survival: f64) -> f64 {
+        let Self {
+            zones, place, zone, ..
+        } = self;
+        let (outside, inside) = (state[self.node], state[self.entry]);
+        let rise = if zones.is_two_regime {
+            let origin = zones.initial[place] * survival;
+            dykhuizen::uptake(outside - origin, inside - origin)
+        } else {
+            zone.rate * (outside - inside)
+        };
+        self.capacity * zones.rates[place] * rise
+    }
+}
+
+/// How a first-order zone changes in a backward step.
+#[derive(Clone, Copy, Default)]
+struct Response {
+    /// The share of its node's change that it follows.
+    follows: f64,
+    /// Its change per rate of its own sources.
+    per_source: f64,
+}
+
+impl Response {
+    fn new(rate: f64, inertia: f64) -> Self {
+        if rate + inertia > 0.0 {
+            Self {
+                follows: rate / (rate + inertia),
+                per_source: 1.0 / (rate + inertia),
+            }
+        } else {
+            Self::default()
+        }
+    }
+}
+
 impl ImmobileZones {
     /// The zones of its `place`-th node, in the state.
-    pub fn entries(&self, place: usize) -> Range<usize> {
-        let first = self.first + place * self.spectrum.len();
-        first..first + self.spectrum.len()
+    pub fn entries(&self, place: usize) -> Ids<UnknownId> {
+        let first = self.first.0 + place * self.spectrum.len();
+        Ids::new(first..first + self.spectrum.len())
     }
 
-    pub fn end(&self) -> usize {
-        self.first + self.nodes.len() * self.spectrum.len()
+    /// The zones of all its nodes.
+    pub fn all_entries(&self) -> Ids<UnknownId> {
+        Ids::new(self.first.0..self.end().0)
+    }
+
+    /// The same, in a state whose nodal values have been split off.
+    pub fn entries_after(&self, nodes: usize) -> Range<usize> {
+        self.first.0 - nodes..self.end().0 - nodes
+    }
+
+    pub fn end(&self) -> UnknownId {
+        UnknownId(self.first.0 + self.nodes.len() * self.spectrum.len())
     }
 
     /// The mean over a node's zones.
@@ -82,43 +144,33 @@ impl ImmobileZones {
             .sum()
     }
 
-    /// What flows from a node into one of its zones.
-    pub fn uptake(
-        &self,
-        place: usize,
-        zone: &Zone,
-        [outside, inside]: [f64; 2],
-        survival: f64,
-    ) -> f64 {
-        let rise = if self.is_two_regime {
-            let origin = self.initial[place] * survival;
-            dykhuizen::uptake(outside - origin, inside - origin)
-        } else {
-            zone.rate * (outside - inside)
-        };
-        self.capacities[place] * zone.share * self.rates[place] * rise
+    /// Every zone of every node, in the order of the state.
+    pub fn each(&self) -> impl Iterator<Item = NodeZone<'_>> {
+        (0..self.nodes.len()).flat_map(move |place| {
+            let entries = self.spectrum.iter().zip(self.entries(place));
+            entries.map(move |(zone, entry)| NodeZone {
+                node: self.nodes[place],
+                entry,
+                capacity: self.capacities[place] * zone.share,
+                zones: self,
+                place,
+                zone,
+            })
+        })
     }
 
-    /// What a first-order set of zones adds to the diagonal of a backward step's matrix.
+    /// What first-order zones add to the diagonal of a backward step's matrix.
     pub fn add_conductances(&self, length: f64, decay: f64, diagonal: &mut [f64]) {
         let inertia = 1.0 / length + decay;
         for ((&node, capacity), rate) in self.nodes.iter().zip(&self.capacities).zip(&self.rates) {
-            let follows = |zone: &Zone| zone.share * Self::response(zone.rate * rate, inertia)[0];
+            let follows =
+                |zone: &Zone| zone.share * Response::new(zone.rate * rate, inertia).follows;
             diagonal[node] += capacity * inertia * self.spectrum.iter().map(follows).sum::<f64>();
         }
     }
 
-    /// How much of its node's change a zone follows, and its change per rate fed to it.
-    fn response(rate: f64, inertia: f64) -> [f64; 2] {
-        if rate + inertia > 0.0 {
-            [rate, 1.0].map(|part| part / (rate + inertia))
-        } else {
-            [0.0; 2]
-        }
-    }
-
     /// Finds each zone's change if the nodes end at `outside`, and takes what the zones draw for
-    /// that from the nodes' residuals. `increment` starts at the set of zones's first entry.
+    /// that from the nodes' residuals. `increment` has these zones' entries alone.
     pub fn respond(
         &self,
         step: &Backward,
@@ -128,44 +180,41 @@ impl ImmobileZones {
     ) {
         let inertia = 1.0 / step.length + step.decay;
         let (mut responses, mut known_rate) = (Vec::new(), f64::NAN);
-        for (place, changes) in increment
-            .chunks_exact_mut(self.spectrum.len())
-            .enumerate()
-            .take(self.nodes.len())
-        {
+        for (place, changes) in increment.chunks_exact_mut(self.spectrum.len()).enumerate() {
             let (node, rate, capacity) =
                 (self.nodes[place], self.rates[place], self.capacities[place]);
             let (from, sources) = (
                 &step.from[self.entries(place)],
-                step.sources.get(self.entries(place)).unwrap_or_default(),
+                step.sources
+                    .get(self.entries(place).range())
+                    .unwrap_or_default(),
             );
             if self.is_two_regime {
-                changes[0] = self.two_regime(place, step, outside[node])[0] - from[0];
+                changes[0] = self.two_regime(place, step, outside[node]).value - from[0];
             } else {
                 if rate != known_rate {
                     responses.clear();
                     responses.extend(
                         self.spectrum
                             .iter()
-                            .map(|zone| Self::response(zone.rate * rate, inertia)),
+                            .map(|zone| Response::new(zone.rate * rate, inertia)),
                     );
                     known_rate = rate;
                 }
-                for ((change, from), [follows, gives]) in
-                    changes.iter_mut().zip(from).zip(&responses)
-                {
-                    *change = follows * (outside[node] - from) - gives * step.decay * from;
+                for ((change, from), response) in changes.iter_mut().zip(from).zip(&responses) {
+                    *change = response.follows * (outside[node] - from)
+                        - response.per_source * step.decay * from;
                 }
-                for (((change, sources), zone), [_, gives]) in changes
+                for (((change, source), zone), response) in changes
                     .iter_mut()
                     .zip(sources)
                     .zip(&self.spectrum)
                     .zip(&responses)
                 {
-                    *change += gives * sources / (capacity * zone.share);
+                    *change += response.per_source * source / (capacity * zone.share);
                 }
             }
-            // A zone draws what it gains and what decays in it, less what it is fed.
+            // A zone draws what it gains and what decays in it, less its own sources.
             let gains = self.spectrum.iter().zip(changes.iter().zip(from));
             let gained: f64 = gains
                 .map(|(zone, (change, from))| zone.share * (inertia * change + step.decay * from))
@@ -178,62 +227,65 @@ impl ImmobileZones {
     pub fn follow(&self, step: &Backward, changes: &[f64], increment: &mut [f64]) {
         let inertia = 1.0 / step.length + step.decay;
         let (mut follows, mut known_rate) = (Vec::new(), f64::NAN);
-        let stores = increment.chunks_exact_mut(self.spectrum.len());
-        for ((&node, &rate), stores) in self.nodes.iter().zip(&self.rates).zip(stores) {
+        let of_nodes = increment.chunks_exact_mut(self.spectrum.len());
+        for ((&node, &rate), own) in self.nodes.iter().zip(&self.rates).zip(of_nodes) {
             if rate != known_rate {
                 follows.clear();
                 follows.extend(
                     self.spectrum
                         .iter()
-                        .map(|zone| Self::response(zone.rate * rate, inertia)[0]),
+                        .map(|zone| Response::new(zone.rate * rate, inertia).follows),
                 );
                 known_rate = rate;
             }
-            stores
-                .iter_mut()
+            own.iter_mut()
                 .zip(&follows)
-                .for_each(|(store, follows)| *store += follows * changes[node]);
+                .for_each(|(change, follows)| *change += follows * changes[node]);
         }
     }
 
-    /// What a two-regime set of zones adds to the diagonal of the Jacobian.
+    /// What two-regime zones add to the diagonal of the Jacobian.
     pub fn add_tangents(&self, step: &Backward, outside: &[f64], diagonal: &mut [f64]) {
         for (place, &node) in self.nodes.iter().enumerate() {
             diagonal[node] += self.capacities[place]
                 * (1.0 / step.length + step.decay)
-                * self.two_regime(place, step, outside[node])[1];
+                * self.two_regime(place, step, outside[node]).slope;
         }
     }
 
     /// The zone's value after the step, and its derivative by the node's.
-    fn two_regime(&self, place: usize, step: &Backward, outside: f64) -> [f64; 2] {
-        let (entry, rate) = (self.first + place, self.rates[place]);
+    fn two_regime(&self, place: usize, step: &Backward, outside: f64) -> WithSlope {
+        let (entry, rate) = (UnknownId(self.first.0 + place), self.rates[place]);
         let (origin, inertia) = (
             self.initial[place] * step.survival,
             1.0 / step.length + step.decay,
         );
-        let sources = step.from[entry] / step.length
+        let rhs = step.from[entry] / step.length
             + step
                 .sources
-                .get(entry)
-                .map_or(0.0, |sources| sources / self.capacities[place]);
+                .get(entry.0)
+                .map_or(0.0, |source| source / self.capacities[place]);
         if inertia == 0.0 && rate > 0.0 {
-            return [outside, 1.0];
+            return WithSlope {
+                value: outside,
+                slope: 1.0,
+            };
         } else if rate == 0.0 {
-            return [
-                if inertia > 0.0 {
-                    sources / inertia
-                } else {
-                    step.from[entry]
-                },
-                0.0,
-            ];
+            let value = if inertia > 0.0 {
+                rhs / inertia
+            } else {
+                step.from[entry]
+            };
+            return WithSlope { value, slope: 0.0 };
         }
-        let [mean, slope] = dykhuizen::backward(
+        let rise = dykhuizen::backward(
             outside - origin,
             inertia / rate,
-            (sources - inertia * origin) / rate,
+            (rhs - inertia * origin) / rate,
         );
-        [origin + mean, slope]
+        WithSlope {
+            value: origin + rise.value,
+            ..rise
+        }
     }
 }

@@ -6,16 +6,17 @@
 use crate::grid::Grid;
 use crate::physics::Isotherm;
 use crate::problem::{Part, Stored};
+use crate::support::NodeId;
 
 /// One material's sorbent at one node.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sorbent {
-    pub node: usize,
+    pub node: NodeId,
     pub part: Part,
     pub isotherm: Isotherm,
 }
 
-/// All sites, in the order of their nodes.
+/// All sorbents, in the order of their nodes.
 pub(crate) struct Sorbed(pub Vec<Sorbent>);
 
 impl Sorbed {
@@ -24,14 +25,14 @@ impl Sorbed {
             return Self(Vec::new());
         };
         let mut shares = Vec::new();
-        for (index, element) in grid.elements.iter().enumerate() {
-            let medium = grid.medium(index);
+        for element in grid.elements.ids() {
+            let medium = grid.medium(element);
             if let Some(isotherm) = medium.species[solute].isotherm {
-                let volumes = element
-                    .nodes()
-                    .iter()
-                    .zip(grid.quadrature(index).nodal_volumes());
-                shares.extend(volumes.map(|(&node, volume)| {
+                let volumes = grid
+                    .corners(element)
+                    .into_iter()
+                    .zip(grid.quadrature(element).nodal_volumes());
+                shares.extend(volumes.map(|(node, volume)| {
                     (
                         Sorbent {
                             node,
@@ -57,18 +58,18 @@ impl Sorbed {
         Self(merged.collect())
     }
 
-    /// The places of one node's sites.
-    pub fn of(&self, node: usize) -> std::ops::Range<usize> {
+    /// The places of one node's sorbents.
+    pub fn of(&self, node: NodeId) -> std::ops::Range<usize> {
         self.0.partition_point(|sorbent| sorbent.node < node)
             ..self.0.partition_point(|sorbent| sorbent.node <= node)
     }
 
-    /// The sites of each node that has any.
+    /// The sorbents of each node that has any.
     pub fn by_node(&self) -> impl Iterator<Item = &[Sorbent]> {
         self.0.chunk_by(|a, b| a.node == b.node)
     }
 
-    /// Sets each site's amount to what its node's concentration gives.
+    /// Sets each sorbent's amount to what its node's concentration gives.
     pub fn follow(&self, nodes: usize, state: &mut [f64]) {
         let (concentrations, amounts) = state.split_at_mut(nodes);
         for (sorbent, amount) in self.0.iter().zip(amounts) {

@@ -8,6 +8,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::model::BlockShape;
+use crate::support::Interval;
 
 /// The largest ratio of the fastest frequency to the slowest that round-off allows.
 const WIDEST: f64 = 1e18;
@@ -23,18 +24,18 @@ pub(crate) struct Zone {
     pub rate: f64,
 }
 
-/// Zones that follow the block at frequencies from `slowest` to `fastest`. Their shares sum to one.
+/// Zones that follow the block over this range of frequencies. Their shares sum to one.
 ///
 /// `hole` is a hollow cylinder's inner radius over its size, and `spacing` is the ratio of one
 /// frequency to the last.
 pub(crate) fn diffusion_zones(
     shape: BlockShape,
     hole: f64,
-    [slowest, fastest]: [f64; 2],
+    frequencies: Interval,
     spacing: f64,
 ) -> Vec<Zone> {
-    let slowest = slowest.max(1.0);
-    let fastest = fastest.clamp(30.0 * slowest, WIDEST * slowest);
+    let slowest = frequencies.low.max(1.0);
+    let fastest = frequencies.high.clamp(30.0 * slowest, WIDEST * slowest);
     let block = Block::new(shape, hole, 0.003 * (1.0 / fastest.sqrt()).min(hole));
     let count = ((fastest / slowest).ln() / spacing.ln()).ceil() as i32;
     let frequencies = (0..=count)
@@ -57,7 +58,7 @@ pub(crate) fn diffusion_zones(
     // The stiffness is GᵀG. Decomposing G keeps the slow rates' digits beside the quick ones.
     let gradients: Vec<_> = basis.iter().map(|vector| block.gradient(vector)).collect();
     let decomposed = DMatrix::from_columns(&gradients).svd(false, true);
-    let contents = DVector::from_iterator(
+    let integrals = DVector::from_iterator(
         basis.len(),
         basis.iter().map(|vector| vector.dot(&block.volumes)),
     );
@@ -65,7 +66,7 @@ pub(crate) fn diffusion_zones(
     let mut spectrum: Vec<Zone> = vectors
         .zip(&decomposed.singular_values)
         .map(|(vector, root)| Zone {
-            share: vector.tr_dot(&contents).powi(2),
+            share: vector.tr_dot(&integrals).powi(2),
             rate: (root * root).max(1e-3),
         })
         .collect();
@@ -122,16 +123,16 @@ impl Block {
     /// Solves (K + frequency × V) u = V 1, by elimination from the centre out.
     fn response(&self, frequency: f64) -> DVector<f64> {
         let count = self.volumes.len();
-        // What each cell, with all behind it, takes per unit of its value, and what it is fed.
-        let (mut takes, mut sources) = (&self.volumes * frequency, self.volumes.clone());
+        // What each cell, with all behind it, takes per unit of its value, and its right-hand side.
+        let (mut takes, mut rhs) = (&self.volumes * frequency, self.volumes.clone());
         for cell in (1..count).rev() {
             let passed = self.conductances[cell] / (self.conductances[cell] + takes[cell]);
             takes[cell - 1] += passed * takes[cell];
-            sources[cell - 1] += passed * sources[cell];
+            rhs[cell - 1] += passed * rhs[cell];
         }
         let mut before = 0.0;
         DVector::from_fn(count, |cell, _| {
-            before = (sources[cell] + self.conductances[cell] * before)
+            before = (rhs[cell] + self.conductances[cell] * before)
                 / (self.conductances[cell] + takes[cell]);
             before
         })
@@ -164,13 +165,18 @@ mod tests {
     }
 
     #[test]
-    fn a_few_stores_follow_a_block_over_many_decades() {
+    fn a_few_zones_follow_a_block_over_many_decades() {
         let shapes = [BlockShape::Slab, BlockShape::Sphere];
         for (shape, (decades, most)) in shapes
             .into_iter()
             .flat_map(|shape| [(shape, (8, 13)), (shape, (18, 26))])
         {
-            let spectrum = diffusion_zones(shape, 1.0, [0.01, 10.0_f64.powi(decades)], 6.0);
+            let spectrum = diffusion_zones(
+                shape,
+                1.0,
+                Interval::of([0.01, 10.0_f64.powi(decades)]),
+                6.0,
+            );
             assert!(spectrum.len() <= most, "{}", spectrum.len());
             assert!((spectrum.iter().map(|zone| zone.share).sum::<f64>() - 1.0).abs() < 1e-12);
             for frequency in

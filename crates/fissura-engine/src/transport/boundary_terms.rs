@@ -1,5 +1,6 @@
 //! The Dirichlet nodes and the right-hand side G of one species, under one flow field.
 
+use super::flux_correction::Reach;
 use super::species::Species;
 use super::weak_form;
 use super::weak_form::Load;
@@ -9,12 +10,12 @@ use crate::grid::{BoundaryPatch, Face};
 use crate::model::Moment;
 use crate::problem::Input;
 use crate::storage::NodalRate;
-use crate::support::{Error, Interval};
+use crate::support::{Error, Interval, NodeId};
 
 /// A term of G, at its node.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct NodalSource {
-    pub node: usize,
+    pub node: NodeId,
     /// The boundary or source whose value it takes, and under which it is booked.
     pub owner: usize,
     pub load: Load,
@@ -60,7 +61,7 @@ impl BoundaryTerms {
                         node: patch.node,
                         owner: patches[speaker.unwrap_or(index)].owner,
                         load,
-                        default: species.ambient.get(patch.node).copied().unwrap_or(0.0),
+                        default: species.ambient.get(patch.node.0).copied().unwrap_or(0.0),
                     });
                 }
             }
@@ -131,18 +132,15 @@ impl BoundaryTerms {
     }
 
     /// The place among the Dirichlet nodes of the one at this node.
-    pub fn dirichlet_at(&self, node: usize) -> Option<usize> {
+    pub fn dirichlet_at(&self, node: NodeId) -> Option<usize> {
         self.dirichlet
             .binary_search_by_key(&node, |fixed| fixed.node)
             .ok()
     }
 
-    /// The concentration that each nodal source draws its node toward, in the order of the nodes. Solute
-    /// added or taken without water draws it to infinity.
-    pub fn reaches<'a>(
-        &'a self,
-        values: &'a TermValues,
-    ) -> impl Iterator<Item = (usize, Interval)> {
+    /// The concentration that each nodal source draws its node toward, in the order of the nodes.
+    /// Solute added or taken without water draws it to infinity.
+    pub fn reaches<'a>(&'a self, values: &'a TermValues) -> impl Iterator<Item = Reach> {
         let free = self
             .nodal_sources
             .iter()
@@ -154,7 +152,10 @@ impl BoundaryTerms {
             } else {
                 f64::INFINITY.copysign(value)
             };
-            (source.load.is_inflow || value != 0.0).then(|| (source.node, Interval::of([goal])))
+            (source.load.is_inflow || value != 0.0).then(|| Reach {
+                node: source.node,
+                range: Interval::of([goal]),
+            })
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::boundary_terms::{BoundaryTerms, TermValues};
 use super::species::Species;
-use crate::support::Interval;
+use crate::support::{Interval, Numbered};
 
 /// What the true solution stays within.
 pub(super) struct DataRange {
@@ -33,7 +33,7 @@ impl DataRange {
         let dirichlet = values.dirichlet.iter().map(|value| Interval::of([*value]));
         for reach in terms
             .reaches(values)
-            .map(|(_, reach)| reach)
+            .map(|reach| reach.range)
             .chain(dirichlet)
         {
             let side = if reach.magnitude().is_finite() {
@@ -67,23 +67,19 @@ impl DataRange {
             return range;
         }
         let layout = &species.layout;
-        let stores = layout
-            .zones()
-            .map(|(zones, place, zone, entry)| (entry, zones.capacities[place] * zone.share));
-        let holders = layout
+        let in_zones = layout.zones().map(|zone| (zone.entry, zone.capacity));
+        let capacities = layout
             .capacity
             .iter()
             .copied()
-            .enumerate()
-            .chain(stores)
+            .with_unknowns()
+            .chain(in_zones)
             .filter(|(_, capacity)| *capacity > 0.0);
-        let [highest, gain] =
-            holders.fold([range.high, 0.0], |[highest, gain], (entry, capacity)| {
-                [
-                    start[entry].max(highest),
-                    (production[entry] * size / capacity).max(gain),
-                ]
-            });
+        let (mut highest, mut gain) = (range.high, 0.0);
+        for (entry, capacity) in capacities {
+            highest = start[entry].max(highest);
+            gain = (production[entry] * size / capacity).max(gain);
+        }
         range.with(highest + gain)
     }
 }

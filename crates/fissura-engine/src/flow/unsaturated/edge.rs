@@ -1,12 +1,14 @@
 //! The flow of water between two neighbouring nodes.
 
+use super::edge_flow::EdgeFlow;
 use super::kirchhoff::Potential;
 use super::kirchhoff_flux;
 use crate::physics::RetentionState;
+use crate::support::NodeId;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
-    pub nodes: [usize; 2],
+    pub nodes: [NodeId; 2],
     pub sub_volumes: [usize; 2],
     /// At saturation. It is negative only in a non-monotone element.
     pub conductance: f64,
@@ -19,40 +21,37 @@ pub(super) struct Edge {
 }
 
 impl Edge {
-    /// The flow from the first node to the second, and its derivatives by their pressure heads. Rock that
-    /// never drains has no potential.
+    /// Rock that never drains has no potential.
     pub fn flow(
         &self,
         [first, second]: [&RetentionState; 2],
         pressures: [f64; 2],
         potential_at: Option<impl Fn(f64) -> Potential>,
-    ) -> [f64; 3] {
+    ) -> EdgeFlow {
         let fall = pressures[0] - pressures[1] + self.drop;
         let is_unsaturated = pressures[0].min(pressures[1]) < 0.0;
-        // A skew element replaces the unsaturated flow of its negative edges, so none is looked up.
+        // A non-monotone element replaces the flow of its negative edges, so none is looked up.
         let needs_potential = is_unsaturated && !self.is_interface && self.conductance >= 0.0;
         let per_conductance = match potential_at.filter(|_| needs_potential) {
             Some(potential_at) if fall >= 0.0 => {
                 kirchhoff_flux::flow(first, pressures, self.drop, potential_at)
             }
-            Some(potential_at) => {
-                let [flow, by_second, by_first] = kirchhoff_flux::flow(
-                    second,
-                    [pressures[1], pressures[0]],
-                    -self.drop,
-                    potential_at,
-                );
-                [-flow, -by_first, -by_second]
-            }
+            Some(potential_at) => kirchhoff_flux::flow(
+                second,
+                [pressures[1], pressures[0]],
+                -self.drop,
+                potential_at,
+            )
+            .reversed(),
             None => {
                 let mean = (first.conductivity + second.conductivity) / 2.0;
-                [
-                    mean * fall,
-                    first.conductivity_slope * fall / 2.0 + mean,
-                    second.conductivity_slope * fall / 2.0 - mean,
-                ]
+                EdgeFlow {
+                    flow: mean * fall,
+                    by_first: first.conductivity_slope * fall / 2.0 + mean,
+                    by_second: second.conductivity_slope * fall / 2.0 - mean,
+                }
             }
         };
-        per_conductance.map(|value| value * self.conductance)
+        per_conductance.times(self.conductance)
     }
 }

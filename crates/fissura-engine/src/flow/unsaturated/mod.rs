@@ -3,6 +3,7 @@
 mod control_volumes;
 mod dual;
 mod edge;
+mod edge_flow;
 mod field;
 mod history;
 mod kirchhoff;
@@ -16,11 +17,11 @@ use fissura_time::Step;
 
 use super::BoundaryValues;
 use super::connectivity::Connectivity;
-use super::field::FlowField;
+use super::field::{FlowField, FlowStep};
 use super::transient::initial_heads;
 use crate::fem::{Domain, OwnError, SolverCounts, StepError};
 use crate::model::{Integrator, Model, Moment, Regime};
-use crate::support::{Error, Interval, Section, Warning};
+use crate::support::{Error, Interval, NodeId, Section, Warning};
 use control_volumes::{ControlVolumeMesh, SubVolume};
 use history::{Means, Past};
 use newton::{Newton, State};
@@ -41,7 +42,7 @@ pub(super) struct UnsaturatedFlow {
     control_volumes: ControlVolumeMesh,
     outlets: Vec<Outlet>,
     /// The nodes with a fixed head, then those that water cannot reach.
-    constrained: Vec<usize>,
+    constrained: Vec<NodeId>,
     pub is_steady: bool,
     is_second_order: bool,
     initial: State,
@@ -49,8 +50,14 @@ pub(super) struct UnsaturatedFlow {
     /// The steps since the last jump, the most recent first.
     history: Vec<Past>,
     trial: Option<(State, Past)>,
-    /// The largest change of saturation so far, and the range of heads.
-    largest_change: f64,
+    extent: Extent,
+}
+
+/// How far the solution has ranged so far, which errors are relative to.
+#[derive(Clone, Copy)]
+struct Extent {
+    /// The largest change of saturation.
+    change: f64,
     heads: Interval,
 }
 
@@ -71,13 +78,15 @@ impl UnsaturatedFlow {
             state: State::default(),
             history: Vec::new(),
             trial: None,
-            largest_change: 0.0,
-            heads: Interval::EMPTY,
+            extent: Extent {
+                change: 0.0,
+                heads: Interval::EMPTY,
+            },
         };
         flow.reconnect(domain)?;
         if !is_steady {
             let heads = initial_heads(model, domain)?;
-            flow.heads = Interval::of(heads.iter().copied());
+            flow.extent.heads = Interval::of(heads.iter().copied());
             let pressures = heads
                 .iter()
                 .zip(&domain.grid.points)
@@ -121,13 +130,13 @@ impl UnsaturatedFlow {
         Ok(self.field(domain, [&state; 2], &Means::of(&state), &[]))
     }
 
-    /// Tries a step. The result has the mean field over it and the field at its end.
+    /// Tries a step.
     pub fn attempt(
         &mut self,
         domain: &Domain,
         step: &Step,
         counts: &mut SolverCounts,
-    ) -> Result<([FlowField; 2], StepError), Error> {
+    ) -> Result<FlowStep, Error> {
         if step.since_jump == 0.0 {
             self.history.clear();
         }
@@ -196,26 +205,26 @@ impl UnsaturatedFlow {
         };
 
         let taken = Past::between(&self.state, &end, step.size, means);
-        let fields = [
-            self.field(domain, [&self.state, &end], &taken.means, &taken.filling),
-            self.field(domain, [&end; 2], &Means::of(&end), &taken.filling),
-        ];
-        let accuracy = if step.adaptive {
+        let during = self.field(domain, [&self.state, &end], &taken.means, &taken.filling);
+        let after = self.field(domain, [&end; 2], &Means::of(&end), &taken.filling);
+        let error = if step.adaptive {
             self.accuracy(domain, &end, &taken, weight > 0.0)
         } else {
             StepError::default()
         };
         self.trial = Some((end, taken));
-        Ok((fields, accuracy))
+        Ok(FlowStep {
+            during,
+            after,
+            error,
+        })
     }
 
     pub fn save(&self, section: &mut Section) {
         section.put("pressure_heads", &self.state.pressures);
         section.put_hint("blend_factors", &self.state.flows.blend_factors);
-        section.put_hint(
-            "scale",
-            &[self.largest_change, self.heads.low, self.heads.high],
-        );
+        let Extent { change, heads } = self.extent;
+        section.put_hint("scale", &[change, heads.low, heads.high]);
         for (age, past) in self.history.iter().enumerate() {
             past.save(age, section);
         }
@@ -233,7 +242,8 @@ impl UnsaturatedFlow {
             frozen.map_or(BlendFactors::Lagging, BlendFactors::Frozen),
         );
         if let Some([change, low, high]) = section.hint("scale") {
-            (self.largest_change, self.heads) = (change, Interval { low, high });
+            let heads = Interval { low, high };
+            self.extent = Extent { change, heads };
         }
         self.history = (0..2)
             .map_while(|age| Past::restored(age, &self.state, section))
@@ -243,7 +253,7 @@ impl UnsaturatedFlow {
 
     pub fn commit(&mut self, domain: &Domain) {
         if let Some((end, taken)) = self.trial.take() {
-            (self.largest_change, self.heads) = self.ranges(domain, &end);
+            self.extent = self.extent_with(domain, &end);
             self.state = end;
             self.history.truncate(1);
             self.history.insert(0, taken);
@@ -325,9 +335,9 @@ impl UnsaturatedFlow {
 
     /// The present state under these given inflows.
     fn rebuilt(&self, domain: &Domain, neumann: &[f64]) -> State {
-        let scales = BlendFactors::Frozen(&self.state.flows.blend_factors);
+        let frozen = BlendFactors::Frozen(&self.state.flows.blend_factors);
         self.newton(domain, neumann, &[], f64::INFINITY)
-            .state_with(self.state.pressures.clone(), scales)
+            .state_with(self.state.pressures.clone(), frozen)
     }
 
     /// Carries on as the last step went: in water where the soil is dry, else in pressure.
@@ -367,7 +377,7 @@ impl UnsaturatedFlow {
         pressures
     }
 
-    fn ranges(&self, domain: &Domain, end: &State) -> (f64, Interval) {
+    fn extent_with(&self, domain: &Domain, end: &State) -> Extent {
         let changes = end
             .retention
             .iter()
@@ -378,10 +388,10 @@ impl UnsaturatedFlow {
             .iter()
             .zip(&domain.grid.points)
             .map(|(pressure, [_, y])| pressure + y);
-        (
-            self.largest_change.max(Interval::of(changes).magnitude()),
-            self.heads.join(Interval::of(heads)),
-        )
+        Extent {
+            change: self.extent.change.max(Interval::of(changes).magnitude()),
+            heads: self.extent.heads.join(Interval::of(heads)),
+        }
     }
 
     /// Each node's error in water, over what it holds across the solution's range.
@@ -392,7 +402,7 @@ impl UnsaturatedFlow {
         taken: &Past,
         is_second_order: bool,
     ) -> StepError {
-        let (change, heads) = self.ranges(domain, end);
+        let Extent { change, heads } = self.extent_with(domain, end);
         let mut scales = vec![0.0; end.water.len()];
         for sub_volume in &self.control_volumes.sub_volumes {
             let is_saturated =
@@ -405,14 +415,16 @@ impl UnsaturatedFlow {
             scales[sub_volume.node] += drains + sub_volume.storage * heads.width();
         }
         self.constrained.iter().for_each(|&node| scales[node] = 0.0);
-        let error = |node: usize| history::error(taken, &self.history, is_second_order, node);
-        let errors = (0..scales.len())
+        let error = |node: NodeId| history::error(taken, &self.history, is_second_order, node);
+        let errors = domain
+            .grid
+            .nodes()
             .filter(|&node| scales[node] > 0.0)
             .map(|node| error(node).error / scales[node]);
         StepError {
             own: Some(OwnError {
                 error: Interval::of(errors).magnitude(),
-                order: error(0).order,
+                order: error(NodeId(0)).order,
             }),
             ..StepError::default()
         }
@@ -426,9 +438,9 @@ fn connectivity(
     is_steady: bool,
     warnings: &mut Vec<Warning>,
 ) -> Result<Connectivity, Error> {
-    let mut anchors = vec![0.0; domain.grid.size()];
+    let mut storage = vec![0.0; domain.grid.size()];
     for sub_volume in control_volumes.sub_volumes.iter().filter(|_| !is_steady) {
-        anchors[sub_volume.node] += sub_volume.drainable() * sub_volume.volume + sub_volume.storage;
+        storage[sub_volume.node] += sub_volume.drainable() * sub_volume.volume + sub_volume.storage;
     }
     for patch in domain
         .patches
@@ -436,12 +448,12 @@ fn connectivity(
         .iter()
         .filter(|patch| domain.conditions[patch.owner].water.outlet().is_some())
     {
-        anchors[patch.node] = 1.0;
+        storage[patch.node] = 1.0;
     }
-    Connectivity::new(domain, &anchors, warnings)
+    Connectivity::new(domain, &storage, warnings)
 }
 
-fn diverged(domain: &Domain, time: f64, node: usize) -> Error {
+fn diverged(domain: &Domain, time: f64, node: NodeId) -> Error {
     let cause = "unsaturated flow does not converge, however short the step. Look there for a flux \
                  that the soil cannot give or take; `rain` would limit it.";
     domain.failure(time, node, cause)

@@ -2,14 +2,16 @@
 //!
 //! Such an edge carries water against the head, to offset the others. If each had its own relative
 //! conductivity they would not cancel, and would pump water up from a water table. So all of them
-//! take one: the element's mean, as far as its driest corner can supply that. What the positive
+//! take one: the element's mean, as far as its driest corner can give that. What the positive
 //! edges would pass beyond it is added, scaled so that the flux down the gradient of head is right.
 
 use std::ops::Range;
 
 use super::dual::Dual4;
 use super::edge::Edge;
+use super::edge_flow::EdgeFlow;
 use crate::physics::RetentionState;
+use crate::support::NodeId;
 
 /// The shared conductivity is at most this many times the least.
 const MOST_CONTRAST: f64 = 5.0;
@@ -18,7 +20,7 @@ const NO_WORK: f64 = 1e-100;
 
 pub(super) struct NonMonotoneElement {
     pub corners: usize,
-    pub nodes: [usize; 4],
+    pub nodes: [NodeId; 4],
     pub sub_volumes: [usize; 4],
     /// Where the Jacobian has its entry for each pair of corners.
     pub positions: [[usize; 4]; 4],
@@ -38,7 +40,7 @@ pub(super) struct JacobianEntry {
     pub derivative: f64,
 }
 
-/// How the skew elements' blend factors are found.
+/// How the non-monotone elements' blend factors are found.
 #[derive(Clone, Copy)]
 pub(super) enum BlendFactors<'a> {
     Exact,
@@ -49,7 +51,7 @@ pub(super) enum BlendFactors<'a> {
 }
 
 impl NonMonotoneElement {
-    /// Replaces the flows that its edges would have each by itself, and appends its scale.
+    /// Replaces the flows that its edges would have each by itself, and appends its blend factor.
     pub fn blend(
         &self,
         all_edges: &[Edge],
@@ -84,8 +86,8 @@ impl NonMonotoneElement {
         flows.blend_factors.push(blend_factor.value);
 
         let along = &mut flows.along[self.edges.clone()];
-        let alone = |[flow, by_first, by_second]: [f64; 3], [first, second]: [usize; 2]| {
-            Dual4::new(flow, [(first, by_first), (second, by_second)])
+        let alone = |own: EdgeFlow, [first, second]: [usize; 2]| {
+            Dual4::new(own.flow, [(first, own.by_first), (second, own.by_second)])
         };
         let (mut work, mut saturated_work) = (Dual4::default(), Dual4::default());
         for ((edge, &ends), &flow) in edges.iter().zip(&self.ends).zip(&*along) {
@@ -106,11 +108,11 @@ impl NonMonotoneElement {
             if edge.conductance > 0.0 {
                 blended = blended + blend_factor * (alone(*flow, ends) - blended);
             }
-            *flow = [
-                blended.value,
-                blended.derivatives[ends[0]],
-                blended.derivatives[ends[1]],
-            ];
+            *flow = EdgeFlow {
+                flow: blended.value,
+                by_first: blended.derivatives[ends[0]],
+                by_second: blended.derivatives[ends[1]],
+            };
             let others = (0..sub_volumes.len()).filter(|corner| !ends.contains(corner));
             flows
                 .cross_derivatives
@@ -151,8 +153,8 @@ fn fall(edge: &Edge, [first, second]: [usize; 2], pressures: &[Dual4]) -> Dual4 
 #[derive(Clone, Debug, Default)]
 pub(super) struct EdgeFlows {
     /// Each one's flow, with its derivatives by the pressure heads at its ends.
-    pub along: Vec<[f64; 3]>,
+    pub along: Vec<EdgeFlow>,
     pub cross_derivatives: Vec<JacobianEntry>,
-    /// One for each skew element.
+    /// One for each non-monotone element.
     pub blend_factors: Vec<f64>,
 }

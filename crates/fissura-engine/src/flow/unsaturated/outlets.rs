@@ -10,7 +10,7 @@ use crate::fem::{Domain, position};
 use crate::grid::BoundaryPatch;
 use crate::physics::RetentionState;
 use crate::problem::Condition;
-use crate::support::Error;
+use crate::support::{Error, NodeId};
 
 /// A leak's conductance over that of the node's own edges.
 const STIFFNESS: f64 = 1e6;
@@ -23,7 +23,7 @@ const FADED_OUT: f64 = 1.0 + 1e-11;
 #[derive(Clone, Debug)]
 pub(super) struct Outlet {
     pub patch: usize,
-    pub node: usize,
+    pub node: NodeId,
     condition: Condition,
     /// The saturated flow of free drainage, or else the leak's conductance.
     conductance: f64,
@@ -42,8 +42,8 @@ struct Overflow {
 /// How the inflow at one node changes with the pressure head at another, or the same.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct InflowDerivative {
-    pub node: usize,
-    pub by: usize,
+    pub node: NodeId,
+    pub by: NodeId,
     /// Among the Jacobian's values.
     pub position: usize,
     pub value: f64,
@@ -95,8 +95,8 @@ pub(super) fn outlets(
             ) => continue,
         };
         let sub_volume = patch.element().and_then(|element| {
-            let mut corners = grid.elements[element].nodes().iter();
-            Some(control_volumes.corners[element][corners.position(|&node| node == patch.node)?])
+            let mut corners = grid.corners(element).into_iter();
+            Some(control_volumes.corners[element][corners.position(|node| node == patch.node)?])
         });
         outlets.push(Outlet {
             patch: index,
@@ -126,7 +126,7 @@ fn overflow(
     Ok(found.map(|patch| Overflow { patch, position }))
 }
 
-/// Starts from the patches' given given inflows. The matrix's nodes come before the macropores'.
+/// Starts from the patches' given inflows. The matrix's nodes come before the macropores'.
 pub(super) fn flows(
     domain: &Domain,
     outlets: &[Outlet],
@@ -141,26 +141,24 @@ pub(super) fn flows(
     };
     for outlet in outlets {
         let (pressure, offered) = (pressures[outlet.node], boundary_flows.inflows[outlet.patch]);
-        let [mut lost, mut slope] = match outlet.condition {
-            Condition::FreeDrainage => [
-                retention[outlet.sub_volume].conductivity,
-                retention[outlet.sub_volume].conductivity_slope,
-            ],
-            _ if pressure >= 0.0 => [pressure, 1.0],
-            _ => [0.0; 2],
-        }
-        .map(|value| value * outlet.conductance);
+        let (lost, slope) = match outlet.condition {
+            Condition::FreeDrainage => {
+                let soil = &retention[outlet.sub_volume];
+                (soil.conductivity, soil.conductivity_slope)
+            }
+            _ if pressure >= 0.0 => (pressure, 1.0),
+            _ => (0.0, 0.0),
+        };
+        let (mut lost, mut slope) = (lost * outlet.conductance, slope * outlet.conductance);
         if let Condition::Rain { driest, .. } = outlet.condition {
             let faded = (pressure / driest - 1.0) / FADING;
             if offered < 0.0 && faded > 0.0 {
-                [lost, slope] = [
-                    offered * faded.min(1.0),
-                    if faded < FADED_OUT {
-                        offered / driest / FADING
-                    } else {
-                        0.0
-                    },
-                ];
+                lost = offered * faded.min(1.0);
+                slope = if faded < FADED_OUT {
+                    offered / driest / FADING
+                } else {
+                    0.0
+                };
             }
             let refused = lost.clamp(0.0, offered.max(0.0));
             match outlet.overflow {
@@ -182,14 +180,14 @@ pub(super) fn flows(
         boundary_flows.derivatives.push(InflowDerivative {
             node: outlet.node,
             by: outlet.node,
-            position: domain.sparsity.pattern.diagonal(outlet.node),
+            position: domain.sparsity.diagonal(outlet.node),
             value: -slope,
         });
     }
     boundary_flows
 }
 
-/// Stops an update that would leap over the band in which evaporation fades.
+/// Stops an update that would jump over the band in which evaporation fades.
 pub(super) fn stop_at_limits(outlets: &[Outlet], old: &[f64], new: &mut [f64]) {
     for outlet in outlets {
         if let Condition::Rain { driest, .. } = outlet.condition {

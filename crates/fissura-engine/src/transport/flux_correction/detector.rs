@@ -4,9 +4,9 @@ use rayon::prelude::*;
 
 use crate::fem::Domain;
 use crate::storage::StateLayout;
-use crate::support::Interval;
+use crate::support::{Interval, NodeId, UnknownId};
 
-/// What a step's result is held to.
+/// What a step's result must keep within.
 pub(crate) struct Bounds<'a> {
     pub domain: &'a Domain,
     pub layout: &'a StateLayout,
@@ -18,17 +18,24 @@ pub(crate) struct Bounds<'a> {
     /// How far a node may stand out from all around it.
     pub local_slack: f64,
     /// What else may reach each node, in the order of the nodes: inflow, or no bound at a source.
-    pub reach: Vec<(usize, Interval)>,
+    pub reach: Vec<Reach>,
     /// What a parent makes at each node during the step, as a concentration; empty for none.
     pub produced: Vec<f64>,
     /// The share of the solute that outlives the step.
     pub survival: f64,
 }
 
+/// Values that may reach a node from outside the model.
+pub(crate) struct Reach {
+    pub node: NodeId,
+    pub range: Interval,
+}
+
 impl Bounds<'_> {
-    /// How far each node or zone is out of the data's range, or makes a local extremum of its own; 0 if it is sound.
+    /// How far each node or zone is out of the data's range, or makes a local extremum of its own;
+    /// 0 if it is sound.
     pub fn violations(&self, values: &[f64], with_extrema: bool) -> Vec<f64> {
-        let violation = |node: usize| {
+        let violation = |node: NodeId| {
             let beyond = self.range.overshoot(Interval::of([values[node]]));
             match self.layout.capacity[node] {
                 0.0 => 0.0,
@@ -43,22 +50,23 @@ impl Bounds<'_> {
                 _ => 0.0,
             }
         };
-        let nodes = (0..self.layout.nodes()).into_par_iter().with_min_len(1024);
+        let nodes = self.domain.grid.nodes().into_par_iter().with_min_len(1024);
         let mut violations: Vec<f64> = nodes.map(violation).collect();
         violations.resize(values.len(), 0.0);
         for zones in &self.layout.immobile {
-            if self.range.overshoot(Interval::of(
-                values[zones.first..zones.end()].iter().copied(),
-            )) <= self.slack
+            if self
+                .range
+                .overshoot(Interval::of(values[zones.all_entries()].iter().copied()))
+                <= self.slack
             {
                 continue;
             }
             for (place, &node) in zones.nodes.iter().enumerate() {
                 // A zone counts by what it can do to its node, or to the mean of its block.
-                let sway = (zones.capacities[place] / self.layout.capacity[node]).max(1.0);
+                let leverage = (zones.capacities[place] / self.layout.capacity[node]).max(1.0);
                 for (entry, zone) in zones.entries(place).zip(&zones.spectrum) {
                     let beyond = self.range.overshoot(Interval::of([values[entry]]))
-                        * (zone.share * sway).min(1.0);
+                        * (zone.share * leverage).min(1.0);
                     violations[entry] = if beyond > self.slack { beyond } else { 0.0 };
                 }
             }
@@ -67,50 +75,50 @@ impl Bounds<'_> {
     }
 
     /// Whether anything has arrived. Where nothing has, there is nothing to limit.
-    pub fn has_changed(&self, entry: usize, value: f64) -> bool {
+    pub fn has_changed(&self, entry: UnknownId, value: f64) -> bool {
         self.start
             .is_none_or(|start| (value - start[entry]).abs() > 1e-3 * self.slack)
     }
 
     /// The range of the starting values at and around a node.
-    pub fn around(&self, node: usize, values: &[f64]) -> Interval {
+    pub fn around(&self, node: NodeId, values: &[f64]) -> Interval {
         Interval::of(self.others(node).chain([node]).map(|other| values[other]))
     }
 
     /// A new value must come from the old ones nearby, from its neighbours or from outside.
-    fn local_extremum(&self, node: usize, values: &[f64]) -> f64 {
-        let stands_out = |sources: Interval| sources.overshoot(Interval::of([values[node]]));
-        let mut sources = Interval::EMPTY;
+    fn local_extremum(&self, node: NodeId, values: &[f64]) -> f64 {
+        let stands_out = |nearby: Interval| nearby.overshoot(Interval::of([values[node]]));
+        let mut nearby = Interval::EMPTY;
         for other in self.others(node) {
-            sources = sources.with(values[other]);
+            nearby = nearby.with(values[other]);
             // Most nodes lie between the first few of their neighbours.
-            if stands_out(sources) <= self.local_slack {
+            if stands_out(nearby) <= self.local_slack {
                 return 0.0;
             }
         }
-        sources = self
+        nearby = self
             .start
-            .map_or(sources, |start| sources.join(self.around(node, start)));
-        let stores = self
+            .map_or(nearby, |start| nearby.join(self.around(node, start)));
+        let in_zones = self
             .layout
             .zones_at(node)
             .flat_map(|(zones, place)| zones.entries(place));
-        sources = sources.join(Interval::of(stores.map(|entry| values[entry])));
-        let first = self.reach.partition_point(|(reached, _)| *reached < node);
-        for (_, reach) in self.reach[first..]
+        nearby = nearby.join(Interval::of(in_zones.map(|entry| values[entry])));
+        let first = self.reach.partition_point(|reach| reach.node < node);
+        for reach in self.reach[first..]
             .iter()
-            .take_while(|(reached, _)| *reached == node)
+            .take_while(|reach| reach.node == node)
         {
-            sources = sources.join(*reach);
+            nearby = nearby.join(reach.range);
         }
-        sources = sources
-            .with(sources.low * self.survival)
-            .with(sources.high * self.survival);
-        sources.high += self
+        nearby = nearby
+            .with(nearby.low * self.survival)
+            .with(nearby.high * self.survival);
+        nearby.high += self
             .produced
-            .get(node)
+            .get(node.0)
             .map_or(0.0, |production| production.max(0.0));
-        let excess = stands_out(sources);
+        let excess = stands_out(nearby);
         if excess > self.local_slack && !self.is_smooth(node, values) {
             excess
         } else {
@@ -120,8 +128,8 @@ impl Bounds<'_> {
 
     /// A true peak that moves onto a node rises above all its old values. It curves one way over
     /// several nodes, where a local extremum changes sign from each to the next.
-    fn is_smooth(&self, node: usize, values: &[f64]) -> bool {
-        let curvature = |node: usize| {
+    fn is_smooth(&self, node: NodeId, values: &[f64]) -> bool {
+        let curvature = |node: NodeId| {
             self.others(node)
                 .map(|other| values[other] - values[node])
                 .sum::<f64>()
@@ -130,7 +138,7 @@ impl Bounds<'_> {
         self.others(node).all(|other| curvature(other) * own > 0.0)
     }
 
-    fn others(&self, node: usize) -> impl Iterator<Item = usize> {
+    fn others(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
         let all = self
             .domain
             .sparsity
