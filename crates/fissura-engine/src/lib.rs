@@ -13,7 +13,8 @@
 //! # Layout
 //!
 //! Each module uses only those before it in this list: `support`, `model`, `physics`, `problem`,
-//! `grid`, `fem`, `storage`, `budget`, `flow`, `transport`, `planning`, `checkpoint`, `simulation`.
+//! `grid`, `fem`, `storage`, `budget`, `flow`, `transport`, `laplace`, `planning`,
+//! `checkpoint`, `simulation`.
 //! The equations are in `transport/weak_form.rs`.
 
 mod budget;
@@ -21,6 +22,7 @@ mod checkpoint;
 mod fem;
 mod flow;
 mod grid;
+mod laplace;
 mod model;
 mod physics;
 mod planning;
@@ -31,12 +33,13 @@ mod support;
 mod transport;
 
 pub use budget::{Budget, Term, TermKind};
+pub use laplace::CurveError;
 pub use model::{
     Advection, BlockModel, BlockShape, Blocks, Boundary, Fracture, Freundlich, Geometry, Heat,
     Integrator, Langmuir, Macropores, Model, Numerics, Ordering, PerSolute, PoreSystem, Regime,
     Retention, Rock, Selection, Solute, Source, Tensor, Time, Value, Walls,
 };
 pub use simulation::{
-    Choice, ConditionSummary, Contact, MaterialSummary, Probe, Reached, Simulation, Work,
+    Accuracy, Choice, ConditionSummary, Contact, MaterialSummary, Probe, Reached, Simulation, Work,
 };
 pub use support::{Error, Failure, Problem, Warning};

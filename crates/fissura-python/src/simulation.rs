@@ -7,6 +7,8 @@ use crate::case::{CaseText, parse_override};
 use crate::threads::Threads;
 use crate::{arrays, errors};
 
+const MOST_SENSORS: usize = 16;
+
 /// A term's kind, name, rate and total.
 type Term = (&'static str, String, f64, f64);
 
@@ -94,12 +96,21 @@ impl Simulation {
     fn sample(&mut self, py: Python<'_>, field: &str, points: &[u8]) -> PyResult<Vec<u8>> {
         let (engine, points) = (&self.engine, arrays::floats(points));
         let values: Vec<_> = self.threads.run(py, |_| {
-            let sample = |&[x, y]: &[f64; 2]| {
-                let outside = |_| errors::input(format!("({x}, {y}) lies outside the mesh"));
-                let probe = engine.probe([x, y]).map_err(outside)?;
-                Ok(engine.sample(&probe, field).unwrap_or(f64::NAN))
+            // A few points are sensors, to be read at every step. Many are a profile.
+            let points = points.as_chunks().0;
+            let locate = |&[x, y]: &[f64; 2]| {
+                let located = if points.len() <= MOST_SENSORS {
+                    engine.probe([x, y])
+                } else {
+                    engine.station([x, y])
+                };
+                located.map_err(|_| errors::input(format!("({x}, {y}) lies outside the mesh")))
             };
-            points.as_chunks().0.iter().map(sample).collect()
+            let probes: Vec<_> = points.iter().map(locate).collect::<PyResult<_>>()?;
+            Ok(probes
+                .iter()
+                .map(|probe| engine.sample(probe, field).unwrap_or(f64::NAN))
+                .collect())
         })?;
         Ok(arrays::pack_floats(&values))
     }

@@ -65,10 +65,10 @@ pub use command::command;
 pub use fissura_analytic as analytic;
 pub use fissura_engine as engine;
 pub use fissura_engine::{
-    Advection, BlockModel, BlockShape, Blocks, Boundary, Budget, Fracture, Freundlich, Geometry,
-    Heat, Integrator, Langmuir, Macropores, Model, Numerics, PerSolute, PoreSystem, Probe, Reached,
-    Regime, Retention, Rock, Selection, Simulation, Solute, Source, Tensor, Term, TermKind, Time,
-    Value, Walls, Warning,
+    Accuracy, Advection, BlockModel, BlockShape, Blocks, Boundary, Budget, CurveError, Fracture,
+    Freundlich, Geometry, Heat, Integrator, Langmuir, Macropores, Model, Numerics, PerSolute,
+    PoreSystem, Probe, Reached, Regime, Retention, Rock, Selection, Simulation, Solute, Source,
+    Tensor, Term, TermKind, Time, Value, Walls, Warning,
 };
 pub use fissura_mesh as mesh;
 pub use fissura_mesh::{Element, Mesh, Point};

@@ -60,6 +60,9 @@ pub enum Integrator {
     /// No steps: a shift-and-invert Krylov projection, for linear transport on steady flow. Where
     /// it cannot meet the tolerance or the bounds, steps take over.
     Krylov,
+    /// No steps and no error in space: an exact solution in the Laplace domain, for linear transport
+    /// on a network of lines with steady flow. [`Integrator::Auto`] takes it wherever it can.
+    Laplace,
 }
 
 /// Numerical choices.
@@ -70,6 +73,8 @@ pub struct Numerics {
     pub(crate) damped_start: bool,
     pub(crate) tolerance: f64,
     pub(crate) wall_layers: bool,
+    /// None if nothing is said.
+    pub(crate) accuracy: Option<Option<f64>>,
 }
 
 impl Default for Numerics {
@@ -80,11 +85,24 @@ impl Default for Numerics {
             damped_start: true,
             tolerance: 1e-4,
             wall_layers: true,
+            accuracy: None,
         }
     }
 }
 
 impl Numerics {
+    /// The error allowed in each curve, as a share of its own peak, or none for no estimate. The
+    /// default is 0.01, or none if the advection, the integrator or the step is chosen.
+    #[must_use]
+    pub fn accuracy(mut self, accuracy: impl Into<Option<f64>>) -> Self {
+        self.accuracy = Some(accuracy.into());
+        self
+    }
+
+    pub(crate) fn asked_accuracy(&self) -> f64 {
+        self.accuracy.flatten().unwrap_or(0.01)
+    }
+
     setters! {
         /// The weighting of advection.
         advection: Advection,

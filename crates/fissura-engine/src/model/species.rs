@@ -9,6 +9,7 @@ pub struct Solute {
     pub(crate) initial: Option<Value>,
     pub(crate) half_life: Option<f64>,
     pub(crate) decay: Option<f64>,
+    pub(crate) threshold: Option<f64>,
     pub(crate) parents: Vec<(String, f64)>,
 }
 
@@ -21,6 +22,8 @@ impl Solute {
         half_life: Option<f64>,
         /// First-order decay rate (1 / time), in place of a half-life.
         decay: Option<f64>,
+        /// The lowest concentration that matters. The default is 1e-6 of the largest.
+        threshold: Option<f64>,
     }
 
     /// Adds a parent: each amount of it that decays makes `share` of this solute. Amounts in a

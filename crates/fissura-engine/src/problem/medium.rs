@@ -34,6 +34,8 @@ pub(crate) struct Medium {
     /// Its place among the model's rocks, then fractures.
     pub material: usize,
     pub part: Part,
+    /// Whether any of its properties is a formula, taken at one point.
+    pub has_formula: bool,
     pub width: f64,
     pub conductivity: Tensor,
     pub porosity: f64,

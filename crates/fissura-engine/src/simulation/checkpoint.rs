@@ -4,6 +4,7 @@ use super::Simulation;
 use super::krylov::KrylovControl;
 use super::set_up::Unplanned;
 use crate::checkpoint::{Checkpoint, species_section, stored_plan};
+use crate::laplace::{self, Hindrance};
 use crate::model::Model;
 use crate::support::{Error, unfit_checkpoint};
 
@@ -48,6 +49,10 @@ impl Simulation {
         checkpoint.put("time", time);
         checkpoint.put("plan", stored_plan::save(&self.plan, self.shape));
         checkpoint.put("flow", self.flow.save());
+        if let Some(laplace) = &self.laplace {
+            checkpoint.put("laplace", laplace.save());
+            return Some(checkpoint);
+        }
         for (index, solver) in self.transport.solvers.iter().enumerate() {
             checkpoint.put(species_section(index), solver.save());
         }
@@ -71,6 +76,14 @@ impl Simulation {
             schedule.clock.time(),
             checkpoint.section("flow")?,
         )?;
+        if let Ok(section) = checkpoint.section("laplace") {
+            return self.restore_laplace(section);
+        }
+        if laplace::is_wanted(&self.model, &self.domain.grid) {
+            let hindrance =
+                laplace::check(&self.model, &self.domain.grid, &self.domain.conditions).err();
+            self.hindrance = hindrance.or(Some(Hindrance("the stored run went by steps")));
+        }
         for (index, solver) in solvers.iter_mut().enumerate() {
             solver.restore(
                 &self.domain,

@@ -87,8 +87,13 @@ impl Simulation {
         self.finish_krylov();
         let time = self.time();
         let old = std::mem::replace(&mut self.domain.conditions, conditions);
-        if let Err(error) = self.flow.restart(&self.domain, time) {
-            self.domain.conditions = old;
+        let old_model = std::mem::replace(&mut self.model, model);
+        let followed = self
+            .flow
+            .restart(&self.domain, time)
+            .and_then(|()| self.follow_in_laplace());
+        if let Err(error) = followed {
+            (self.domain.conditions, self.model) = (old, old_model);
             self.flow.restart(&self.domain, time)?;
             return Err(error);
         }
@@ -104,7 +109,7 @@ impl Simulation {
         let is_linear = self.transport.is_linear();
         if !matches!(
             KrylovControl::new(
-                &model,
+                &self.model,
                 &self.domain.conditions,
                 is_linear,
                 self.domain.grid.size()
@@ -113,7 +118,7 @@ impl Simulation {
         ) {
             self.krylov = None;
         }
-        self.model = model;
+
         self.is_settled = false;
         self.forget_fields();
         Ok(())

@@ -16,7 +16,7 @@ const ON_EDGE: f64 = 1e-9;
 
 /// A located point, from [`Simulation::probe`].
 #[derive(Clone, Debug)]
-pub struct Probe(Location);
+pub struct Probe(pub(super) Location);
 
 pub(super) struct Field {
     name: String,
@@ -120,6 +120,11 @@ impl Simulation {
     pub fn field(&self, name: &str) -> Option<&[f64]> {
         let field = self.fields.iter().find(|field| field.name == name)?;
         let gather = || {
+            if let (Quantity::Solute(index), Some(laplace)) =
+                (field.quantity, self.started_laplace())
+            {
+                return laplace.field(self.setting(), index);
+            }
             if let Quantity::Solute(index) | Quantity::BlockSolute(index) = field.quantity {
                 self.transport.solvers[index].whole_state();
             }
@@ -147,17 +152,36 @@ impl Simulation {
     }
 
     /// Locates a point, to [sample](Simulation::sample) there. One on a fracture reads the fracture.
+    ///
+    /// In the Laplace domain its curves then help to place the rows, and are held to the accuracy.
+    /// That is quickest if it is located before the first step.
     pub fn probe(&self, at: Point) -> Result<Probe, Outside> {
+        self.locate(at, true)
+    }
+
+    /// As [`Simulation::probe`], for a point that is read at a few times only, as on a profile.
+    pub fn station(&self, at: Point) -> Result<Probe, Outside> {
+        self.locate(at, false)
+    }
+
+    fn locate(&self, at: Point, is_curve: bool) -> Result<Probe, Outside> {
         let locator = self
             .locator
             .get_or_init(|| Locator::new(self.points(), self.elements()));
-        locator.locate(at).map(Probe)
+        let location = locator.locate(at)?;
+        self.laplace
+            .iter()
+            .for_each(|laplace| laplace.watch(&location, is_curve));
+        Ok(Probe(location))
     }
 
     /// A field's value at a probe of this simulation; none where it has no value.
     pub fn sample(&self, Probe(location): &Probe, field: &str) -> Option<f64> {
         let field = self.fields.iter().find(|known| known.name == field)?;
         let nodes = self.elements().get(location.element)?.nodes();
+        if let (Quantity::Solute(index), Some(laplace)) = (field.quantity, self.started_laplace()) {
+            return laplace.sample(self.setting(), index, location);
+        }
         let is_inside = location.weights[..nodes.len()]
             .iter()
             .all(|weight| *weight > ON_EDGE);

@@ -1,5 +1,6 @@
 //! A model being solved: the caller steps it and reads it.
 
+mod accuracy;
 mod cautions;
 mod checkpoint;
 mod contacts;
@@ -7,8 +8,10 @@ mod control;
 mod coupling;
 mod fields;
 mod krylov;
+mod laplace;
 mod report;
 mod schedule;
+mod schemes;
 mod set_up;
 
 use std::sync::OnceLock;
@@ -17,17 +20,20 @@ use fissura_mesh::Locator;
 
 use crate::fem::{Domain, PartAmounts};
 use crate::flow::Flow;
+use crate::laplace::{Hindrance, LaplaceTransport};
 use crate::model::{Model, Ordering};
 use crate::planning::Plan;
 
 use crate::support::{Error, Key, Rounded, Warning};
 use crate::transport::Transport;
+pub use accuracy::Accuracy;
 pub use contacts::Contact;
 use fields::Field;
 pub use fields::Probe;
 use krylov::KrylovControl;
-pub use report::{Choice, ConditionSummary, MaterialSummary, Work};
+pub use report::{ConditionSummary, MaterialSummary, Work};
 use schedule::Schedule;
+pub use schemes::Choice;
 
 /// Why [`Simulation::step`] stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +52,11 @@ pub struct Simulation {
     model: Model,
     domain: Domain,
     flow: Flow,
+    /// While `laplace` solves the run, this stays at time 0.
     transport: Transport,
+    laplace: Option<LaplaceTransport>,
+    /// Why a network of lines goes by steps.
+    hindrance: Option<Hindrance>,
     plan: Plan,
     /// That of the unrefined grid, for checkpoints.
     shape: [f64; 2],
@@ -131,11 +141,13 @@ impl Simulation {
             None if self.is_settled => return Ok(Reached::End),
             Some(schedule) if schedule.clock.time() >= limit => return Ok(Reached::End),
             None => {
-                self.transport.solve_steady(&self.domain, &self.flow.now)?;
+                if !self.settle_by_laplace() {
+                    self.transport.solve_steady(&self.domain, &self.flow.now)?;
+                }
                 self.is_settled = true;
             }
             Some(_) => {
-                if !self.try_krylov(limit)? {
+                if !self.try_laplace(limit)? && !self.try_krylov(limit)? {
                     while !self.try_step(limit)? {}
                 }
             }

@@ -1,14 +1,12 @@
-//! What a run says about itself: budgets, work, choices and warnings.
+//! What a run says about itself: budgets, work and warnings.
 
 use fissura_mesh::Element;
-use fissura_time::Method;
 
 use super::Simulation;
 use crate::budget::{Budget, TermKind};
-use crate::model::{Advection, Integrator, Regime};
 use crate::problem::SetKind;
 use crate::support::{Interval, NodeId, Rounded, Warning};
-use crate::transport::{Fallback, SpeciesSolver};
+use crate::transport::SpeciesSolver;
 
 /// A budget that closes worse than this is reported.
 const SOUND_IMBALANCE: f64 = 1e-7;
@@ -32,18 +30,6 @@ pub struct Work {
     pub flow_solves: usize,
     /// The size of each matrix.
     pub unknowns: usize,
-}
-
-/// A numerical choice, and why it was made.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Choice {
-    /// What was to be chosen, such as `"advection"`.
-    pub topic: String,
-    /// What is in use.
-    pub choice: String,
-    /// Why.
-    pub reason: String,
 }
 
 /// How finely one material is meshed.
@@ -84,140 +70,57 @@ impl Simulation {
 
     /// The budget of this solute, or for `"temperature"` that of heat, as energy.
     pub fn solute_budget(&self, solute: &str) -> Option<Budget> {
-        Some(self.solute(solute)?.budget())
+        Some(self.species_budget(self.species_named(solute)?))
     }
 
-    /// This solute's least and greatest concentration, over all nodes and all steps so far.
+    /// This solute's least and greatest concentration, over all nodes and all steps so far. In the
+    /// Laplace domain it is that at the probes and at the main inlets and outlets.
     pub fn extremes(&self, solute: &str) -> Option<[f64; 2]> {
-        let Interval { low, high } = self.solute(solute)?.extremes;
+        let species = self.species_named(solute)?;
+        let stepped = self.transport.solvers[species].extremes;
+        let Interval { low, high } = self
+            .laplace
+            .as_ref()
+            .map_or(stepped, |laplace| laplace.extremes[species]);
         Some([low, high])
     }
 
-    fn solute(&self, name: &str) -> Option<&SpeciesSolver> {
+    pub(super) fn species_named(&self, name: &str) -> Option<usize> {
         self.transport
             .solvers
             .iter()
-            .find(|solute| solute.species.name == name)
+            .position(|solver| solver.species.name == name)
+    }
+
+    fn species_budget(&self, species: usize) -> Budget {
+        match &self.laplace {
+            Some(laplace) => laplace.budget(self.setting(), species),
+            None => self.transport.solvers[species].budget(),
+        }
     }
 
     /// The work done so far.
     pub fn work(&self) -> Work {
         let counts = || self.transport.solvers.iter().map(|solute| solute.counts);
+        let (solves, factored) = self
+            .laplace
+            .as_ref()
+            .map_or((0, 0), |laplace| laplace.solves());
         Work {
             steps: self.schedule.as_ref().map_or(0, |schedule| schedule.steps),
             rejected_steps: self
                 .schedule
                 .as_ref()
                 .map_or(0, |schedule| schedule.rejected_steps),
-            factorizations: counts().map(|counts| counts.factorizations).sum(),
-            solves: counts().map(|counts| counts.solves).sum(),
+            factorizations: factored + counts().map(|counts| counts.factorizations).sum::<usize>(),
+            solves: solves + counts().map(|counts| counts.solves).sum::<usize>(),
             flow_factorizations: self.flow.counts.factorizations,
             flow_solves: self.flow.counts.solves,
-            unknowns: self.domain.grid.size(),
-        }
-    }
-
-    /// The schemes in use.
-    pub fn schemes(&self) -> Vec<Choice> {
-        const ASKED: &str = "asked for";
-        let numerics = &self.model.numerics;
-        let mut choices = Vec::new();
-        let mut note = |topic: &str, choice: &str, reason: &str| {
-            choices.push(Choice {
-                topic: topic.into(),
-                choice: choice.into(),
-                reason: reason.into(),
-            });
-        };
-        if !self.transport.is_empty() {
-            let corrected = self
-                .transport
-                .solvers
-                .iter()
-                .map(|solute| solute.corrections.steps)
-                .max()
-                .unwrap_or(0);
-            let solves = self
-                .schedule
+            unknowns: self
+                .laplace
                 .as_ref()
-                .map_or("the steady state".to_owned(), |schedule| {
-                    format!("{corrected} of {} steps", schedule.steps)
-                });
-            match numerics.advection {
-                Advection::Auto if corrected == 0 => note(
-                    "advection",
-                    "galerkin",
-                    if self.domain.grid.has_layers() {
-                        "with monotone wall layers, it kept within the range of the data"
-                    } else {
-                        "it kept within the range of the data"
-                    },
-                ),
-                Advection::Auto => note(
-                    "advection",
-                    "bounded",
-                    &format!("Galerkin would have overshot in {solves}"),
-                ),
-                Advection::Galerkin => note("advection", "galerkin", ASKED),
-                Advection::Upstream => note("advection", "upstream", ASKED),
-                Advection::Bounded => note("advection", "bounded", ASKED),
-            }
+                .map_or(self.domain.grid.size(), |laplace| laplace.junctions()),
         }
-        match &self.plan.summary {
-            Some(done) => note("wall_layers", "on", done),
-            None if numerics.wall_layers => note(
-                "wall_layers",
-                "off",
-                "no cell beside a fracture needs cutting",
-            ),
-            None => note("wall_layers", "off", ASKED),
-        }
-        let (Some(schedule), Some(time)) = (&self.schedule, &self.model.time) else {
-            note("integrator", "steady", "no time span is given");
-            return choices;
-        };
-        let method = match schedule.method {
-            Method::Backward => "backward",
-            Method::MidDifference { .. } => "mid-difference",
-            Method::ThirdOrder => "sdirk3",
-        };
-        let periods = self.krylov.as_ref().map_or(0, |krylov| krylov.periods);
-        let fallback = match self.krylov.as_ref().and_then(|krylov| krylov.fallback) {
-            Some(Fallback::TooSharp) => "a front was too sharp for a Krylov projection",
-            Some(Fallback::Overshoots) => "a Krylov projection would have overshot",
-            None => "it is third order and damps stiff parts",
-        };
-        match (periods, schedule.steps, numerics.integrator) {
-            (0, _, Integrator::Auto | Integrator::Krylov) => note("integrator", method, fallback),
-            (0, ..) => note("integrator", method, ASKED),
-            (_, 0, _) => note("integrator", "krylov", ASKED),
-            (_, steps, _) => note(
-                "integrator",
-                "krylov",
-                &format!(
-                    "it covered {periods} stretches more cheaply than steps, and {steps} {method} steps did the rest"
-                ),
-            ),
-        }
-        if self.model.is_unsaturated() && self.model.regime == Regime::Transient {
-            match numerics.integrator {
-                Integrator::Backward => note("flow_integrator", "backward", ASKED),
-                _ => note(
-                    "flow_integrator",
-                    "bdf2",
-                    "it is second order with one Newton solve in a step",
-                ),
-            }
-        }
-        match time.step {
-            Some(_) => note("step", "fixed", ASKED),
-            None => note(
-                "step",
-                "adaptive",
-                &format!("to meet a tolerance of {}", Rounded(numerics.tolerance)),
-            ),
-        }
-        choices
     }
 
     /// What the user should know about the model and the run so far.
@@ -229,6 +132,12 @@ impl Simulation {
     /// The same [warnings](Simulation::warnings), each with a code that a program can rely on.
     pub fn coded_warnings(&self) -> Vec<Warning> {
         let mut warnings = self.warnings.clone();
+        warnings.extend(
+            self.laplace
+                .iter()
+                .flat_map(|laplace| laplace.warnings().cloned()),
+        );
+        warnings.extend(self.accuracy_warning());
         warnings.extend(self.flow.warning(&self.domain));
         warnings.extend(
             self.transport
@@ -244,8 +153,13 @@ impl Simulation {
                     .iter()
                     .filter_map(SpeciesSolver::overshoot_warning),
             );
-            let of_solute = |s: &SpeciesSolver| (format!("`{}`", s.species.name), s.budget());
-            budgets.extend(self.transport.solvers.iter().map(of_solute));
+            let solvers = self.transport.solvers.iter().enumerate();
+            budgets.extend(solvers.map(|(index, solver)| {
+                (
+                    format!("`{}`", solver.species.name),
+                    self.species_budget(index),
+                )
+            }));
         }
         for (name, budget) in budgets
             .iter()

@@ -57,7 +57,7 @@ impl Schedule {
         clock.add_stops(outputs.iter().map(|&time| Stop { time, jump: false }));
         let mut schedule = Self {
             method: match numerics.integrator {
-                Integrator::Auto | Integrator::Krylov => Method::ThirdOrder,
+                Integrator::Auto | Integrator::Krylov | Integrator::Laplace => Method::ThirdOrder,
                 Integrator::MidDifference => Method::MidDifference {
                     damped_start: numerics.damped_start,
                 },

@@ -7,6 +7,7 @@ use super::schedule::Schedule;
 use super::{Simulation, cautions, fields};
 use crate::checkpoint::stored_plan;
 use crate::grid::Grid;
+use crate::laplace;
 use crate::model::Model;
 use crate::planning;
 use crate::planning::{FlowOnGrid, Plan};
@@ -60,6 +61,23 @@ impl Simulation {
             warnings,
         } = Unplanned::new(model)?;
         let shape = stored_plan::shape(&grid);
+        let mut hindrance = None;
+        if laplace::is_wanted(model, &grid) {
+            let found = match laplace::check(model, &grid, &conditions) {
+                Err(hindrance) => hindrance,
+                Ok(()) => {
+                    // Exact edges need no refinement.
+                    let plan = planning::unrefined(model, &grid);
+                    let solved = plan.flow(model, grid.clone(), conditions.clone())?;
+                    let mut simulation = Self::start(model, plan, shape, solved, warnings.clone())?;
+                    match simulation.enter_laplace() {
+                        Ok(()) => return Ok(simulation),
+                        Err(hindrance) => hindrance,
+                    }
+                }
+            };
+            hindrance = Some(found.refuse_if_asked(model)?);
+        }
         let (plan, mut solved) = planning::plan(model, &grid, &conditions)?;
         if plan.refinement.is_some() {
             let FlowOnGrid {
@@ -75,7 +93,9 @@ impl Simulation {
             };
             solved.flow.counts.add(counts);
         }
-        Self::start(model, plan, shape, solved, warnings)
+        let mut simulation = Self::start(model, plan, shape, solved, warnings)?;
+        simulation.goes_by_steps(hindrance)?;
+        Ok(simulation)
     }
 
     /// At time 0, on the flow that the plan gives.
@@ -104,6 +124,8 @@ impl Simulation {
             )?,
             schedule: model.time.as_ref().map(schedule),
             is_settled: false,
+            laplace: None,
+            hindrance: None,
             locator: OnceLock::new(),
             volumes: OnceLock::new(),
             fields: fields::list(model, &domain.grid),

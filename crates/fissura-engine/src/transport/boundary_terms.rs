@@ -14,16 +14,16 @@ use crate::support::{Error, Interval, NodeId};
 
 /// A term of G, at its node.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct NodalSource {
+pub(crate) struct NodalSource {
     pub node: NodeId,
     /// The boundary or source whose value it takes, and under which it is booked.
     pub owner: usize,
     pub load: Load,
     /// The value where the condition gives none.
-    default: f64,
+    pub default: f64,
 }
 
-pub(super) struct BoundaryTerms {
+pub(crate) struct BoundaryTerms {
     solute: usize,
     pub dirichlet: Vec<DirichletNode>,
     pub nodal_sources: Vec<NodalSource>,
@@ -31,7 +31,7 @@ pub(super) struct BoundaryTerms {
 
 /// The boundary terms' values at one time, or their means over a step.
 #[derive(Clone, Debug, Default)]
-pub(super) struct TermValues {
+pub(crate) struct TermValues {
     pub dirichlet: Vec<f64>,
     pub sources: Vec<f64>,
 }

@@ -76,7 +76,7 @@ impl Matrices {
 }
 
 /// What a link passes with this water and this conductance for diffusion.
-pub(super) fn link_transfer(link: &Link, water: f64, diffusive: f64) -> Transfer {
+pub(crate) fn link_transfer(link: &Link, water: f64, diffusive: f64) -> Transfer {
     let both_ways = match link.pathway {
         Pathway::Interface { .. } => diffusive,
         _ => barrier::through_layer(water, diffusive),

@@ -30,10 +30,12 @@ use crate::model::Model;
 use crate::problem::parents_first;
 use crate::storage::Spectrum;
 use crate::support::Error;
+pub(crate) use boundary_terms::BoundaryTerms;
 use chain::DecayRates;
 use equations::Equations;
 pub(crate) use krylov::{Fallback, Period};
-pub(crate) use solver::SpeciesSolver;
+pub(crate) use matrices::link_transfer;
+pub(crate) use solver::{Inheritance, SpeciesSolver};
 use species::{Parent, Species};
 use stepping::Attempt;
 

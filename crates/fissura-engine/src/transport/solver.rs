@@ -28,7 +28,7 @@ pub(crate) struct SpeciesSolver {
     pub(super) projected: Option<KrylovSolution>,
     pub(super) trial: Trial,
     pub corrections: Corrections,
-    pub(super) ledger: Ledger,
+    pub ledger: Ledger,
     pub(super) initial_amounts: Vec<f64>,
     pub(super) data: DataRange,
     /// Errors are judged against the solution's range, but never against less than this.
@@ -58,6 +58,14 @@ pub(crate) struct Corrections {
     pub calm_steps: usize,
     /// How far it moved each node in the last step; empty if it did not.
     pub(super) shifts: Vec<f64>,
+}
+
+/// Where a run is that began without steps.
+pub(crate) struct Inheritance {
+    pub state: Vec<f64>,
+    pub ledger: Ledger,
+    pub initial_amounts: Vec<f64>,
+    pub extremes: Interval,
 }
 
 impl SpeciesSolver {
@@ -142,6 +150,21 @@ impl SpeciesSolver {
         self.note_range();
     }
 
+    pub fn inherit(&mut self, inheritance: Inheritance) {
+        Inheritance {
+            state: self.state,
+            ledger: self.ledger,
+            initial_amounts: self.initial_amounts,
+            extremes: self.extremes,
+        } = inheritance;
+        self.note_range();
+        self.data.given = self
+            .data
+            .given
+            .join(self.extremes)
+            .join(Interval::of_slice(&self.state));
+    }
+
     pub(super) fn note_range(&mut self) {
         self.extremes = self.extremes.join(self.species.range(&self.state));
         self.least_scale = self.least_scale.max(self.memory * self.extremes.width());
@@ -159,6 +182,7 @@ impl SpeciesSolver {
             section.put(name, &[range.low, range.high]);
         }
         self.ledger.save("budget", &mut section);
+        section.put("initial_amounts", &self.initial_amounts);
         let Corrections {
             steps,
             calm_steps,
@@ -184,6 +208,9 @@ impl SpeciesSolver {
         self.data.open = section.interval("open")?;
         self.extremes = section.interval("extremes")?;
         self.ledger.restore("budget", section)?;
+        if section.has("initial_amounts") {
+            section.fill("initial_amounts", &mut self.initial_amounts)?;
+        }
         let [calm_steps, steps] = section.counts("corrections");
         let shifts = section
             .hint_list("shifts")

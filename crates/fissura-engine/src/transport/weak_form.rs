@@ -126,7 +126,7 @@ pub(super) fn add_outflow(domain: &Domain, flow: &FlowField, operator: &mut Matr
 
 /// One term of G, which is `factor` times the value of a condition.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Load {
+pub(crate) struct Load {
     pub factor: f64,
     /// Whether the factor is entering water and the value its concentration. If not, they are an
     /// area and a flux.

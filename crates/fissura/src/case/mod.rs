@@ -268,7 +268,7 @@ impl Case {
         let misses = |profile: &&Profile| {
             profile
                 .stations()
-                .all(|(_, point)| simulation.probe(point).is_err())
+                .all(|(_, point)| simulation.station(point).is_err())
         };
         let empty = self.profiles.iter().filter(misses).map(|profile| {
             let message = format!("profile `{}` has no point in the mesh", profile.name);

@@ -78,6 +78,9 @@ pub fn run(
     warn(&simulation);
     if !quiet {
         let work = match simulation.end() {
+            Some(end) if simulation.work().steps == 0 => {
+                format!("Reached time {} with no steps", short(end))
+            }
             Some(end) => format!(
                 "Reached time {} in {} steps",
                 short(end),

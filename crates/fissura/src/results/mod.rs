@@ -1,6 +1,7 @@
 //! The files that a run writes.
 
 mod checkpoint;
+mod errors;
 mod folder;
 mod network;
 mod report;
@@ -39,6 +40,8 @@ pub(crate) struct Recorder<'a> {
     probes: Table,
     boundaries: Table,
     budget: Table,
+    /// Those of the probes and of the boundaries, if the run estimates any.
+    errors: Option<[Table; 2]>,
     profiles: Vec<ProfileFile>,
     fields: Option<Fields>,
     report: Option<&'a mut Report>,
@@ -58,6 +61,7 @@ impl<'a> Recorder<'a> {
         let mut files = Vec::from(
             [summary::NAME, checkpoint::NAME, PROBES, BOUNDARIES, BUDGET].map(str::to_owned),
         );
+        files.extend([errors::PROBES, errors::BOUNDARIES].map(str::to_owned));
         files.extend(case.profiles.iter().map(profile_file));
         files.extend(case.writes_report.then(|| report::NAME.to_owned()));
         if case.meshed.is_some() {
@@ -109,13 +113,21 @@ impl<'a> Recorder<'a> {
             .probes
             .iter()
             .flat_map(|probe| fields.iter().map(|field| format!("{}.{field}", probe.name)));
+        let boundary_columns = || balances.exchanges().map(|(column, _)| column.join("."));
+        let mut errors = None;
+        if simulation.estimates_errors() {
+            errors = Some([
+                Table::open(folder, errors::PROBES, probe_columns.clone(), from)?,
+                Table::open(folder, errors::BOUNDARIES, boundary_columns(), from)?,
+            ]);
+        }
         let mut profiles = Vec::new();
         for profile in &case.profiles {
             let columns = ["distance", "x", "y"].iter().chain(&fields);
             profiles.push(ProfileFile {
                 stations: profile
                     .stations()
-                    .map(|(distance, at)| (distance, at, simulation.probe(at).ok()))
+                    .map(|(distance, at)| (distance, at, simulation.station(at).ok()))
                     .collect(),
                 table: Table::open(folder, &profile_file(profile), columns, from)?,
             });
@@ -128,18 +140,14 @@ impl<'a> Recorder<'a> {
                 .map(|probe| simulation.probe(probe.at).ok())
                 .collect(),
             probes: Table::open(folder, PROBES, probe_columns, from)?,
-            boundaries: Table::open(
-                folder,
-                BOUNDARIES,
-                balances.exchanges().map(|(column, _)| column.join(".")),
-                from,
-            )?,
+            boundaries: Table::open(folder, BOUNDARIES, boundary_columns(), from)?,
             budget: Table::open(
                 folder,
                 BUDGET,
                 balances.terms().map(|(column, _)| column.join(".")),
                 from,
             )?,
+            errors,
             profiles,
             fields: written,
             next_checkpoint: Instant::now(),
@@ -170,6 +178,16 @@ impl<'a> Recorder<'a> {
             .row(time, balances.exchanges().map(|(_, value)| value))?;
         self.budget
             .row(time, balances.terms().map(|(_, value)| value))?;
+        if let Some([probes, boundaries]) = &mut self.errors {
+            probes.row(
+                time,
+                errors::now(errors::of_probes(simulation, &self.probe_points)),
+            )?;
+            boundaries.row(
+                time,
+                errors::now(errors::of_boundaries(self.case, simulation, &balances)),
+            )?;
+        }
         if is_output {
             for ProfileFile { stations, table } in &mut self.profiles {
                 for (distance, [x, y], probe) in stations.iter() {
@@ -233,6 +251,7 @@ impl<'a> Recorder<'a> {
         let profiles = self.profiles.iter_mut().map(|profile| &mut profile.table);
         [&mut self.probes, &mut self.boundaries, &mut self.budget]
             .into_iter()
+            .chain(self.errors.iter_mut().flatten())
             .chain(profiles)
     }
 }

@@ -106,6 +106,7 @@ fn describe(summary: &mut Json, case: &Case, simulation: &Simulation) {
     if let Some((_, heat)) = solute(Heat::FIELD).filter(|_| case.has_heat()) {
         summary["heat"] = heat;
     }
+    summary["accuracy"] = super::errors::summary(case, simulation);
     summary["work"] = json!({
         "steps": work.steps,
         "rejected_steps": work.rejected_steps,

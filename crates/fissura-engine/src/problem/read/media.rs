@@ -156,6 +156,7 @@ fn read_media(
         }
     };
     medium.material = material;
+    medium.has_formula = reader.has_formula;
     soil::add_curves(&mut medium, "retention", retention.as_ref(), model, reader);
     let macropores = rock.and_then(|rock| {
         Some(soil::macropores(
@@ -233,6 +234,7 @@ fn rock_medium(rock: &Rock, model: &Model, needs: Needs, reader: &mut ValueReade
         curves: None,
         interface: None,
         material: 0,
+        has_formula: false,
         part: Part::Rock,
         width: 1.0,
         conductivity,
@@ -279,6 +281,7 @@ fn fracture_medium(
         normal_conductivity: across
             .map(|value| reader.number("normal_conductivity", value, Range::NotNegative)),
         material: 0,
+        has_formula: false,
         part: Part::Fractures,
         curves: None,
         interface: None,

@@ -26,6 +26,9 @@ pub(super) fn check(model: &Model, problems: &mut Problems) {
         if let Some(half_life) = solute.half_life {
             Range::Positive.check(half_life, &key.and("half_life"), None, problems);
         }
+        if let Some(threshold) = solute.threshold {
+            Range::Positive.check(threshold, &key.and("threshold"), None, problems);
+        }
         if let Some(decay) = solute.decay {
             Range::NotNegative.check(decay, &key.and("decay"), None, problems);
         }
@@ -42,6 +45,12 @@ pub(super) fn check(model: &Model, problems: &mut Problems) {
     check_heat(model, problems);
     if let Some(time) = &model.time {
         check_time(time, problems);
+    }
+    let accuracy = model.numerics.asked_accuracy();
+    if !(1e-6..=0.5).contains(&accuracy) {
+        let cause = format!("{} is out of range", Rounded(accuracy));
+        let remedy = "Give a share of each curve's peak, from 1e-6 to 0.5, or `false`.";
+        problems.add(&Key::new("numerics", "accuracy"), cause, remedy);
     }
     let tolerance = model.numerics.tolerance;
     if !(1e-10..=0.1).contains(&tolerance) {

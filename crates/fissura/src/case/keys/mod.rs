@@ -316,6 +316,7 @@ fn solute() -> Form<Vec<Solute>> {
         .key("initial", spatial(CONCENTRATION), own(Solute::initial), "The concentration at time 0. Default 0.")
         .key("half_life", quantity(TIME), own(Solute::half_life), "Of the dissolved and the sorbed amount alike.")
         .key("decay", quantity(RATE), own(Solute::decay), "First-order rate, in place of `half_life`.")
+        .key("threshold", quantity(CONCENTRATION), own(Solute::threshold), "The lowest concentration that matters, for a network of lines in the Laplace domain. Above it, curves are right to ten times `accuracy` of their own value. Default 1e-6 of the largest.")
         .key("parent", one_or_more(|| text("a solute")), set!(parents), "What decays into it. Amounts in a chain are moles, not activities.")
         .key("yield", one_or_more(|| quantity(RATIO)), set!(yields), "The amount made for each amount of a parent that decays. Default 1.")
         .form()
@@ -383,11 +384,17 @@ fn time() -> Form<Time> {
 #[rustfmt::skip]
 fn numerics() -> Form<Numerics> {
     let advection = choice(&[("auto", Advection::Auto), ("galerkin", Advection::Galerkin), ("upstream", Advection::Upstream), ("bounded", Advection::Bounded)]);
-    let integrator = choice(&[("auto", Integrator::Auto), ("mid-difference", Integrator::MidDifference), ("backward", Integrator::Backward), ("krylov", Integrator::Krylov)]);
+    let integrator = choice(&[("auto", Integrator::Auto), ("mid-difference", Integrator::MidDifference), ("backward", Integrator::Backward), ("krylov", Integrator::Krylov), ("laplace", Integrator::Laplace)]);
+    let off = flag().then(|is_on, _| match is_on {
+        true => Err(Fault::new("`true` is no accuracy", "give a share of each curve's peak, such as 0.01, or `false`")),
+        false => Ok(None),
+    });
+    let accuracy = quantity(RATIO).map(Some).or(|item| matches!(item, Item::Flag(_)), off);
     Table::new(blank)
         .key("advection", advection, Numerics::advection, "The weighting in space. Default `\"auto\"`.")
         .key("integrator", integrator, Numerics::integrator, "The scheme in time. Default `\"auto\"`.")
         .key("damped_start", flag(), Numerics::damped_start, "Takes backward half steps after each jump, which stops mid-difference steps ringing. Default `true`.")
+        .key("accuracy", accuracy, Numerics::accuracy, "The error allowed in each curve, as a share of its peak, for a network of lines in the Laplace domain. Default 0.01, or `false`, for no estimate, if `advection`, `integrator` or `time.step` is set.")
         .key("tolerance", quantity(RATIO), Numerics::tolerance, "The time error to aim for, over the solution's range. Default 1e-4.")
         .form()
 }

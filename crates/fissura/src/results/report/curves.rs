@@ -70,7 +70,7 @@ impl Curves {
             .map(|profile| {
                 let stations = profile
                     .stations()
-                    .map(|(distance, at)| (distance, simulation.probe(at).ok()));
+                    .map(|(distance, at)| (distance, simulation.station(at).ok()));
                 (
                     profile.name.clone(),
                     stations.collect(),

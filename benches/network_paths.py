@@ -1,0 +1,75 @@
+"""Transport with no dispersion, as a sum over every path through the network.
+
+Along one path, a step arrives after the sum of the edges' delays. With unlimited walls it then
+rises as erfc(W / 2 sqrt(t - delay)), where W sums 2 n sqrt(D R') L / q over the edges (Neretnieks
+1980). With no walls it is a true jump. Nothing is inverted, so a front can be as sharp as it likes.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from graphlib import TopologicalSorter
+
+import numpy as np
+from scipy.special import erfc
+
+from network_exact import Flow, Reals, Solute
+
+NEGLIGIBLE = 1e-14  # A path's share of a node's water.
+MOST_PATHS = 20_000
+
+
+@dataclass(frozen=True)
+class Paths:
+    """For the outlet and then each node, rows of a path's share, delay and W."""
+
+    curves: list[Reals]
+
+    @staticmethod
+    def of(flow: Flow, solute: Solute, nodes: Sequence[int]) -> "Paths | None":
+        """None if the solute disperses, decays or meets the end of a wall, or paths are too many."""
+        if solute.dispersivity or solute.diffusion or solute.decay or np.isfinite(solute.depth):
+            return None
+        network, live = flow.network, np.flatnonzero(flow.discharge)
+        uptake = 2 * solute.porosity * np.sqrt(solute.pore_diffusion * solute.wall_retardation)
+        feeds: dict[int, list[int]] = {node: [] for node in range(len(flow.inflow))}
+        for edge in live:
+            feeds[flow.edges[edge, 1]].append(int(edge))
+        upstream = {node: flow.edges[edges, 0].tolist() for node, edges in feeds.items()}
+        paths: dict[int, Reals] = {}
+        for node in TopologicalSorter(upstream).static_order():
+            entering = max(flow.inflow[node], 0.0)
+            water = max(entering + flow.discharge[feeds[node]].sum(), 1e-300)
+            found = [np.array([[entering / water, 0.0, 0.0]])]
+            for edge in feeds[node]:
+                slowness = network.lengths[edge] / flow.discharge[edge]
+                gains = slowness * np.array([0, solute.retardation * network.apertures[edge], uptake])
+                share = flow.discharge[edge] / water
+                found.append(paths[flow.edges[edge, 0]] * [share, 1, 1] + gains)
+            joined = np.vstack(found)
+            paths[node] = joined[joined[:, 0] > NEGLIGIBLE]
+            if len(paths[node]) > MOST_PATHS:
+                return None
+        outflow = np.maximum(-flow.inflow, 0)
+        outlets = [paths[int(i)] * [outflow[i] / outflow.sum(), 1, 1] for i in outflow.nonzero()[0]]
+        return Paths([np.vstack(outlets), *(paths[node] for node in nodes)])
+
+    def at(self, times: Reals, inlet: Sequence[tuple[float, float]]) -> tuple[Reals, Reals]:
+        """Values and errors, as `network_exact.Response.at` gives them."""
+        values = np.zeros((len(times), len(self.curves)))
+        for (start, _), jump in zip(inlet, np.diff([0.0] + [c for _, c in inlet]), strict=True):
+            for column, curve in enumerate(self.curves):
+                values[:, column] += jump * _step(curve, times - start)
+        return values, np.full_like(values, 1e-10)
+
+
+def _step(paths: Reals, ages: Reals) -> Reals:
+    shares, delays, walls = paths[np.argsort(paths[:, 1])].T
+    if not walls.any():
+        arrived: Reals = np.r_[0.0, shares.cumsum()][np.searchsorted(delays, ages)]
+        return arrived
+    values = np.zeros(len(ages))
+    for first in range(0, len(shares), 500):
+        own = slice(first, first + 500)
+        since = ages[:, None] - delays[own]
+        values += (erfc(walls[own] / np.sqrt(4 * since.clip(1e-300))) * (since > 0)) @ shares[own]
+    return values

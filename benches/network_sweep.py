@@ -1,0 +1,158 @@
+"""Seeded networks at default settings, against references that share no code with fissura.
+
+Each curve must be within 1e-3 of its peak, and within 2% of its value down to 1e-6 of the source.
+That is checked at the rows, and on straight lines between them. A true jump may be 0.5% off in time.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from network_case import Case, random_traces
+from network_exact import Reals, Response, Solute
+from network_paths import Paths
+
+OF_PEAK, OF_VALUE, FLOOR, OF_TIME = 1e-3, 0.02, 1e-6, 0.005
+SIDE = 50.0
+ROWS_CHECKED = 600
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The largest errors of one case's curves."""
+
+    of_peak: float
+    of_value: float
+    unsure: float  # The share of the values at which the reference itself is too rough.
+    rows: int
+    warnings: list[str]
+
+    def passes(self) -> bool:
+        """Whether the curves are right, and the reference can tell."""
+        return self.of_peak <= OF_PEAK and self.of_value <= OF_VALUE and self.unsure < 0.05
+
+
+def draw(seed: int) -> Case:
+    """A network that conducts, with probes on two flowing edges and on any third."""
+    random = np.random.default_rng(seed)
+
+    def between(low: float, high: float) -> float:
+        return float(np.exp(random.uniform(np.log(low), np.log(high))))
+
+    def sometimes(chance: float, value: float, otherwise: float) -> float:
+        return value if random.random() < chance else otherwise
+
+    solute = Solute(
+        dispersivity=sometimes(0.7, between(1e-3, 1), 0),
+        diffusion=sometimes(0.3, between(1e-10, 2e-9), 0),
+        retardation=sometimes(0.3, between(1, 1000), 1),
+        porosity=sometimes(0.8, between(0.003, 0.2), 0),
+        pore_diffusion=between(1e-12, 1e-9),
+        wall_retardation=sometimes(0.4, between(1, 1000), 1),
+        depth=sometimes(0.25, between(1e-3, 1), np.inf),
+        fixed_inlet=random.random() < 0.3,
+    )
+    count, mesh = int(between(10, 100)), {"size": between(1, 20)}
+    while True:
+        traces = random_traces(random, count, SIDE, 170 / np.sqrt(count))
+        case = Case(traces, SIDE, SIDE * between(1e-3, 0.1), solute, [(0, 1)], 1, mesh)
+        try:
+            flow = case.flow()
+            break
+        except ValueError:
+            continue
+    network, water = flow.network, flow.inflow.clip(0).sum()
+    lengths = network.lengths * (flow.discharge > 1e-3 * water)
+    wet = np.isin(flow.edges, flow.edges[flow.discharge > 0]).any(axis=1) * network.lengths
+    edges = [random.choice(len(own), p=own / own.sum()) for own in (lengths, lengths, wet)]
+    shares = random.uniform(0.05, 0.95, 3)
+    probes = [[1 - s, s] @ network.points[flow.edges[e]] for e, s in zip(edges, shares, strict=True)]
+
+    # The time by which much has arrived: that of the water, and that of the walls.
+    per_water = flow.discharge.clip(max=0.05 * water) @ network.lengths / 0.05 / water**2
+    transit = solute.retardation * per_water * np.average(network.apertures, weights=flow.discharge)
+    holding = 2 * solute.porosity * solute.wall_retardation * per_water
+    delay = min(holding**2 * solute.pore_diffusion / solute.wall_retardation / 4, holding * solute.depth) if holding else 0
+    end = float(transit + delay) * between(1, 300)
+    kind = random.choice(["step", "pulse", "flushing"])
+    if kind != "flushing":
+        solute = replace(solute, decay=sometimes(0.2, between(0.1, 10) / (transit + delay), 0))
+    inlet = [(0.0, 1.0), (transit * between(1e-2, 0.9), 0.0)][: 1 + (kind == "pulse")]
+    return replace(case, solute=solute, inlet=inlet, end=end, probes=probes, is_flushed=bool(kind == "flushing"))
+
+
+def judge(case: Case, program: Path, folder: Path) -> Verdict:
+    """Runs a case, and compares its curves with a reference."""
+    command = [program, "run", case.write(folder), "--out", folder / "results", "--quiet"]
+    subprocess.run(command, check=True, capture_output=True)
+    rows, curves = case.read(folder / "results")
+    some = rows[1 :: 1 + len(rows) // ROWS_CHECKED]
+    middles = ((rows[1:] + rows[:-1]) / 2)[:: 1 + len(rows) // ROWS_CHECKED]
+    times = np.unique(np.r_[some, middles, np.geomspace(1e-6, 1, 400) * case.end])
+    found = np.column_stack([np.interp(times, rows, curve) for curve in curves.T])
+
+    flow, solute = case.flow(), case.solute
+    nodes = [flow.network.nearest(probe) for probe in case.probes]
+    reference = Paths.of(flow, solute, nodes) or Response(flow, solute, nodes, 1e-9, 16384)
+
+    def exact(times: Reals) -> tuple[Reals, Reals]:
+        values, errors = reference.at(times, case.inlet)
+        return 1 - values if case.is_flushed else values, errors
+
+    values, doubts = exact(times)
+    errors = np.abs(found - values)
+    if not (solute.dispersivity or solute.diffusion or solute.porosity):
+        near = np.stack([exact(times * shift)[0] for shift in 1 + OF_TIME * np.linspace(-1e-3, 1e-3, 9)])
+        errors = np.abs(found - found.clip(near.min(axis=0), near.max(axis=0)))
+    peaks = np.maximum(np.abs(values * (doubts < 1e-3 * np.abs(values))).max(axis=0), FLOOR)
+    own = np.maximum(np.abs(values), FLOOR)
+    is_sure = doubts < 0.2 * np.minimum(OF_PEAK * peaks, OF_VALUE * own)
+    summary = json.loads((folder / "results/summary.json").read_text())
+    return Verdict(
+        of_peak=float((is_sure * errors / peaks).max()),
+        of_value=float((is_sure * errors / own).max()),
+        unsure=float(1 - is_sure.mean()),
+        rows=len(rows),
+        warnings=[warning["code"] for warning in summary["coded_warnings"]],
+    )
+
+
+def main() -> int:
+    """Prints a line for each network. The status is 1 if any fails."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--program", type=Path, default=Path(__file__).parents[1] / "target/release/fissura")
+    parser.add_argument("--seeds", type=int, nargs=2, default=[0, 200], metavar=("FIRST", "END"))
+    parser.add_argument("--snap", type=float, help="in place of the default, in metres")
+    parser.add_argument("--keep", type=Path, help="a folder for the cases and their results")
+    options, verdicts = parser.parse_args(), []
+    with tempfile.TemporaryDirectory() as scratch:
+        for seed in range(*options.seeds):
+            case = draw(seed)
+            if options.snap:
+                case = replace(case, mesh=case.mesh | {"snap": options.snap})
+            verdict = judge(case, options.program, (options.keep or Path(scratch)) / str(seed))
+            verdicts.append(verdict)
+            print(
+                f"{seed:4} {len(case.traces):3} traces, dispersivity {case.solute.dispersivity:.3f}: "
+                f"{verdict.of_peak:.1e} of peak, {verdict.of_value:.1e} of value, "
+                f"{verdict.unsure:4.0%} unsure, {verdict.rows:5} rows",
+                *verdict.warnings,
+                "" if verdict.passes() else "FAILS",
+                flush=True,
+            )
+    passed = sum(verdict.passes() for verdict in verdicts)
+    print(
+        f"{passed} of {len(verdicts)} pass. At worst {max(own.of_peak for own in verdicts):.1e} "
+        f"of a peak, and {max(own.of_value for own in verdicts):.1e} of a value."
+    )
+    return int(passed < len(verdicts))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,80 @@
+//! Which models are solved in the Laplace domain.
+
+use crate::grid::Grid;
+use crate::model::{Advection, Integrator, Model, Regime};
+use crate::problem::ConditionSet;
+use crate::support::{Error, Key};
+
+/// Why a model must go by steps.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hindrance(pub &'static str);
+
+impl Hindrance {
+    pub const CHANGING_FLOW: Self = Self("the flow changes in time");
+
+    /// An error if the model asks for the Laplace domain by name.
+    pub fn refuse_if_asked(self, model: &Model) -> Result<Self, Error> {
+        if model.numerics.integrator != Integrator::Laplace {
+            return Ok(self);
+        }
+        let cause = format!("\"laplace\" cannot be used: {}", self.0);
+        Err(Key::new("numerics", "integrator")
+            .problem(cause, "Use \"auto\".")
+            .into())
+    }
+}
+
+/// Whether the model asks for the Laplace domain, or leaves the choice open for a network of lines.
+pub(crate) fn is_wanted(model: &Model, grid: &Grid) -> bool {
+    let is_open = model.numerics.integrator == Integrator::Auto
+        && grid.cells().is_empty()
+        && model.species().next().is_some();
+    is_open || model.numerics.integrator == Integrator::Laplace
+}
+
+/// What can be told before the flow is solved.
+pub(crate) fn check(
+    model: &Model,
+    grid: &Grid,
+    conditions: &[ConditionSet],
+) -> Result<(), Hindrance> {
+    let mut water = conditions.iter().flat_map(|set| set.water.inputs());
+    let mut species = grid.media.iter().flat_map(|medium| &medium.species);
+    let has_step = model.time.as_ref().is_some_and(|time| time.step.is_some());
+    let hindrances = [
+        (!grid.cells().is_empty(), Hindrance("the rock is meshed")),
+        (
+            model.regime == Regime::Transient,
+            Hindrance("the flow is transient"),
+        ),
+        (model.is_unsaturated(), Hindrance("the flow is unsaturated")),
+        (
+            water.any(|input| input.value.varies_in_time()),
+            Hindrance::CHANGING_FLOW,
+        ),
+        (
+            species.any(|own| own.isotherm.is_some()),
+            Hindrance("sorption is not linear"),
+        ),
+        (
+            matches!(
+                model.numerics.advection,
+                Advection::Galerkin | Advection::Upstream
+            ),
+            Hindrance("`advection` asks for a scheme on the mesh"),
+        ),
+        (
+            model.numerics.integrator == Integrator::Auto
+                && model.numerics.advection == Advection::Bounded,
+            Hindrance("`advection` asks for a scheme on the mesh"),
+        ),
+        (
+            model.numerics.integrator == Integrator::Auto && has_step,
+            Hindrance("`time.step` asks for steps"),
+        ),
+    ];
+    hindrances
+        .into_iter()
+        .find(|(holds, _)| *holds)
+        .map_or(Ok(()), |(_, hindrance)| Err(hindrance))
+}

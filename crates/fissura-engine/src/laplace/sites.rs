@@ -1,0 +1,271 @@
+//! Concentrations at points: curves that every row has, and snapshots of everything else.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use fissura_laplace::{Column, Site};
+use fissura_mesh::Location;
+
+use super::{Chain, LaplaceTransport, Setting, Solved};
+use crate::support::ElementId;
+
+/// How many points become curves: before the run starts, and after, when each takes a new solution.
+const MOST_CURVES: usize = 4000;
+const MOST_LATE_CURVES: usize = 64;
+/// Snapshots of the outputs ahead are taken together, up to this many values and this many times.
+const MOST_VALUES: usize = 4_000_000;
+const MOST_TIMES: usize = 256;
+
+/// The points that callers have located. They do so through a shared reference.
+#[derive(Default)]
+pub(super) struct Sites(Mutex<Located>);
+
+#[derive(Default)]
+struct Located {
+    /// By element, and by the bits of the share of the way along it.
+    places: HashMap<(usize, u64), Place>,
+    curves: Vec<Site>,
+    /// How many of those the solutions have.
+    adopted: usize,
+    stations: Vec<Site>,
+    of_stations: Arc<Snapshots>,
+    of_nodes: Arc<Snapshots>,
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    site: Site,
+    curve: Option<usize>,
+    station: Option<usize>,
+}
+
+/// By time and then by species, the values at some sites.
+#[derive(Clone, Default)]
+struct Snapshots {
+    times: Vec<f64>,
+    values: Vec<Vec<Vec<f64>>>,
+}
+
+impl Sites {
+    fn lock(&self) -> MutexGuard<'_, Located> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn has_new_curves(&self) -> bool {
+        let located = self.lock();
+        located.adopted < located.curves.len()
+    }
+
+    /// The curves that the next solutions are to have.
+    pub fn adopt_curves(&self) -> Vec<Site> {
+        let mut located = self.lock();
+        located.adopted = located.curves.len();
+        located.curves.clone()
+    }
+
+    /// Drops the snapshots, which may be of inputs that no longer hold.
+    pub fn forget(&self) {
+        let mut located = self.lock();
+        (located.of_stations, located.of_nodes) = Default::default();
+    }
+}
+
+impl Snapshots {
+    fn get(&self, time: f64, species: usize) -> Option<&[f64]> {
+        Some(&self.values[self.times.iter().position(|&own| own == time)?][species])
+    }
+}
+
+impl LaplaceTransport {
+    /// Notes a point that will be read: at every row if it is a curve, or else at a few times.
+    pub fn watch(&self, location: &Location, is_curve: bool) {
+        self.place(location, is_curve);
+    }
+
+    /// The element of each curve, and the share of the way along it.
+    pub fn curve_places(&self) -> Vec<[f64; 2]> {
+        let located = self.sites.lock();
+        let mut curves: Vec<_> = located
+            .places
+            .iter()
+            .filter_map(|(key, place)| Some((place.curve?, *key)))
+            .collect();
+        curves.sort_unstable();
+        curves
+            .into_iter()
+            .map(|(_, (element, share))| [element as f64, f64::from_bits(share)])
+            .collect()
+    }
+
+    /// Watches the curves of an earlier solver.
+    pub fn watch_places(&self, places: &[[f64; 2]]) {
+        let count = self
+            .network
+            .pieces
+            .all
+            .last()
+            .map_or(0, |piece| piece.element.0 + 1);
+        for &[element, share] in places
+            .iter()
+            .filter(|[element, share]| (*element as usize) < count && (0.0..=1.0).contains(share))
+        {
+            self.place_on(element as usize, share, true);
+        }
+    }
+
+    fn place(&self, location: &Location, is_curve: bool) -> Place {
+        self.place_on(
+            location.element,
+            location.weights[1].clamp(0.0, 1.0),
+            is_curve,
+        )
+    }
+
+    fn place_on(&self, element: usize, share: f64, is_curve: bool) -> Place {
+        let mut located = self.sites.lock();
+        let Located {
+            places,
+            curves,
+            stations,
+            adopted,
+            ..
+        } = &mut *located;
+        let new = || Place {
+            site: self.network.site(ElementId(element), share),
+            curve: None,
+            station: None,
+        };
+        let place = places.entry((element, share.to_bits())).or_insert_with(new);
+        if is_curve
+            && place.curve.is_none()
+            && curves.len()
+                < if self.has_started() {
+                    MOST_LATE_CURVES
+                } else {
+                    MOST_CURVES
+                }
+        {
+            place.curve = Some(curves.len());
+            curves.push(place.site);
+        }
+        if place.station.is_none()
+            && place
+                .curve
+                .is_none_or(|curve| self.has_started() && curve >= *adopted)
+        {
+            place.station = Some(stations.len());
+            stations.push(place.site);
+        }
+        *place
+    }
+
+    /// A point's place among the curves of the present solutions.
+    pub(super) fn curve_at(&self, location: &Location) -> Option<usize> {
+        let curve = self.place(location, false).curve?;
+        (curve < self.sites.lock().adopted || !self.has_started()).then_some(curve)
+    }
+
+    pub fn sample(&self, setting: Setting, species: usize, location: &Location) -> Option<f64> {
+        let (chain, member) = self.chain(species);
+        if let Some(curve) = self.curve_at(location) {
+            return Some(chain.bounded(member, chain.value(member, Column::Probe(curve))));
+        }
+        let (station, known) = (
+            self.place(location, false).station?,
+            self.sites.lock().of_stations.clone(),
+        );
+        let covered = known.get(self.time, species).map_or(0, <[f64]>::len);
+        if station < covered {
+            return Some(known.get(self.time, species)?[station]);
+        }
+        // No lock is held meanwhile, since the thread pool may run other callers on this thread.
+        let missing = self.sites.lock().stations[covered..].to_vec();
+        let times = if covered > 0 {
+            known.times.clone()
+        } else {
+            self.snapshot_times(setting, missing.len())
+        };
+        let mut snapshots = self.snapshots(&missing, times);
+        for (new, old) in snapshots
+            .values
+            .iter_mut()
+            .flatten()
+            .zip(known.values.iter().flatten().filter(|_| covered > 0))
+        {
+            new.splice(..0, old.iter().copied());
+        }
+        let value = snapshots.get(self.time, species)?[station];
+        self.sites.lock().of_stations = Arc::new(snapshots);
+        Some(value)
+    }
+
+    /// The present concentration at each node of the grid.
+    pub fn field(&self, setting: Setting, species: usize) -> Vec<f64> {
+        let known = self.sites.lock().of_nodes.clone();
+        if let Some(values) = known.get(self.time, species) {
+            return values.to_vec();
+        }
+        let (nodes, sites): (Vec<usize>, Vec<Site>) = self
+            .network
+            .grid_sites(setting.domain.grid.size())
+            .into_iter()
+            .unzip();
+        let mut snapshots = self.snapshots(&sites, self.snapshot_times(setting, sites.len()));
+        for values in snapshots.values.iter_mut().flatten() {
+            let by_edge = values.clone();
+            nodes
+                .iter()
+                .zip(by_edge)
+                .for_each(|(&node, value)| values[node] = value);
+        }
+        let values = snapshots
+            .get(self.time, species)
+            .map_or_else(Vec::new, <[f64]>::to_vec);
+        self.sites.lock().of_nodes = Arc::new(snapshots);
+        values
+    }
+
+    /// The present time, with the outputs of its batch if it is one. Batches are the same in a
+    /// resumed run.
+    fn snapshot_times(&self, setting: Setting, sites: usize) -> Vec<f64> {
+        let Some(time) = setting.model.time.as_ref().filter(|_| !self.is_controlled) else {
+            return vec![self.time];
+        };
+        let mut outputs: Vec<f64> = time
+            .outputs
+            .iter()
+            .map(|output| output.min(time.end))
+            .filter(|&output| output > 0.0)
+            .collect();
+        outputs.sort_by(f64::total_cmp);
+        let size = (MOST_VALUES / (sites * self.members.len()).max(1)).clamp(1, MOST_TIMES);
+        outputs
+            .chunks(size)
+            .find(|batch| batch.contains(&self.time))
+            .map_or(vec![self.time], <[f64]>::to_vec)
+    }
+
+    fn snapshots(&self, sites: &[Site], times: Vec<f64>) -> Snapshots {
+        let mut values = vec![vec![Vec::new(); self.members.len()]; times.len()];
+        for chain in &self.chains {
+            for (by_species, found) in values.iter_mut().zip(chain.snapshots(sites, &times)) {
+                for (member, &species) in chain.species.iter().enumerate() {
+                    let own = found.iter().skip(member).step_by(chain.species.len());
+                    by_species[species] = own.map(|&value| chain.bounded(member, value)).collect();
+                }
+            }
+        }
+        Snapshots { times, values }
+    }
+}
+
+impl Chain {
+    /// For each time, every member at each site.
+    pub(super) fn snapshots(&self, sites: &[Site], times: &[f64]) -> Vec<Vec<f64>> {
+        match &self.solved {
+            Solved::InTime(solution) => solution.snapshots(sites, times),
+            Solved::Steady(steady) => vec![steady.at(sites); times.len()],
+            Solved::NotYet => vec![vec![f64::NAN; sites.len() * self.species.len()]; times.len()],
+        }
+    }
+}

@@ -1,0 +1,388 @@
+//! True jumps: what reaches a place along paths with no dispersion and no walls.
+//!
+//! No series converges at a jump. So the jumps are followed through the network in time, taken out
+//! of the transforms, and added to the curves exactly. That is right whichever jumps are taken out,
+//! so where there are too many, the least are left to the series.
+
+use crate::columns::{Column, Columns, Part};
+use crate::elimination::{Lists, blocks};
+use crate::lanes::Lanes;
+use crate::problem::{LoadKind, Problem, Site};
+
+/// Later jumps, in units of the run, do not disturb its series.
+const HORIZON: f64 = 2.5;
+/// The jumps that are followed along all edges together, and the bounds on those of one node.
+const EFFORT: usize = 6_000_000;
+const FEWEST: usize = 32;
+const MOST: usize = 4096;
+/// Ages that differ by this share are one, as those of the many equal paths of a lattice are.
+const SAME_AGE: f64 = 1e-11;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Jump {
+    pub age: f64,
+    pub rise: f64,
+}
+
+/// The jumps of one column's response to a step, or else of its slope.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Arrivals {
+    pub jumps: Vec<Jump>,
+    are_of_slope: bool,
+    /// Just after each jump: the sum of the jumps, its integral over age, and the integral of that.
+    sums: Vec<[f64; 3]>,
+}
+
+impl Arrivals {
+    fn new(jumps: Vec<Jump>, are_of_slope: bool) -> Self {
+        let (mut sums, mut last) = (Vec::new(), (0.0, [0.0; 3]));
+        for jump in &jumps {
+            let mut own = advanced(last.1, jump.age - last.0);
+            own[0] += jump.rise;
+            sums.push(own);
+            last = (jump.age, own);
+        }
+        Self {
+            jumps,
+            are_of_slope,
+            sums,
+        }
+    }
+
+    /// Their part of the column at an age, and its integral from age 0.
+    #[inline]
+    pub fn at(&self, age: f64) -> [f64; 2] {
+        let Some(last) = self
+            .jumps
+            .partition_point(|jump| jump.age <= age)
+            .checked_sub(1)
+        else {
+            return [0.0; 2];
+        };
+        let [sum, once, twice] = advanced(self.sums[last], age - self.jumps[last].age);
+        if self.are_of_slope {
+            [once, twice]
+        } else {
+            [sum, once]
+        }
+    }
+
+    /// Their part of its transform.
+    #[inline(always)]
+    pub fn transform(&self, s: Lanes) -> Lanes {
+        let (mut sum, step) = (Lanes::ZERO, s.recip());
+        // Later ones have vanished at these points.
+        for jump in self
+            .jumps
+            .iter()
+            .take_while(|jump| jump.age * s.re[0] < 50.0)
+        {
+            sum = sum + (s * -jump.age).exp() * jump.rise;
+        }
+        if self.are_of_slope {
+            sum * step * step
+        } else {
+            sum * step
+        }
+    }
+}
+
+fn advanced([sum, once, twice]: [f64; 3], by: f64) -> [f64; 3] {
+    [sum, once + sum * by, twice + (once + sum * by / 2.0) * by]
+}
+
+/// For every column of every channel.
+pub(crate) fn find(problem: &Problem) -> Vec<Arrivals> {
+    let columns = Columns::of(problem);
+    let mut all = vec![Arrivals::default(); problem.channels.len() * columns.count()];
+    for (channel, all) in all.chunks_exact_mut(columns.count()).enumerate() {
+        for member in (0..columns.members).filter(|&member| {
+            problem.channels[channel]
+                .loads
+                .iter()
+                .any(|load| load.member == member)
+        }) {
+            let paths = Paths::new(problem, channel, member);
+            let mut put = |column, jumps: &[Jump], are_of_slope| {
+                all[columns.index(member, column)] = Arrivals::new(jumps.to_vec(), are_of_slope)
+            };
+            let mut stored = Vec::new();
+            for account in 0..problem.accounts.len() {
+                let jumps = paths.of_account(account);
+                put(Column::Rate(account), &jumps, false);
+                put(Column::Total(account), &jumps, true);
+                stored.extend(jumps);
+            }
+            // What the accounts have in common with storage cancels, so the budget stays closed.
+            let stored = merged(stored, usize::MAX);
+            put(Column::Growth(Part::Fractures), &stored, false);
+            put(Column::Gain(Part::Fractures), &stored, true);
+            for (probe, &site) in problem.probes.iter().enumerate() {
+                put(Column::Probe(probe), &paths.at_site(site), false);
+            }
+        }
+    }
+    all
+}
+
+/// The jumps of one member at the nodes, after a step of one channel.
+struct Paths<'a> {
+    problem: &'a Problem,
+    channel: usize,
+    member: usize,
+    /// Each edge's concentration at age 0.
+    initial: Vec<f64>,
+    at_nodes: Vec<Vec<Jump>>,
+}
+
+/// Water that enters a node from another.
+#[derive(Clone, Copy)]
+struct Feed {
+    from: usize,
+    to: usize,
+    water: f64,
+    /// None for a link.
+    edge: Option<usize>,
+}
+
+impl<'a> Paths<'a> {
+    fn new(problem: &'a Problem, channel: usize, member: usize) -> Self {
+        let (count, own) = (problem.points.len(), &problem.members[member]);
+        let mut paths = Self {
+            initial: vec![0.0; problem.edges.len()],
+            at_nodes: vec![Vec::new(); count],
+            problem,
+            channel,
+            member,
+        };
+        let (mut rates, mut fixed) = (vec![0.0; count], vec![None; count]);
+        own.fixed.iter().for_each(|own| fixed[own.node] = Some(0.0));
+        for load in problem.channels[channel]
+            .loads
+            .iter()
+            .filter(|load| load.member == member)
+        {
+            match load.kind {
+                LoadKind::EdgeAmount(edge) => {
+                    paths.initial[edge] += load.value / own.media[edge].capacity
+                }
+                LoadKind::NodeRate { node, .. } => rates[node] += load.value,
+                LoadKind::Fixed(node) => {
+                    fixed[node] = Some(fixed[node].unwrap_or(0.0) + load.value)
+                }
+                LoadKind::EdgeRate { .. } | LoadKind::NodeAmount(_) | LoadKind::WallAmount(_) => {}
+            }
+        }
+        let (feeds, is_dispersed) = feeds(problem, member);
+        let into = Lists::of_pairs(
+            count,
+            feeds
+                .iter()
+                .enumerate()
+                .map(|(index, feed)| (feed.to, index)),
+        );
+        let block_of = blocks(
+            &Lists::of_pairs(count, feeds.iter().map(|feed| (feed.to, feed.from))),
+            count,
+        );
+        let mut order: Vec<usize> = (0..count).collect();
+        order.sort_unstable_by_key(|&node| block_of[node]);
+        let mut resting = vec![0.0; count];
+        for (edge, initial) in problem.edges.iter().zip(&paths.initial) {
+            edge.nodes.iter().for_each(|&node| resting[node] = *initial);
+        }
+        // A node's list is dropped once all that it feeds have it, unless a column reads it.
+        let mut readers = vec![0_u32; count];
+        let probed = problem.probes.iter().map(|site| match *site {
+            Site::Node(node) => node,
+            Site::Edge { edge, .. } | Site::Zone { edge, .. } => problem.edges[edge].nodes[0],
+        });
+        let booked = problem
+            .accounts
+            .iter()
+            .flat_map(|account| &account.water)
+            .map(|water| water.index);
+        feeds
+            .iter()
+            .map(|feed| feed.from)
+            .chain(probed)
+            .chain(booked)
+            .for_each(|node| readers[node] += 1);
+
+        let most = (EFFORT / feeds.len().max(1)).clamp(FEWEST, MOST);
+        for node in order {
+            let own = || into.of(node).iter().map(|&index| feeds[index as usize]);
+            let water = problem.inflow[node] + own().map(|feed| feed.water).sum::<f64>();
+            let is_mixture = fixed[node].is_none() && !is_dispersed[node] && water > 0.0;
+            let mut jumps = vec![Jump {
+                age: 0.0,
+                rise: if is_mixture {
+                    rates[node] / water
+                } else {
+                    fixed[node].unwrap_or(resting[node])
+                },
+            }];
+            for feed in own() {
+                if is_mixture && block_of[feed.from] != block_of[node] {
+                    let weight = feed.water / water;
+                    match feed.edge {
+                        Some(edge) => {
+                            paths.carry(edge, problem.edges[edge].length, weight, &mut jumps)
+                        }
+                        None => jumps.extend(paths.at_nodes[feed.from].iter().map(|jump| Jump {
+                            rise: jump.rise * weight,
+                            ..*jump
+                        })),
+                    }
+                }
+                readers[feed.from] -= 1;
+                if readers[feed.from] == 0 {
+                    paths.at_nodes[feed.from] = Vec::new();
+                }
+            }
+            paths.at_nodes[node] = merged(jumps, most);
+        }
+        paths
+    }
+
+    /// Adds a multiple of the jumps at a distance along an edge.
+    fn carry(&self, edge: usize, distance: f64, weight: f64, jumps: &mut Vec<Jump>) {
+        let (own, member) = (
+            &self.problem.edges[edge],
+            &self.problem.members[self.member],
+        );
+        jumps.push(Jump {
+            age: 0.0,
+            rise: weight * self.initial[edge],
+        });
+        let takes_up = own
+            .walls
+            .is_some_and(|kind| self.problem.walls[kind][self.member].rate > 0.0);
+        if member.media[edge].dispersion == 0.0 && own.discharge > 0.0 && !takes_up {
+            let delay = member.media[edge].capacity * distance / own.discharge;
+            let left = weight * (-member.decay * delay).exp();
+            let displaced = [Jump {
+                age: 0.0,
+                rise: -self.initial[edge],
+            }];
+            let delayed = displaced
+                .iter()
+                .chain(&self.at_nodes[own.nodes[0]])
+                .map(|jump| Jump {
+                    age: jump.age + delay,
+                    rise: jump.rise * left,
+                });
+            jumps.extend(delayed.take_while(|jump| jump.age < HORIZON * self.problem.end));
+        }
+    }
+
+    fn at_site(&self, site: Site) -> Vec<Jump> {
+        let mut jumps = Vec::new();
+        match site {
+            Site::Node(node) => jumps.clone_from(&self.at_nodes[node]),
+            Site::Edge { edge, distance } => self.carry(edge, distance, 1.0, &mut jumps),
+            Site::Zone { .. } => {}
+        }
+        merged(jumps, MOST)
+    }
+
+    fn of_account(&self, index: usize) -> Vec<Jump> {
+        let (problem, mut jumps) = (self.problem, Vec::new());
+        let at_once = |rise| Jump { age: 0.0, rise };
+        for load in problem.channels[self.channel]
+            .loads
+            .iter()
+            .filter(|load| load.member == self.member)
+        {
+            jumps.extend(match load.kind {
+                LoadKind::NodeRate { account, .. } if account == index => Some(at_once(load.value)),
+                LoadKind::EdgeRate { edge, account } if account == index => {
+                    Some(at_once(load.value * problem.edges[edge].length))
+                }
+                // The water that enters a Dirichlet node leaves it with that value.
+                LoadKind::Fixed(node) => {
+                    let fixed = &problem.members[self.member].fixed;
+                    let shares = fixed
+                        .iter()
+                        .filter(|own| own.node == node)
+                        .flat_map(|own| &own.accounts);
+                    let share: f64 = shares
+                        .filter(|share| share.index == index)
+                        .map(|share| share.weight)
+                        .sum();
+                    Some(at_once(share * load.value * problem.inflow[node]))
+                }
+                _ => None,
+            });
+        }
+        for water in &problem.accounts[index].water {
+            jumps.extend(self.at_nodes[water.index].iter().map(|jump| Jump {
+                rise: jump.rise * water.weight,
+                ..*jump
+            }));
+        }
+        merged(jumps, MOST)
+    }
+}
+
+/// All that carries water from node to node, and the nodes that dispersion touches.
+fn feeds(problem: &Problem, member: usize) -> (Vec<Feed>, Vec<bool>) {
+    let (own, mut feeds, mut is_dispersed) = (
+        &problem.members[member],
+        Vec::new(),
+        vec![false; problem.points.len()],
+    );
+    let mut add = |[from, to]: [usize; 2], water: f64, edge, disperses: bool| {
+        feeds.extend((water > 0.0).then_some(Feed {
+            from,
+            to,
+            water,
+            edge,
+        }));
+        is_dispersed[from] |= disperses;
+        is_dispersed[to] |= disperses;
+    };
+    for (index, (edge, medium)) in problem.edges.iter().zip(&own.media).enumerate() {
+        add(
+            edge.nodes,
+            edge.discharge,
+            Some(index),
+            medium.dispersion > 0.0,
+        );
+    }
+    for (link, transfer) in problem.links.iter().zip(&own.transfers) {
+        let ([a, b], disperses) = (link.nodes, transfer.forward.min(transfer.back) > 0.0);
+        add([a, b], transfer.forward - transfer.back, None, disperses);
+        add([b, a], transfer.back - transfer.forward, None, disperses);
+    }
+    (feeds, is_dispersed)
+}
+
+/// In the order of age, with those of one age joined. If there are too many, those stay that are
+/// largest beside what has arrived before, which keeps a first arrival however faint.
+fn merged(mut jumps: Vec<Jump>, most: usize) -> Vec<Jump> {
+    jumps.retain(|jump| jump.rise != 0.0);
+    jumps.sort_by(|a, b| a.age.total_cmp(&b.age));
+    let largest = jumps.iter().map(|jump| jump.rise.abs()).fold(0.0, f64::max);
+    jumps.dedup_by(|later, earlier| {
+        let is_same = later.age - earlier.age <= SAME_AGE * later.age;
+        earlier.rise += if is_same { later.rise } else { 0.0 };
+        is_same
+    });
+    jumps.retain(|jump| jump.rise.abs() > 1e-14 * largest);
+    if jumps.len() > most {
+        let mut arrived = 1e-6 * largest;
+        let importance = |jump: &Jump| {
+            arrived += jump.rise.abs();
+            jump.rise.abs() / arrived
+        };
+        let importances: Vec<f64> = jumps.iter().map(importance).collect();
+        let least = *importances
+            .clone()
+            .select_nth_unstable_by(most, |a, b| b.total_cmp(a))
+            .1;
+        let mut importances = importances.into_iter();
+        jumps.retain(|_| importances.next().is_some_and(|own| own > least));
+    }
+    jumps
+}

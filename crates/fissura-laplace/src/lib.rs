@@ -1,0 +1,41 @@
+//! Transport on a network of fractures with steady flow, with no mesh along them and no steps.
+//!
+//! In the Laplace domain each edge has an exact two-point solution, whatever its length and Peclet
+//! number, so only the junctions are unknowns. The one approximation is the inversion in time, a
+//! filtered Fourier series whose error is estimated and controlled.
+//!
+//! | Stage | Modules |
+//! |---|---|
+//! | What the caller describes | `problem`, `signal` |
+//! | The solution at Laplace points | `edge`, `walls`, `elimination`, `transform`, on the numbers of `lanes` and `triangular` |
+//! | Back to time | `filter`, `table`, `arrivals`, `response` |
+//! | What the caller reads | `solution`, `rows`, `snapshot` |
+
+mod algebra;
+mod arrivals;
+mod columns;
+mod edge;
+mod elimination;
+mod filter;
+mod goal;
+mod lanes;
+mod problem;
+mod response;
+mod rows;
+mod signal;
+mod snapshot;
+mod solution;
+mod table;
+mod transform;
+mod triangular;
+mod walls;
+
+pub use columns::{Column, Part};
+pub use goal::{Goal, Scale};
+pub use problem::{
+    Account, Channel, Edge, FixedNode, Link, Load, LoadKind, Medium, Member, Parent, Problem,
+    Share, Site, Transfer, WallMedium,
+};
+pub use rows::{Period, place_rows};
+pub use signal::{Change, Signal};
+pub use solution::{Reading, Solution, Steady, steady_state};

@@ -1,0 +1,221 @@
+//! What the caller describes: a network with its flow, and one solute or one decay chain on it.
+//!
+//! Properties are per length of an edge, so they include its aperture.
+
+use crate::signal::Signal;
+
+/// A network, and the members of one chain.
+#[derive(Clone, Debug, Default)]
+pub struct Problem {
+    /// Where the nodes are. That only guides the order of elimination.
+    pub points: Vec<[f64; 2]>,
+    /// The water that enters the model at each node with a concentration of its own.
+    pub inflow: Vec<f64>,
+    /// The fractures between the nodes.
+    pub edges: Vec<Edge>,
+    /// Paths between nodes that store nothing.
+    pub links: Vec<Link>,
+    /// Parents come before their daughters.
+    pub members: Vec<Member>,
+    /// The kinds of wall, each with an entry for every member.
+    pub walls: Vec<Vec<WallMedium>>,
+    /// The rows of the budget through which solute enters and leaves.
+    pub accounts: Vec<Account>,
+    /// What drives the transport.
+    pub channels: Vec<Channel>,
+    /// Where curves are wanted.
+    pub probes: Vec<Site>,
+    /// The end of the run.
+    pub end: f64,
+}
+
+/// A stretch of fracture whose properties and discharge are constant.
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    /// Upstream, then downstream.
+    pub nodes: [usize; 2],
+    /// Above 0.
+    pub length: f64,
+    /// Not negative.
+    pub discharge: f64,
+    /// Its kind of wall, if it has any.
+    pub walls: Option<usize>,
+    /// What that kind's capacities are multiplied by here.
+    pub wall_scale: f64,
+}
+
+/// A thin layer between two nodes, such as a barrier.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    /// Its first and its second.
+    pub nodes: [usize; 2],
+}
+
+/// A flow of `forward × c[first] − back × c[second]` through a link. The difference of the two is
+/// the water that passes.
+#[derive(Clone, Copy, Debug)]
+pub struct Transfer {
+    /// Not negative.
+    pub forward: f64,
+    /// Not negative.
+    pub back: f64,
+}
+
+/// One solute, or heat.
+#[derive(Clone, Debug, Default)]
+pub struct Member {
+    /// Its rate of decay.
+    pub decay: f64,
+    /// What decays into it.
+    pub parents: Vec<Parent>,
+    /// One for each edge.
+    pub media: Vec<Medium>,
+    /// One for each link.
+    pub transfers: Vec<Transfer>,
+    /// Its Dirichlet nodes. Their values are loads, and 0 without one.
+    pub fixed: Vec<FixedNode>,
+}
+
+/// A member whose decay makes another.
+#[derive(Clone, Copy, Debug)]
+pub struct Parent {
+    /// Its place in the chain.
+    pub member: usize,
+    /// The share of its decay that does so.
+    pub share: f64,
+}
+
+/// How one edge holds and spreads one member.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Medium {
+    /// b θ R.
+    pub capacity: f64,
+    /// b θ D, with mechanical dispersion. It may be 0.
+    pub dispersion: f64,
+}
+
+/// How both walls take up one member.
+#[derive(Clone, Copy, Debug)]
+pub struct WallMedium {
+    /// 2 θ′ R′ × depth.
+    pub capacity: f64,
+    /// D′ / (R′ depth²).
+    pub rate: f64,
+}
+
+/// A node whose concentration is given.
+#[derive(Clone, Debug)]
+pub struct FixedNode {
+    /// Which.
+    pub node: usize,
+    /// The accounts under which what it draws is booked.
+    pub accounts: Vec<Share>,
+}
+
+/// A weight on a node or on an account.
+#[derive(Clone, Copy, Debug)]
+pub struct Share {
+    /// Which.
+    pub index: usize,
+    /// How much.
+    pub weight: f64,
+}
+
+/// A boundary or source, as the budget sees it.
+#[derive(Clone, Debug, Default)]
+pub struct Account {
+    /// The water that enters at nodes with their own concentration; negative where it leaves.
+    pub water: Vec<Share>,
+}
+
+/// Loads that all vary in time alike. The solution is the sum over the channels.
+#[derive(Clone, Debug)]
+pub struct Channel {
+    /// At a signal of 1. Amounts are put in place anew by each rise of the signal.
+    pub loads: Vec<Load>,
+    /// What they are multiplied by.
+    pub signal: Signal,
+}
+
+/// One input of one member.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Load {
+    /// Its place in the chain.
+    pub member: usize,
+    /// What is given, and where.
+    pub kind: LoadKind,
+    /// How much.
+    pub value: f64,
+}
+
+/// What a [`Load`] gives.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LoadKind {
+    /// The concentration of this Dirichlet node.
+    Fixed(usize),
+    /// An amount per time, with or without water.
+    NodeRate {
+        /// Where.
+        node: usize,
+        /// Where it is booked.
+        account: usize,
+    },
+    /// An amount per time and length.
+    EdgeRate {
+        /// Where.
+        edge: usize,
+        /// Where it is booked.
+        account: usize,
+    },
+    /// An amount at this node.
+    NodeAmount(usize),
+    /// An amount per length in this edge's fracture.
+    EdgeAmount(usize),
+    /// An amount per length, spread evenly through this edge's walls.
+    WallAmount(usize),
+}
+
+/// A place whose concentration is read.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Site {
+    /// A node.
+    Node(usize),
+    /// A point within an edge.
+    Edge {
+        /// Which.
+        edge: usize,
+        /// From its upstream end.
+        distance: f64,
+    },
+    /// An immobile zone that stands for part of an edge's walls, with a first-order exchange.
+    Zone {
+        /// Which.
+        edge: usize,
+        /// From its upstream end.
+        distance: f64,
+        /// Its rate over that of the walls.
+        rate: f64,
+    },
+}
+
+impl LoadKind {
+    pub(crate) fn edge(self) -> Option<usize> {
+        match self {
+            Self::EdgeRate { edge, .. } | Self::EdgeAmount(edge) | Self::WallAmount(edge) => {
+                Some(edge)
+            }
+            Self::Fixed(_) | Self::NodeRate { .. } | Self::NodeAmount(_) => None,
+        }
+    }
+}
+
+impl Problem {
+    /// Whether anything moves along an edge.
+    pub(crate) fn is_live(&self, edge: usize) -> bool {
+        self.edges[edge].discharge > 0.0
+            || self
+                .members
+                .iter()
+                .any(|member| member.media[edge].dispersion > 0.0)
+    }
+}

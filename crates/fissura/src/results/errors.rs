@@ -1,0 +1,79 @@
+//! The estimated errors of the curves: their two tables, and their part of the summary.
+
+use fissura_engine::{CurveError, Heat, Probe, Simulation};
+use serde_json::{Map, Value as Json, json};
+
+use crate::balances::Balances;
+use crate::case::Case;
+
+pub(super) const PROBES: &str = "probes.error.csv";
+pub(super) const BOUNDARIES: &str = "boundaries.error.csv";
+
+/// For each column of `probes.csv`.
+pub(super) fn of_probes(
+    simulation: &Simulation,
+    probes: &[Option<Probe>],
+) -> Vec<Option<CurveError>> {
+    let fields = simulation.field_names();
+    let columns = probes
+        .iter()
+        .flat_map(|probe| fields.iter().map(move |field| (probe, field)));
+    columns
+        .map(|(probe, field)| simulation.sample_error(probe.as_ref()?, field))
+        .collect()
+}
+
+/// For each column of `boundaries.csv`.
+pub(super) fn of_boundaries(
+    case: &Case,
+    simulation: &Simulation,
+    balances: &Balances,
+) -> Vec<Option<CurveError>> {
+    let error = |(column, _): (Vec<&str>, f64)| {
+        let quantity = if column[1] == "heat" && case.has_heat() {
+            Heat::FIELD
+        } else {
+            column[1]
+        };
+        Some(simulation.boundary_errors(column[0], quantity)?[column.len() - 2])
+    };
+    balances.exchanges().map(error).collect()
+}
+
+/// The present errors, with NaN where there is no estimate.
+pub(super) fn now(errors: Vec<Option<CurveError>>) -> impl Iterator<Item = f64> {
+    errors
+        .into_iter()
+        .map(|error| error.map_or(f64::NAN, |error| error.now))
+}
+
+pub(super) fn summary(case: &Case, simulation: &Simulation) -> Json {
+    let (accuracy, balances, fields) = (
+        simulation.accuracy(),
+        case.balances(simulation),
+        simulation.field_names(),
+    );
+    let probes: Vec<_> = case
+        .probes
+        .iter()
+        .map(|probe| simulation.probe(probe.at).ok())
+        .collect();
+    let columns = case
+        .probes
+        .iter()
+        .flat_map(|probe| fields.iter().map(|field| format!("{}.{field}", probe.name)));
+    let columns = columns.chain(balances.exchanges().map(|(column, _)| column.join(".")));
+    let errors = of_probes(simulation, &probes)
+        .into_iter()
+        .chain(of_boundaries(case, simulation, &balances));
+    let curves: Map<_, _> = columns
+        .zip(errors)
+        .filter_map(|(column, error)| Some((column, json!(error?.share))))
+        .collect();
+    let mut summary = json!({ "asked": accuracy.asked.map_or(json!(false), |asked| json!(asked)), "met": accuracy.met });
+    if let Some(reason) = accuracy.reason {
+        summary["reason"] = json!(reason);
+    }
+    summary["curves"] = curves.into();
+    summary
+}
