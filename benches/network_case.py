@@ -37,7 +37,9 @@ class Case:
         traces = self.traces
         for probe in self.probes:
             starts, ends = traces[:, :2], traces[:, 2:4]
-            lengths = [np.hypot(*(a - b).T) for a, b in [(starts, probe), (probe, ends), (starts, ends)]]
+            lengths = [
+                np.hypot(*(a - b).T) for a, b in [(starts, probe), (probe, ends), (starts, ends)]
+            ]
             hit = int(np.argmin(lengths[0] + lengths[1] - lengths[2]))
             halves = np.tile(traces[hit], (2, 1))
             halves[0, 2:4] = halves[1, :2] = probe

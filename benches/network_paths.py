@@ -26,14 +26,14 @@ class Paths:
 
     @staticmethod
     def of(flow: Flow, solute: Solute, nodes: Sequence[int]) -> "Paths | None":
-        """None if the solute disperses, decays or meets the end of a wall, or paths are too many."""
+        """None with dispersion, decay or finite walls, or if the paths are too many."""
         if solute.dispersivity or solute.diffusion or solute.decay or np.isfinite(solute.depth):
             return None
-        network, live = flow.network, np.flatnonzero(flow.discharge)
+        network, live = flow.network, np.flatnonzero(flow.discharge).tolist()
         uptake = 2 * solute.porosity * np.sqrt(solute.pore_diffusion * solute.wall_retardation)
         feeds: dict[int, list[int]] = {node: [] for node in range(len(flow.inflow))}
         for edge in live:
-            feeds[flow.edges[edge, 1]].append(int(edge))
+            feeds[flow.edges[edge, 1]].append(edge)
         upstream = {node: flow.edges[edges, 0].tolist() for node, edges in feeds.items()}
         paths: dict[int, Reals] = {}
         for node in TopologicalSorter(upstream).static_order():
@@ -42,7 +42,9 @@ class Paths:
             found = [np.array([[entering / water, 0.0, 0.0]])]
             for edge in feeds[node]:
                 slowness = network.lengths[edge] / flow.discharge[edge]
-                gains = slowness * np.array([0, solute.retardation * network.apertures[edge], uptake])
+                gains = slowness * np.array(
+                    [0, solute.retardation * network.apertures[edge], uptake]
+                )
                 share = flow.discharge[edge] / water
                 found.append(paths[flow.edges[edge, 0]] * [share, 1, 1] + gains)
             joined = np.vstack(found)

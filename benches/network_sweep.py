@@ -1,7 +1,8 @@
 """Seeded networks at default settings, against references that share no code with fissura.
 
 Each curve must be within 1e-3 of its peak, and within 2% of its value down to 1e-6 of the source.
-That is checked at the rows, and on straight lines between them. A true jump may be 0.5% off in time.
+That is checked at the rows, and on straight lines between them. A true jump must come within 5e-6
+of its time.
 """
 
 import argparse
@@ -18,7 +19,7 @@ from network_case import Case, random_traces
 from network_exact import Reals, Response, Solute
 from network_paths import Paths
 
-OF_PEAK, OF_VALUE, FLOOR, OF_TIME = 1e-3, 0.02, 1e-6, 0.005
+OF_PEAK, OF_VALUE, FLOOR, OF_TIME = 1e-3, 0.02, 1e-6, 5e-6
 SIDE = 50.0
 ROWS_CHECKED = 600
 
@@ -72,24 +73,46 @@ def draw(seed: int) -> Case:
     wet = np.isin(flow.edges, flow.edges[flow.discharge > 0]).any(axis=1) * network.lengths
     edges = [random.choice(len(own), p=own / own.sum()) for own in (lengths, lengths, wet)]
     shares = random.uniform(0.05, 0.95, 3)
-    probes = [[1 - s, s] @ network.points[flow.edges[e]] for e, s in zip(edges, shares, strict=True)]
+    probes = [
+        [1 - s, s] @ network.points[flow.edges[e]] for e, s in zip(edges, shares, strict=True)
+    ]
 
     # The time by which much has arrived: that of the water, and that of the walls.
     per_water = flow.discharge.clip(max=0.05 * water) @ network.lengths / 0.05 / water**2
     transit = solute.retardation * per_water * np.average(network.apertures, weights=flow.discharge)
     holding = 2 * solute.porosity * solute.wall_retardation * per_water
-    delay = min(holding**2 * solute.pore_diffusion / solute.wall_retardation / 4, holding * solute.depth) if holding else 0
+    delay = (
+        min(
+            holding**2 * solute.pore_diffusion / solute.wall_retardation / 4, holding * solute.depth
+        )
+        if holding
+        else 0
+    )
     end = float(transit + delay) * between(1, 300)
     kind = random.choice(["step", "pulse", "flushing"])
     if kind != "flushing":
         solute = replace(solute, decay=sometimes(0.2, between(0.1, 10) / (transit + delay), 0))
     inlet = [(0.0, 1.0), (transit * between(1e-2, 0.9), 0.0)][: 1 + (kind == "pulse")]
-    return replace(case, solute=solute, inlet=inlet, end=end, probes=probes, is_flushed=bool(kind == "flushing"))
+    return replace(
+        case,
+        solute=solute,
+        inlet=inlet,
+        end=end,
+        probes=probes,
+        is_flushed=bool(kind == "flushing"),
+    )
 
 
 def judge(case: Case, program: Path, folder: Path) -> Verdict:
     """Runs a case, and compares its curves with a reference."""
-    command = [program, "run", case.write(folder), "--out", folder / "results", "--quiet"]
+    command: list[str | Path] = [
+        program,
+        "run",
+        case.write(folder),
+        "--out",
+        folder / "results",
+        "--quiet",
+    ]
     subprocess.run(command, check=True, capture_output=True)
     rows, curves = case.read(folder / "results")
     some = rows[1 :: 1 + len(rows) // ROWS_CHECKED]
@@ -108,7 +131,7 @@ def judge(case: Case, program: Path, folder: Path) -> Verdict:
     values, doubts = exact(times)
     errors = np.abs(found - values)
     if not (solute.dispersivity or solute.diffusion or solute.porosity):
-        near = np.stack([exact(times * shift)[0] for shift in 1 + OF_TIME * np.linspace(-1e-3, 1e-3, 9)])
+        near = np.stack([exact(times * shift)[0] for shift in 1 + OF_TIME * np.linspace(-1, 1, 9)])
         errors = np.abs(found - found.clip(near.min(axis=0), near.max(axis=0)))
     peaks = np.maximum(np.abs(values * (doubts < 1e-3 * np.abs(values))).max(axis=0), FLOOR)
     own = np.maximum(np.abs(values), FLOOR)
@@ -119,27 +142,28 @@ def judge(case: Case, program: Path, folder: Path) -> Verdict:
         of_value=float((is_sure * errors / own).max()),
         unsure=float(1 - is_sure.mean()),
         rows=len(rows),
-        warnings=[warning["code"] for warning in summary["coded_warnings"]],
+        warnings=summary["warning_codes"],
     )
 
 
 def main() -> int:
     """Prints a line for each network. The status is 1 if any fails."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--program", type=Path, default=Path(__file__).parents[1] / "target/release/fissura")
+    parser.add_argument(
+        "--program", type=Path, default=Path(__file__).parents[1] / "target/release/fissura"
+    )
     parser.add_argument("--seeds", type=int, nargs=2, default=[0, 200], metavar=("FIRST", "END"))
-    parser.add_argument("--snap", type=float, help="in place of the default, in metres")
+
     parser.add_argument("--keep", type=Path, help="a folder for the cases and their results")
     options, verdicts = parser.parse_args(), []
     with tempfile.TemporaryDirectory() as scratch:
         for seed in range(*options.seeds):
             case = draw(seed)
-            if options.snap:
-                case = replace(case, mesh=case.mesh | {"snap": options.snap})
             verdict = judge(case, options.program, (options.keep or Path(scratch)) / str(seed))
             verdicts.append(verdict)
             print(
-                f"{seed:4} {len(case.traces):3} traces, dispersivity {case.solute.dispersivity:.3f}: "
+                f"{seed:4} {len(case.traces):3} traces, "
+                f"dispersivity {case.solute.dispersivity:.3f}: "
                 f"{verdict.of_peak:.1e} of peak, {verdict.of_value:.1e} of value, "
                 f"{verdict.unsure:4.0%} unsure, {verdict.rows:5} rows",
                 *verdict.warnings,

@@ -101,6 +101,16 @@ class Result:
         return self._table("boundaries.csv")
 
     @cached_property
+    def probe_errors(self) -> Table:
+        """`probes.error.csv`: the estimated errors of `probes`; empty if there is no estimate."""
+        return self._table("probes.error.csv")
+
+    @cached_property
+    def boundary_errors(self) -> Table:
+        """`boundaries.error.csv`: the same for `boundaries`."""
+        return self._table("boundaries.error.csv")
+
+    @cached_property
     def budget(self) -> Table:
         """`budget.csv`: every term of every balance."""
         return self._table("budget.csv")

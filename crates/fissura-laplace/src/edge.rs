@@ -11,7 +11,7 @@
 //! at, so nothing overflows at any length or Peclet number.
 
 use crate::algebra::{Algebra, Exponential};
-use crate::problem::Problem;
+use crate::problem::{Edge, Medium, Problem};
 
 /// No dispersion is taken as this share of what would matter, so that one set of formulas gives
 /// its limit too: pure advection, and stagnant water that exchanges with its walls alone.
@@ -58,12 +58,11 @@ pub(crate) struct End<T> {
 
 impl<T: Algebra> Modes<T> {
     #[inline(always)]
-    pub fn new(problem: &Problem, edge: usize, uptake: &T, is_two_way: bool) -> Self {
-        let (length, discharge) = (problem.edges[edge].length, problem.edges[edge].discharge);
+    pub fn new(edge: &Edge, media: &[Medium], end: f64, uptake: &T, is_two_way: bool) -> Self {
+        let (length, discharge) = (edge.length, edge.discharge);
         let dispersion = |member: usize| {
-            let medium = problem.members[member].media[edge];
-            let least =
-                NO_DISPERSION * length * (discharge + medium.capacity * length / problem.end);
+            let medium = media[member];
+            let least = NO_DISPERSION * length * (discharge + medium.capacity * length / end);
             if medium.dispersion > least {
                 medium.dispersion
             } else {

@@ -60,7 +60,7 @@ impl Goal {
                     .any(|share| share.index == account)
             };
             largest[member] = largest[member].max(match column {
-                Column::Probe(probe) if probe < self.probes => peak(range),
+                Column::Probe(_) => peak(range),
                 Column::Rate(account) if water(account) > 0.0 && !is_fixed(account) => {
                     peak(range) / water(account)
                 }

@@ -210,6 +210,11 @@ impl LoadKind {
 }
 
 impl Problem {
+    /// One edge's medium for each member.
+    pub(crate) fn media(&self, edge: usize) -> impl Iterator<Item = Medium> {
+        self.members.iter().map(move |member| member.media[edge])
+    }
+
     /// Whether anything moves along an edge.
     pub(crate) fn is_live(&self, edge: usize) -> bool {
         self.edges[edge].discharge > 0.0

@@ -117,10 +117,7 @@ impl Table {
         // The difference swings through 0, so its envelope over one swing is taken.
         let swing = (length / points.max(1)).min(2 * STENCIL);
         for (column, inverse) in inverses.iter().enumerate() {
-            let size = inverse
-                .iter()
-                .map(|both| both.re.abs())
-                .fold(f64::MIN_POSITIVE, f64::max);
+            let size = inverse.iter().map(|both| both.re.abs()).fold(0.0, f64::max);
             let differences: Vec<f32> = inverse
                 .iter()
                 .map(|both| ((both.re - both.im).abs() / size - NOISE).max(0.0) as f32)

@@ -10,13 +10,15 @@ use crate::columns::{Column, Columns, Part};
 use crate::edge::{End, Modes, is_two_way};
 use crate::elimination::{Dependence, Elimination, Lists, System};
 use crate::lanes::{Lanes, vectorised};
-use crate::problem::{Load, LoadKind, Problem, Site};
+use crate::problem::{Edge, Load, LoadKind, Medium, Problem, Site};
 use crate::triangular::Triangular;
 use crate::walls::{Walls, reactions};
 
 /// An edge that takes part, with the slots of its ends' couplings.
 struct Active {
     edge: usize,
+    own: Edge,
+    has_loads: bool,
     rows: [usize; 2],
     slots: [Option<u32>; 2],
 }
@@ -26,9 +28,13 @@ pub(crate) struct Transform {
     elimination: Elimination,
     /// In the order of their rows, so that memory is read in order.
     active: Vec<Active>,
+    /// Theirs, with those of one edge together.
+    media: Vec<Medium>,
     link_slots: Vec<[Option<u32>; 2]>,
-    /// By row. A node that nothing reaches is given 1, and so stays at 0.
+    /// By row.
     inflow: Vec<f64>,
+    /// The rows that nothing reaches. Each is given a sink, and so stays at 0.
+    idle_rows: Vec<usize>,
     /// Each with its channel, and for each edge their places.
     edge_loads: Vec<(usize, Load)>,
     loads_of_edge: Lists,
@@ -116,6 +122,8 @@ impl Transform {
             .into_iter()
             .map(|(edge, own)| Active {
                 edge,
+                own: problem.edges[edge],
+                has_loads: !loads_of_edge.of(edge).is_empty(),
                 rows: problem.edges[edge].nodes.map(row),
                 slots: slots(own),
             })
@@ -125,13 +133,10 @@ impl Transform {
             .iter()
             .flat_map(|own| problem.edges[own.edge].nodes)
             .for_each(|node| is_reached[node] = true);
-        let mut inflow = vec![0.0; is_reached.len()];
+        let (mut inflow, mut idle_rows) = (vec![0.0; is_reached.len()], Vec::new());
         for (node, &water) in problem.inflow.iter().enumerate() {
-            inflow[row(node)] = if is_reached[node] || water > 0.0 {
-                water
-            } else {
-                1.0
-            };
+            inflow[row(node)] = water;
+            idle_rows.extend((!is_reached[node] && water <= 0.0).then_some(row(node)));
         }
         let mut fixed_rows: Vec<_> = problem
             .members
@@ -143,8 +148,13 @@ impl Transform {
         fixed_rows.dedup();
         Self {
             link_slots: links.into_iter().map(slots).collect(),
+            media: active
+                .iter()
+                .flat_map(|own| problem.media(own.edge))
+                .collect(),
             active,
             inflow,
+            idle_rows,
             edge_loads,
             loads_of_edge,
             fixed_rows,
@@ -298,12 +308,11 @@ impl<'a, T: Algebra> Point<'a, T> {
     }
 
     #[inline(always)]
-    fn uptake(&self, edge: usize) -> Uptake<T> {
-        let (members, own) = (&self.problem.members, &self.problem.edges[edge]);
+    fn uptake(&self, own: &Edge, media: &[Medium]) -> Uptake<T> {
         let fracture = T::diagonal(
-            members.len(),
+            media.len(),
             #[inline(always)]
-            |member| Lanes::real(members[member].media[edge].capacity),
+            |member| Lanes::real(media[member].capacity),
         );
         let walls = match own.walls {
             Some(kind) => self.walls[kind].holding.scaled(own.wall_scale),
@@ -363,9 +372,19 @@ impl<'a, T: Algebra> Point<'a, T> {
         }
         system.values.fill(self.zero());
         weights.fill([self.zero(), self.zero()]);
-        for &Active { edge, rows, slots } in &self.transform.active {
-            let uptake = self.uptake(edge);
-            let ends = Modes::new(problem, edge, &uptake.rate, slots[0].is_some()).ends();
+        for (active, media) in self
+            .transform
+            .active
+            .iter()
+            .zip(self.transform.media.chunks_exact(size))
+        {
+            let (
+                Active {
+                    own, rows, slots, ..
+                },
+                uptake,
+            ) = (active, self.uptake(&active.own, media));
+            let ends = Modes::new(own, media, problem.end, &uptake.rate, slots[0].is_some()).ends();
             for side in 0..2 {
                 let (
                     End {
@@ -382,8 +401,15 @@ impl<'a, T: Algebra> Point<'a, T> {
                 weights[row][0].add_product(&uptake.held[0], weight);
                 weights[row][1].add_product(&uptake.held[1], weight);
             }
-            if !self.transform.loads_of_edge.of(edge).is_empty() {
-                self.add_edge_loads(edge, rows, &uptake, &ends, &mut system.values, amounts);
+            if active.has_loads {
+                self.add_edge_loads(
+                    active.edge,
+                    *rows,
+                    &uptake,
+                    &ends,
+                    &mut system.values,
+                    amounts,
+                );
             }
         }
         for (link, slots) in self.transform.link_slots.iter().enumerate() {
@@ -463,6 +489,9 @@ impl<'a, T: Algebra> Point<'a, T> {
             loads: system.values[row * channels..][..channels].to_vec(),
         };
         let replaced = self.transform.fixed_rows.iter().map(keep).collect();
+        for &row in &self.transform.idle_rows {
+            system.sinks[row] = T::one(self.problem.members.len());
+        }
         for (index, member) in self.problem.members.iter().enumerate() {
             let clear = |entries: &mut T| {
                 (0..=index).for_each(|column| *entries.entry_mut(index, column) = Lanes::ZERO)
@@ -502,10 +531,15 @@ impl<'a, T: Algebra> Point<'a, T> {
                     Site::Edge { edge, distance } | Site::Zone { edge, distance, .. } => {
                         known.take_if(|(own, ..)| *own != edge);
                         if known.is_none() {
-                            let uptake = self.uptake(edge);
+                            let (own, media) = (
+                                &self.problem.edges[edge],
+                                Vec::from_iter(self.problem.media(edge)),
+                            );
+                            let uptake = self.uptake(own, &media);
                             let modes = Modes::new(
-                                self.problem,
-                                edge,
+                                own,
+                                &media,
+                                self.problem.end,
                                 &uptake.rate,
                                 is_two_way(self.problem, edge),
                             );

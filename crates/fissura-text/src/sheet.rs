@@ -142,7 +142,15 @@ fn is_comment(line: &str) -> bool {
 
 fn split(line: &str, separator: Option<u8>) -> Vec<String> {
     let mut cells: Vec<String> = Vec::new();
-    if let Some(separator) = separator {
+    // Building a reader costs far more than reading one line.
+    if let Some(separator) =
+        separator.filter(|_| !line.is_empty() && !line.contains(['"', '\r', '\u{feff}']))
+    {
+        cells.extend(
+            line.split(char::from(separator))
+                .map(|cell| cell.trim().to_owned()),
+        );
+    } else if let Some(separator) = separator {
         let mut reader = csv::ReaderBuilder::new();
         reader
             .has_headers(false)

@@ -2,7 +2,7 @@
 
 use fissura_engine::Warning;
 use fissura_mesh::traces::files::{Guess, Map};
-use fissura_mesh::traces::{Fate, Report, Snap, Trace};
+use fissura_mesh::traces::{Fate, Mesher, Report, Snap, Trace};
 use fissura_text::units::rounded;
 
 /// The traces of a case, and what meshing did to them.
@@ -10,6 +10,7 @@ use fissura_text::units::rounded;
 pub(crate) struct Meshed {
     pub traces: Vec<Trace>,
     pub report: Report,
+    pub mesher: Mesher,
     /// Those of the readers.
     pub warnings: Vec<Warning>,
 }
@@ -26,6 +27,15 @@ impl Meshed {
                 describe(widest),
             );
             warnings.push(Warning::new("traces-snapped", message));
+        }
+        if let Some(widest) = (report.open_gaps.iter()).max_by(|a, b| a.gap.total_cmp(&b.gap)) {
+            let message = format!(
+                "{} tip(s) stop just short of another line, so no water passes there; the widest \
+                 such gap is {}. If they should abut, give a `mesh.snap` above that",
+                report.open_gaps.len(),
+                describe(widest),
+            );
+            warnings.push(Warning::new("traces-apart", message));
         }
         let lost = (report.traces.iter())
             .filter(|trace| trace.fate == Fate::Empty && trace.mapped_length > 0.0)

@@ -21,6 +21,7 @@ mod domain;
 #[cfg(feature = "trace-files")]
 #[doc(hidden)]
 pub mod files;
+mod gaps;
 mod graph;
 mod noding;
 mod random;
@@ -86,6 +87,7 @@ pub struct Mesher {
     snap: Option<f64>,
     domain: Option<Domain>,
     lines_only: bool,
+    snaps_by_size: bool,
 }
 
 impl Mesher {
@@ -96,10 +98,13 @@ impl Mesher {
             snap: None,
             domain: None,
             lines_only: false,
+            snaps_by_size: false,
         }
     }
 
-    /// Joins what lies closer than this. Default: a thousandth of the size.
+    /// Joins what lies closer than this. Default: a thousandth of the size. With
+    /// [`lines_only`](Mesher::lines_only) the default closes no gap wider than the rounding of the
+    /// coordinates, and leaves crossings where they are.
     pub fn snap(mut self, distance: f64) -> Self {
         self.snap = Some(distance);
         self
@@ -115,6 +120,21 @@ impl Mesher {
     pub fn lines_only(mut self, lines_only: bool) -> Self {
         self.lines_only = lines_only;
         self
+    }
+
+    /// The mesher that checkpoints of format 1 were made with, if that is another.
+    #[doc(hidden)]
+    pub fn of_format_1(&self) -> Option<Self> {
+        self.keeps_crossings().then(|| Self {
+            snaps_by_size: true,
+            ..self.clone()
+        })
+    }
+
+    /// Triangles need room between the lines. Lines alone do not, and the length of a short and
+    /// narrow piece between two crossings can decide the flow.
+    fn keeps_crossings(&self) -> bool {
+        self.lines_only && self.snap.is_none() && !self.snaps_by_size
     }
 
     /// The mesh, and what became of each trace.
@@ -135,10 +155,20 @@ impl Mesher {
         let size = self.size.min(domain.bounds().diagonal());
         let segments = Segments::new(traces, &domain, size);
         self.check_node_count(&domain, &segments)?;
-        let snap = self.snap_distance(size, domain.bounds())?;
+        let reach = self.snap_distance(size, domain.bounds())?;
 
-        let mut graph = Graph::new(&segments);
-        noding::connect(&mut graph, snap)?;
+        let (mut graph, mut snap) = (Graph::new(&segments), reach);
+        if self.keeps_crossings() {
+            let bounds = domain.bounds();
+            let least = noise(bounds).max(1e-10 * bounds.diagonal());
+            snap = gaps::of_rounding(traces, bounds.diagonal())
+                .max(least)
+                .min(reach);
+            noding::close_gaps(&mut graph, snap);
+            noding::connect(&mut graph, least.min(reach))?;
+        } else {
+            noding::connect(&mut graph, snap)?;
+        }
         let cut = graph.clip(traces.len());
         let snaps = snaps::find(&graph, &segments, snap, size);
         graph.rank_owners(&attributes::apertures(traces));
@@ -146,7 +176,10 @@ impl Mesher {
         if graph.edges.iter().all(|edge| edge.traces.is_empty()) {
             return Err(nothing_inside(traces, &domain));
         }
-        let report = Report::new(traces, &graph, &segments, &cut, snaps, snap);
+        let mut report = Report::new(traces, &graph, &segments, &cut, snaps, snap);
+        if snap < reach {
+            report.open_gaps = gaps::left_open(&graph, segments.origin, reach);
+        }
 
         let rim = graph.rim();
         graph.subdivide(size);
@@ -204,9 +237,7 @@ impl Mesher {
                 "give one from 0 to half the size",
             ));
         }
-        // Across a narrower gap, rounding the coordinates would flatten cells.
-        let noise = round_off(bounds.low).max(round_off(bounds.high));
-        let least = (2e3 * noise).max(1e-6 * size);
+        let least = noise(bounds).max(1e-6 * size);
         if least > 0.1 * size {
             return Err(Error::new(
                 format!("cells of {size:?} are too small for coordinates this large"),
@@ -215,6 +246,11 @@ impl Mesher {
         }
         Ok(snap.max(least))
     }
+}
+
+/// Across a narrower gap, rounding the coordinates would flatten cells.
+fn noise(bounds: Bounds) -> f64 {
+    2e3 * round_off(bounds.low).max(round_off(bounds.high))
 }
 
 fn check_positive(what: &str, value: f64) -> Result<(), Error> {

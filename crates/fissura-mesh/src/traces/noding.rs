@@ -23,6 +23,12 @@ pub(super) fn connect(graph: &mut Graph, snap: f64) -> Result<(), Error> {
     Err(Error::new(cause, "try a smaller `snap`"))
 }
 
+/// Joins the mapped vertices to what is within reach of them, before there are any crossings.
+pub(super) fn close_gaps(graph: &mut Graph, reach: f64) {
+    merge_vertices(graph, reach);
+    attach_vertices(graph, reach);
+}
+
 /// Each vertex in turn absorbs those within reach. The rim's go first, so that it stays in place.
 fn merge_vertices(graph: &mut Graph, reach: f64) {
     let (tree, points) = (graph.vertex_tree(), &graph.points);

@@ -69,6 +69,9 @@ pub struct Report {
     pub traces: Vec<Outcome>,
     /// The snaps that made a connection.
     pub snaps: Vec<Snap>,
+    /// Tips that stop within a thousandth of the size of another line, and that the default for
+    /// lines alone has left apart.
+    pub open_gaps: Vec<Snap>,
     /// The snap distance that was used.
     pub snap_distance: f64,
 }
@@ -124,6 +127,7 @@ impl Report {
         Self {
             traces: traces.iter().enumerate().map(outcome).collect(),
             snaps,
+            open_gaps: Vec::new(),
             snap_distance,
         }
     }

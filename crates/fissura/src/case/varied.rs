@@ -1,14 +1,58 @@
-//! The same case with other numbers, for the trials of a fit.
+//! The same case with other numbers, for the trials of a fit, or on the mesh of a stored run.
 
-use fissura_engine::Ordering;
+use std::sync::Arc;
+
+use fissura_engine::{Model, Ordering};
 
 use super::document::Item;
 use super::reader::Reader;
 use super::slot::Slot;
 use super::{Case, build, in_order, keys};
-use crate::error::Error;
+use crate::error::{Error, Fault};
+use crate::meshed::Meshed;
+use crate::warnings::messages;
 
 impl Case {
+    /// Whether its traces were joined with their crossings left in place.
+    pub(crate) fn keeps_crossings(&self) -> bool {
+        self.meshed
+            .as_ref()
+            .is_some_and(|meshed| meshed.mesher.of_format_1().is_some())
+    }
+
+    /// This case with its traces snapped as in a checkpoint of format 1, if that differs.
+    pub(crate) fn meshed_as_in_format_1(&self) -> Result<Option<Self>, Error> {
+        let Some((own, mesher)) = self
+            .meshed
+            .as_ref()
+            .and_then(|own| Some((own, own.mesher.of_format_1()?)))
+        else {
+            return Ok(None);
+        };
+        let refuse = |error| in_order(vec![self.place(&["mesh".to_owned()], Fault::from(error))]);
+        let (mesh, report) = mesher.mesh(&own.traces).map_err(refuse)?;
+        let meshed = Meshed {
+            traces: own.traces.clone(),
+            warnings: own.warnings.clone(),
+            report,
+            mesher,
+        };
+        let mut warnings = self.warnings.clone();
+        warnings.truncate(warnings.len() - own.warnings().len());
+        warnings.extend(meshed.warnings());
+        let bare = Self {
+            model: Model::new(mesh),
+            ..self.clone()
+        };
+        Ok(Some(Self {
+            model: bare.varied(&[], None)?.model,
+            meshed: Some(Arc::new(meshed)),
+            messages: messages(&warnings),
+            warnings,
+            ..bare
+        }))
+    }
+
     /// This case with other numbers, and with no fit or profiles. It has the same mesh, unless one
     /// of the numbers shapes that.
     pub(crate) fn varied(
@@ -41,10 +85,9 @@ impl Case {
             probes: std::mem::take(&mut draft.probes),
             profiles: Vec::new(),
             fit: None,
-            model: ordering.into_iter().fold(
-                build(mesh, draft, self.units),
-                fissura_engine::Model::ordering,
-            ),
+            model: ordering
+                .into_iter()
+                .fold(build(mesh, draft, self.units), Model::ordering),
             ..self.clone()
         })
     }

@@ -25,6 +25,7 @@ const EXAMPLES: &[Example] = &[
     example!("network": "case.toml", "network.msh"),
     example!("pumping": "case.toml"),
     example!("random": "case.toml"),
+    example!("repository": "case.toml"),
     example!("tang": "case.toml"),
     example!("well": "case.toml", "spill.csv"),
 ];

@@ -22,6 +22,9 @@ const READABLE: [&[u8]; 2] = [b"1", b"2"];
 pub(crate) struct Checkpoint {
     /// The fingerprint of the case and of the files that it names.
     pub case: String,
+    /// Whether traces were joined with their crossings left in place, as never in format 1.
+    #[serde(default)]
+    pub keeps_crossings: bool,
     /// Each table, and how many of its bytes are finished.
     pub tables: Vec<(String, u64)>,
     /// The times of the fields that are written.

@@ -224,6 +224,7 @@ impl<'a> Recorder<'a> {
         };
         let checkpoint = Checkpoint {
             case: self.case.fingerprint().to_owned(),
+            keeps_crossings: self.case.keeps_crossings(),
             tables: self.tables().map(|table| table.progress()).collect(),
             fields: self
                 .fields

@@ -78,6 +78,11 @@ fn solve(
     } else {
         None
     };
+    let stored_case = match &from {
+        Some(from) if !from.keeps_crossings => case.meshed_as_in_format_1()?,
+        _ => None,
+    };
+    let case = stored_case.as_ref().unwrap_or(case);
     let prepare = || {
         Ok((
             case.conductivity()?,

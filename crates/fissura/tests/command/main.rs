@@ -10,6 +10,7 @@ mod defaults;
 mod fit;
 mod folder;
 mod layering;
+mod lines;
 #[cfg(unix)]
 mod manual;
 mod meshes;

@@ -64,7 +64,7 @@ pub(super) fn keys(table: Table<MeshDraft>) -> Table<MeshDraft> {
         .key("traces", file(), own!(file), "A [map of fracture traces](traces.md) to mesh: GeoJSON, a shapefile, CSV, WKT or FracPaQ text.")
         .key("random", random(), own!(random), "A random network to mesh, within `domain`.")
         .key("size", quantity(LENGTH), own!(size), "The length of cell edges, for `traces` and `random`.")
-        .key("snap", quantity(LENGTH), own!(snap), "Traces closer than this are joined. Default: `size` / 1000.")
+        .key("snap", quantity(LENGTH), own!(snap), "Traces closer than this are joined. Default: `size` / 1000, but for lines alone [only what rounding has parted](traces.md#cleaning).")
         .key("domain", domain, own!(domain), "The ground to mesh; a file holds polygons. Default: the extent of the traces.")
         .key("lines_only", flag(), own!(lines_only), "Whether to mesh the fractures without the rock. Default: true if the case has a `fracture` table and no `rock` table.")
         .key("projected", flag(), own!(projected), "True takes coordinates for lengths even if they look like longitude and latitude.")
@@ -179,6 +179,7 @@ pub(super) fn finish(mut draft: MeshDraft, reader: &mut Reader) -> Result<MeshDr
     draft.meshed = Some(Arc::new(Meshed {
         traces,
         report,
+        mesher,
         warnings,
     }));
     Ok(draft)

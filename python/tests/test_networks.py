@@ -1,0 +1,39 @@
+"""Networks of lines: a quick part of benches/network_sweep.py, and the tables of errors."""
+
+import importlib
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fissura
+
+SEEDS = range(12)
+
+
+@pytest.fixture
+def sweep(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benches")
+    return importlib.import_module("network_sweep")
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_random_network_agrees_with_its_reference(sweep, seed, tmp_path):
+    verdict = sweep.judge(sweep.draw(seed), Path(sys.executable).with_name("fissura"), tmp_path)
+    assert verdict.passes(), verdict
+    assert not {"accuracy-missed", "budget-imbalance"} & set(verdict.warnings)
+
+
+def test_each_curve_has_its_estimated_error(sweep, tmp_path):
+    result = fissura.run(sweep.draw(1).write(tmp_path))
+    assert result.summary["accuracy"]["met"] is True
+    assert list(result.probe_errors) == list(result.probes)
+    assert np.array_equal(result.boundary_errors["time"], result.boundaries["time"])
+    assert 0 < result.probe_errors["p0.tracer"].max() < 1e-3 * result.probes["p0.tracer"].max()
+
+
+def test_a_run_by_steps_has_no_estimate(column):
+    result = fissura.run(column)
+    assert result.summary["accuracy"]["met"] is None
+    assert not result.probe_errors
