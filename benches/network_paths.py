@@ -15,7 +15,7 @@ from scipy.special import erfc
 from network_exact import Flow, Reals, Solute
 
 NEGLIGIBLE = 1e-14  # A path's share of a node's water.
-MOST_PATHS = 20_000
+MOST_PATHS = 20_000  # With walls. Jumps are far cheaper to sum.
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Paths:
                 found.append(paths[flow.edges[edge, 0]] * [share, 1, 1] + gains)
             joined = np.vstack(found)
             paths[node] = joined[joined[:, 0] > NEGLIGIBLE]
-            if len(paths[node]) > MOST_PATHS:
+            if len(paths[node]) > MOST_PATHS * (1 if uptake else 100):
                 return None
         outflow = np.maximum(-flow.inflow, 0)
         outlets = [paths[int(i)] * [outflow[i] / outflow.sum(), 1, 1] for i in outflow.nonzero()[0]]

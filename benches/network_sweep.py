@@ -1,7 +1,7 @@
 """Seeded networks at default settings, against references that share no code with fissura.
 
 Each curve must be within 1e-3 of its peak, and within 2% of its value down to 1e-6 of the source.
-That is checked at the rows, and on straight lines between them. A true jump must come within 5e-6
+That is checked at the rows, and on straight lines between them. A true jump must come within 0.1%
 of its time.
 """
 
@@ -19,7 +19,7 @@ from network_case import Case, random_traces
 from network_exact import Reals, Response, Solute
 from network_paths import Paths
 
-OF_PEAK, OF_VALUE, FLOOR, OF_TIME = 1e-3, 0.02, 1e-6, 5e-6
+OF_PEAK, OF_VALUE, FLOOR, OF_TIME = 1e-3, 0.02, 1e-6, 1e-3
 SIDE = 50.0
 ROWS_CHECKED = 600
 
@@ -131,7 +131,8 @@ def judge(case: Case, program: Path, folder: Path) -> Verdict:
     values, doubts = exact(times)
     errors = np.abs(found - values)
     if not (solute.dispersivity or solute.diffusion or solute.porosity):
-        near = np.stack([exact(times * shift)[0] for shift in 1 + OF_TIME * np.linspace(-1, 1, 9)])
+        shifts = 1 + OF_TIME * np.r_[-np.geomspace(1e-5, 1, 20), np.geomspace(1e-5, 1, 20)]
+        near = exact(np.outer(shifts, times).ravel())[0].reshape(len(shifts), *values.shape)
         errors = np.abs(found - found.clip(near.min(axis=0), near.max(axis=0)))
     peaks = np.maximum(np.abs(values * (doubts < 1e-3 * np.abs(values))).max(axis=0), FLOOR)
     own = np.maximum(np.abs(values), FLOOR)

@@ -22,10 +22,10 @@ CASE = Path(__file__).parents[1] / "crates/fissura/examples/cases/repository/cas
 # The values of that case, in metres and years.
 YEAR = 31_557_600.0
 CANISTER = np.array([1033.5672187801658, -385.86804248399886])
-NAMES = ["U234", "Th230", "Ra226", "Cs135"]
-DECAY = np.log(2) / np.array([245_500, 75_380, 1600, 2.3e6])
-WALL_RETARDATION = np.array([67_500, 67_500, 325, 473])
-RELEASE = np.array([1e-8, 0, 0, 1e-6])
+NAMES = ["U234", "Th230", "Ra226", "Cs135", "I129"]
+DECAY = np.log(2) / np.array([245_500, 75_380, 1600, 2.3e6, 1.57e7])
+WALL_RETARDATION = np.array([67_500, 67_500, 325, 473, 1])
+
 DISPERSIVITY, DIFFUSION, POROSITY, PORE_DIFFUSION, DEPTH = 10, 1e-9 * YEAR, 0.002, 1e-11 * YEAR, 10
 TIMES = np.geomspace(3e4, 1e6, 25)
 TALBOT_POINTS = 28
@@ -53,26 +53,24 @@ def read_lines(mesh: Path) -> tuple[Reals, Indices, Reals]:
 
 @dataclass(frozen=True)
 class Site:
-    """The cluster that holds the canister, whose node is the last. Edges point downstream."""
+    """The cluster that holds the canister, which is at a node. Edges point downstream."""
 
     edges: Indices
     lengths: Reals
     apertures: Reals
     discharge: Reals
     outflow: Reals
+    points: Reals
+    probes: list[int]  # The canister, and the next node down the main stream.
 
     @staticmethod
     def of(mesh: Path) -> "Site":
-        """Splits the element under the canister, and solves the flow."""
+        """Solves the flow."""
         points, edges, apertures = read_lines(mesh)
-        points = np.vstack([points, CANISTER])
-        reach = np.hypot(*(points - CANISTER).T)[edges].sum(axis=1)
-        hit = np.argmin(reach - np.hypot(*(points[edges[:, 0]] - points[edges[:, 1]]).T))
-        edges = np.vstack([edges, [len(points) - 1, edges[hit, 1]]])
-        edges[hit, 1], apertures = len(points) - 1, np.r_[apertures, apertures[hit]]
+        canister = np.argmin(np.hypot(*(points - CANISTER).T))
         graph = sparse.coo_array((apertures, tuple(edges.T)), shape=(len(points),) * 2)
         cluster = connected_components(graph, directed=False)[1]
-        is_kept = cluster[edges[:, 0]] == cluster[-1]
+        is_kept = cluster[edges[:, 0]] == cluster[canister]
         nodes, edges = np.unique(edges[is_kept], return_inverse=True)
         edges, points, apertures = edges.reshape(-1, 2), points[nodes], apertures[is_kept]
 
@@ -87,12 +85,15 @@ class Site:
             matrix = (inner.T @ sparse.diags_array(conductance) @ inner).tocsc()
             q -= conductance * (inner @ spsolve(matrix, inner.T @ q))
         downstream = np.where(q[:, None] < 0, edges[:, ::-1], edges)
-        return Site(downstream, lengths, apertures, np.abs(q), (-(drop.T @ q) * is_top).clip(0))
+        probes = [int(np.searchsorted(nodes, canister))]
+        probes.append(downstream[np.argmax(np.abs(q) * (downstream[:, 0] == probes[0])), 1])
+        outflow = (-(drop.T @ q) * is_top).clip(0)
+        return Site(downstream, lengths, apertures, np.abs(q), outflow, points, probes)
 
     def released(self, s: complex) -> Complexes:
-        """The transform of each nuclide's rate through the surface."""
+        """The transforms of the rates through the surface, and of the values at the probes."""
         size = len(NAMES)
-        reactions = np.diag(s + DECAY) - np.diag([*DECAY[:2], 0], -1)
+        reactions = np.diag(s + DECAY) - np.diag([*DECAY[:2], 0, 0], -1)
         squares, modes = np.linalg.eig(reactions * WALL_RETARDATION / PORE_DIFFUSION)
         slopes = (modes * np.sqrt(squares) * np.tanh(DEPTH * np.sqrt(squares))) @ np.linalg.inv(
             modes
@@ -112,12 +113,14 @@ class Site:
             columns = size * self.edges[:, index % 2, None, None] + np.arange(size)
             places = tuple(own.ravel() for own in np.broadcast_arrays(rows, columns))
             matrix += sparse.csc_array((blocks.ravel(), places), shape=matrix.shape)
-        loads = np.r_[np.zeros(matrix.shape[0] - size), RELEASE / s]
-        rates: Complexes = self.outflow @ spsolve(matrix, loads).reshape(-1, size)
-        return rates
+        sources = np.array([1e-8, 0, 0, 1e-6, 1e-3 * (np.exp(-1000 * s) - np.exp(-1100 * s))]) / s
+        values = spsolve(
+            matrix, np.kron(np.arange(len(self.points)) == self.probes[0], sources)
+        ).reshape(-1, size)
+        return np.r_[self.outflow @ values, values[self.probes].ravel()].astype(complex)
 
     def at(self, time: float) -> Reals:
-        """Those rates, by the fixed Talbot method (Abate and Valko 2004)."""
+        """Those curves, by the fixed Talbot method (Abate and Valko 2004)."""
         angles, radius = (
             np.pi * np.arange(1, TALBOT_POINTS) / TALBOT_POINTS,
             0.4 * TALBOT_POINTS / time,
@@ -143,41 +146,46 @@ def main() -> int:
             [program, "mesh", "build", CASE, "--out", mesh], check=True, capture_output=True
         )
         site = Site.of(mesh)
+        changes = [
+            f"probe.p{i}.at={site.points[node].tolist()}" for i, node in enumerate(site.probes)
+        ]
+        changes += [f"time.outputs={TIMES.tolist()}", "output.fields=false", "output.report=false"]
         for size in (20, 1):
-            changes = [
-                "--set",
-                f"mesh.size={size}",
-                "--set",
-                f"time.outputs={TIMES.tolist()}",
-                "--set",
-                "output.fields=false",
-                "--set",
-                "output.report=false",
-            ]
+            options = [f"--set={change}" for change in [*changes, f"mesh.size={size}"]]
             subprocess.run(
-                [program, "run", CASE, "--out", results, *changes], check=True, capture_output=True
+                [program, "run", CASE, "--out", results, *options], check=True, capture_output=True
             )
-            tables[size] = np.genfromtxt(results / "boundaries.csv", delimiter=",", names=True)
+            top, probes = (
+                np.genfromtxt(results / f"{name}.csv", delimiter=",", names=True)
+                for name in ("boundaries", "probes")
+            )
+            curves = [-top[f"top{name}"] for name in NAMES] + [
+                probes[f"p{i}{name}"] for i in (0, 1) for name in NAMES
+            ]
+            tables[size] = np.array([np.interp(TIMES, top["time"], curve) for curve in curves]).T
 
-    def curve(size: int, name: str, times: Reals) -> Reals:
-        return np.asarray(np.interp(times, tables[size]["time"], -tables[size][f"top{name}"]))
-
-    def differences(found: Reals, exact: Reals) -> tuple[float, float]:
-        errors, peak = np.abs(found - exact), exact.max()
-        return errors.max() / peak, (errors / exact.clip(1e-6 * peak)).max()
-
-    exact, rows, found = np.array([site.at(time) for time in TIMES]), tables[20]["time"], {}
-    for name in [*NAMES, "I129"]:
-        found[f"{name}, 1 m against 20 m"] = differences(
-            curve(1, name, rows), curve(20, name, rows)
-        )
-    for name, own in zip(NAMES, exact.T, strict=True):
-        found[f"{name}, against the reference"] = differences(curve(20, name, TIMES), own)
-    for label, (of_peak, of_value) in found.items():
-        print(f"{label}: {of_peak:.1e} of the peak, {of_value:.1e} of a value")
-    return int(
-        not all(of_peak <= 1e-3 and of_value <= 0.02 for of_peak, of_value in found.values())
+    exact = np.array([site.at(time) for time in TIMES])
+    floors = (
+        1e-6
+        * np.outer(
+            [site.outflow.sum(), 1, 1], exact.max(axis=0)[len(NAMES) : 2 * len(NAMES)]
+        ).ravel()
     )
+    peaks, passes = np.maximum(exact.max(axis=0), floors), True
+    for label, errors in [
+        ("1 m against 20 m", tables[1] - tables[20]),
+        ("20 m against the reference", tables[20] - exact),
+    ]:
+        of_peak, of_value = (
+            np.abs(errors / peaks).max(),
+            np.abs(errors / np.maximum(exact, floors)).max(),
+        )
+        print(f"{label}: {of_peak:.1e} of a peak, {of_value:.1e} of a value")
+        passes &= bool(of_peak <= 1e-3 and of_value <= 0.02)
+    print(
+        f"{(peaks > floors).sum()} of {len(peaks)} curves rise above 1e-6 of the canister's value."
+    )
+    return int(not passes)
 
 
 if __name__ == "__main__":

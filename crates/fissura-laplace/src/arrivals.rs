@@ -2,12 +2,15 @@
 //!
 //! No series converges at a jump. So the jumps are followed through the network in time, taken out
 //! of the transforms, and added to the curves exactly. That is right whichever jumps are taken out,
-//! so where there are too many, the least are left to the series.
+//! so where there are too many, near ones are joined and the series mends what it can of that.
 
+use crate::algebra::Algebra;
 use crate::columns::{Column, Columns, Part};
 use crate::elimination::{Lists, blocks};
 use crate::lanes::Lanes;
-use crate::problem::{LoadKind, Problem, Site};
+use crate::problem::{LoadKind, Medium, Problem, Site};
+use crate::triangular::Triangular;
+use crate::walls::reactions;
 
 /// Later jumps, in units of the run, do not disturb its series.
 const HORIZON: f64 = 2.5;
@@ -96,13 +99,22 @@ pub(crate) fn find(problem: &Problem) -> Vec<Arrivals> {
     let columns = Columns::of(problem);
     let mut all = vec![Arrivals::default(); problem.channels.len() * columns.count()];
     for (channel, all) in all.chunks_exact_mut(columns.count()).enumerate() {
-        for member in (0..columns.members).filter(|&member| {
-            problem.channels[channel]
+        let mut earlier: Vec<Option<Paths>> = Vec::new();
+        for (member, own) in problem.members.iter().enumerate() {
+            let is_loaded = problem.channels[channel]
                 .loads
                 .iter()
-                .any(|load| load.member == member)
-        }) {
-            let paths = Paths::new(problem, channel, member);
+                .any(|load| load.member == member);
+            if !is_loaded
+                && own
+                    .parents
+                    .iter()
+                    .all(|parent| earlier[parent.member].is_none())
+            {
+                earlier.push(None);
+                continue;
+            }
+            let paths = Paths::new(problem, channel, member, &earlier);
             let mut put = |column, jumps: &[Jump], are_of_slope| {
                 all[columns.index(member, column)] = Arrivals::new(jumps.to_vec(), are_of_slope)
             };
@@ -118,8 +130,9 @@ pub(crate) fn find(problem: &Problem) -> Vec<Arrivals> {
             put(Column::Growth(Part::Fractures), &stored, false);
             put(Column::Gain(Part::Fractures), &stored, true);
             for (probe, &site) in problem.probes.iter().enumerate() {
-                put(Column::Probe(probe), &paths.at_site(site), false);
+                put(Column::Probe(probe), &paths.at_site(site, &earlier), false);
             }
+            earlier.push(Some(paths));
         }
     }
     all
@@ -146,7 +159,8 @@ struct Feed {
 }
 
 impl<'a> Paths<'a> {
-    fn new(problem: &'a Problem, channel: usize, member: usize) -> Self {
+    /// `earlier` has those of the members before it that the channel reaches.
+    fn new(problem: &'a Problem, channel: usize, member: usize, earlier: &[Option<Self>]) -> Self {
         let (count, own) = (problem.points.len(), &problem.members[member]);
         let mut paths = Self {
             initial: vec![0.0; problem.edges.len()],
@@ -191,8 +205,9 @@ impl<'a> Paths<'a> {
         for (edge, initial) in problem.edges.iter().zip(&paths.initial) {
             edge.nodes.iter().for_each(|&node| resting[node] = *initial);
         }
-        // A node's list is dropped once all that it feeds have it, unless a column reads it.
-        let mut readers = vec![0_u32; count];
+        // A node's list is dropped once all that it feeds have it, unless a column or a daughter reads it.
+        let mut parents = problem.members.iter().flat_map(|other| &other.parents);
+        let mut readers = vec![u32::from(parents.any(|parent| parent.member == member)); count];
         let probed = problem.probes.iter().map(|site| match *site {
             Site::Node(node) => node,
             Site::Edge { edge, .. } | Site::Zone { edge, .. } => problem.edges[edge].nodes[0],
@@ -226,9 +241,13 @@ impl<'a> Paths<'a> {
                 if is_mixture && block_of[feed.from] != block_of[node] {
                     let weight = feed.water / water;
                     match feed.edge {
-                        Some(edge) => {
-                            paths.carry(edge, problem.edges[edge].length, weight, &mut jumps)
-                        }
+                        Some(edge) => paths.carry(
+                            edge,
+                            problem.edges[edge].length,
+                            weight,
+                            earlier,
+                            &mut jumps,
+                        ),
                         None => jumps.extend(paths.at_nodes[feed.from].iter().map(|jump| Jump {
                             rise: jump.rise * weight,
                             ..*jump
@@ -245,42 +264,72 @@ impl<'a> Paths<'a> {
         paths
     }
 
-    /// Adds a multiple of the jumps at a distance along an edge.
-    fn carry(&self, edge: usize, distance: f64, weight: f64, jumps: &mut Vec<Jump>) {
-        let (own, member) = (
-            &self.problem.edges[edge],
-            &self.problem.members[self.member],
-        );
+    fn carry(
+        &self,
+        edge: usize,
+        distance: f64,
+        weight: f64,
+        earlier: &[Option<Self>],
+        jumps: &mut Vec<Jump>,
+    ) {
+        let (problem, own) = (self.problem, &self.problem.edges[edge]);
         jumps.push(Jump {
             age: 0.0,
             rise: weight * self.initial[edge],
         });
-        let takes_up = own
-            .walls
-            .is_some_and(|kind| self.problem.walls[kind][self.member].rate > 0.0);
-        if member.media[edge].dispersion == 0.0 && own.discharge > 0.0 && !takes_up {
-            let delay = member.media[edge].capacity * distance / own.discharge;
-            let left = weight * (-member.decay * delay).exp();
+        let capacity = problem.members[self.member].media[edge].capacity;
+        let keeps_pace = |member: usize| {
+            let takes_up = own
+                .walls
+                .is_some_and(|kind| problem.walls[kind][member].rate > 0.0);
+            !takes_up
+                && problem.members[member].media[edge]
+                    == Medium {
+                        capacity,
+                        dispersion: 0.0,
+                    }
+        };
+        if own.discharge == 0.0 || !keeps_pace(self.member) {
+            return;
+        }
+        let delay = capacity * distance / own.discharge;
+        let mut add = |from: &Self, left: f64| {
             let displaced = [Jump {
                 age: 0.0,
-                rise: -self.initial[edge],
+                rise: -from.initial[edge],
             }];
             let delayed = displaced
                 .iter()
-                .chain(&self.at_nodes[own.nodes[0]])
+                .chain(&from.at_nodes[own.nodes[0]])
                 .map(|jump| Jump {
                     age: jump.age + delay,
-                    rise: jump.rise * left,
+                    rise: jump.rise * weight * left,
                 });
-            jumps.extend(delayed.take_while(|jump| jump.age < HORIZON * self.problem.end));
+            jumps.extend(delayed.take_while(|jump| jump.age < HORIZON * problem.end));
+        };
+        add(self, (-problem.members[self.member].decay * delay).exp());
+        if problem.members[self.member]
+            .parents
+            .iter()
+            .any(|parent| keeps_pace(parent.member))
+        {
+            // What is born in a parent's jump stays in it if both move alike (Bateman's solution).
+            let reactions: Triangular = reactions(&problem.members[..=self.member], Lanes::ZERO);
+            let born = reactions
+                .scaled_columns(|member| -delay * f64::from(keeps_pace(member)))
+                .exp()
+                .value;
+            for parent in earlier.iter().flatten() {
+                add(parent, born.entry(self.member, parent.member).re[0]);
+            }
         }
     }
 
-    fn at_site(&self, site: Site) -> Vec<Jump> {
+    fn at_site(&self, site: Site, earlier: &[Option<Self>]) -> Vec<Jump> {
         let mut jumps = Vec::new();
         match site {
             Site::Node(node) => jumps.clone_from(&self.at_nodes[node]),
-            Site::Edge { edge, distance } => self.carry(edge, distance, 1.0, &mut jumps),
+            Site::Edge { edge, distance } => self.carry(edge, distance, 1.0, earlier, &mut jumps),
             Site::Zone { .. } => {}
         }
         merged(jumps, MOST)
@@ -358,8 +407,7 @@ fn feeds(problem: &Problem, member: usize) -> (Vec<Feed>, Vec<bool>) {
     (feeds, is_dispersed)
 }
 
-/// In the order of age, with those of one age joined. If there are too many, those stay that are
-/// largest beside what has arrived before, which keeps a first arrival however faint.
+/// In the order of age, with those of one age joined. If there are too many, more are joined.
 fn merged(mut jumps: Vec<Jump>, most: usize) -> Vec<Jump> {
     jumps.retain(|jump| jump.rise != 0.0);
     jumps.sort_by(|a, b| a.age.total_cmp(&b.age));
@@ -370,19 +418,46 @@ fn merged(mut jumps: Vec<Jump>, most: usize) -> Vec<Jump> {
         is_same
     });
     jumps.retain(|jump| jump.rise.abs() > 1e-14 * largest);
-    if jumps.len() > most {
-        let mut arrived = 1e-6 * largest;
-        let importance = |jump: &Jump| {
-            arrived += jump.rise.abs();
-            jump.rise.abs() / arrived
-        };
-        let importances: Vec<f64> = jumps.iter().map(importance).collect();
-        let least = *importances
-            .clone()
-            .select_nth_unstable_by(most, |a, b| b.total_cmp(a))
-            .1;
-        let mut importances = importances.into_iter();
-        jumps.retain(|_| importances.next().is_some_and(|own| own > least));
+    while jumps.len() > most {
+        jumps = joined(
+            &jumps,
+            (jumps.len() - most).min(jumps.len().div_ceil(4)),
+            1e-6 * largest,
+        );
     }
     jumps
+}
+
+/// Joins up to so many pairs of neighbours, each at its centre of mass. Those go first that move
+/// least, beside what has arrived before them and what is yet to come. That keeps the faint first
+/// arrival of a step, and the faint last one of a flushing.
+fn joined(jumps: &[Jump], pairs: usize, floor: f64) -> Vec<Jump> {
+    let (whole, mut arrived) = (jumps.iter().map(|jump| jump.rise.abs()).sum::<f64>(), 0.0);
+    let moved = |pair: &[Jump]| {
+        arrived += pair[0].rise.abs();
+        let lesser = pair[0].rise.abs().min(pair[1].rise.abs());
+        // A jump at age 0 must stay there.
+        (pair[1].age / pair[0].age - 1.0) * lesser / (arrived.min(whole - arrived) + floor)
+    };
+    let moves: Vec<f64> = jumps.windows(2).map(moved).collect();
+    let limit = *moves
+        .clone()
+        .select_nth_unstable_by(pairs - 1, f64::total_cmp)
+        .1;
+    let (mut kept, mut rest) = (Vec::with_capacity(jumps.len()), jumps.iter().enumerate());
+    while let Some((index, &jump)) = rest.next() {
+        let joins = moves
+            .get(index)
+            .is_some_and(|own| own.total_cmp(&limit).is_le());
+        kept.push(match joins.then(|| rest.next()).flatten() {
+            Some((_, next)) => Jump {
+                age: jump.age
+                    + (next.age - jump.age) * next.rise.abs()
+                        / (jump.rise.abs() + next.rise.abs()).max(f64::MIN_POSITIVE),
+                rise: jump.rise + next.rise,
+            },
+            None => jump,
+        });
+    }
+    kept
 }

@@ -14,9 +14,9 @@ use num_complex::Complex64;
 use crate::lanes::{LANES, Lanes};
 
 /// γ. The series adds exp(−γ) of what comes a period later, and its round-off grows as exp(γ t / P).
-const DAMPING: f64 = 25.0;
+pub(crate) const DAMPING: f64 = 25.0;
 /// P, over the oldest age of a band.
-const PERIOD: f64 = 2.5;
+pub(crate) const PERIOD: f64 = 2.5;
 /// A Kaiser window leaks exp(−β). With this β that is round-off, even where it is amplified most.
 const MOST_BETA: f64 = 36.0;
 /// The bell's width in time, times the highest frequency.

@@ -30,6 +30,8 @@ pub struct Scale {
     pub peak: f64,
     /// The least value that is held to a share of itself. Infinite if none is.
     pub floor: f64,
+    /// Whether it passes through 0, where no share of its own value can be kept.
+    pub changes_sign: bool,
 }
 
 impl Goal {
@@ -77,12 +79,14 @@ impl Goal {
                     return Scale {
                         peak: peak(range).max(threshold * water(account) * problem.end),
                         floor: f64::INFINITY,
+                        changes_sign: false,
                     };
                 }
                 Column::Growth(_) | Column::Gain(_) | Column::Exposure(_) | Column::Probe(_) => {
                     return Scale {
                         peak: f64::INFINITY,
                         floor: f64::INFINITY,
+                        changes_sign: false,
                     };
                 }
             };
@@ -90,10 +94,12 @@ impl Goal {
                 true => Scale {
                     peak: (range[1] - range[0]).max(floor),
                     floor: f64::INFINITY,
+                    changes_sign: false,
                 },
                 false => Scale {
                     peak: peak(range).max(floor),
                     floor,
+                    changes_sign: range[0] < -floor && range[1] > floor,
                 },
             }
         };
@@ -107,10 +113,12 @@ impl Goal {
             true => Scale {
                 peak: (high - low).max(FLOOR * peak),
                 floor: f64::INFINITY,
+                changes_sign: false,
             },
             false => Scale {
                 peak,
                 floor: self.thresholds[member].unwrap_or(FLOOR * peak),
+                changes_sign: false,
             },
         }
     }

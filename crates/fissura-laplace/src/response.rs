@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::arrivals::{self, Arrivals};
 use crate::columns::Columns;
-use crate::filter::{Filter, Line, octave_of, oldest};
+use crate::filter::{DAMPING, Filter, Line, PERIOD, octave_of, oldest};
 use crate::lanes::{LANES, Lanes, vectorised};
 use crate::problem::Problem;
 use crate::signal::Change;
@@ -40,6 +40,8 @@ pub(crate) struct Response {
     pub arrivals: Vec<Arrivals>,
     /// From the end of the run down.
     pub bands: Vec<Band>,
+    /// For each column of each channel, a bound on what the series folds back from a period later.
+    aliasing: Vec<f64>,
     /// The Laplace points solved so far.
     pub solves: usize,
 }
@@ -127,6 +129,7 @@ impl Response {
             columns: Columns::of(&problem),
             bands: Vec::new(),
             solves: 0,
+            aliasing: vec![0.0; arrivals.len()],
             problem,
             transform,
             arrivals,
@@ -153,7 +156,7 @@ impl Response {
     ///
     /// A response that only rises is below s F(s) exp(s t) for every real s (Chernoff's bound). So a
     /// few real points tell when it can first reach a billionth of its size. A curve at an inlet
-    /// starts at once, and is followed from where it has a hundredth.
+    /// starts at once, and is followed from where it has a hundredth. The same bound gives the aliasing.
     pub fn onset(&mut self, probes: usize) -> f64 {
         let end = self.problem.end;
         let point = |index: usize| 0.25 * 4.0_f64.powi(index as i32) / end;
@@ -165,13 +168,22 @@ impl Response {
         let (mut onset, least) = (end / 256.0, 1e-10 * end);
         let columns = (0..self.problem.channels.len()).flat_map(|_| self.columns.all());
         for (index, (_, column)) in columns.enumerate() {
-            if !column.is_drawn(probes) {
-                continue;
-            }
             let jumps = &self.arrivals[index].jumps;
             let values: Vec<f64> = (0..LANES * batches.len())
                 .map(|at| point(at) * batches[at / LANES][index].re[at % LANES].abs())
                 .collect();
+            let later = |(at, value): (usize, &f64)| {
+                value * (point(at) * (1.0 + PERIOD) * end - DAMPING).exp()
+            };
+            self.aliasing[index] = values
+                .iter()
+                .enumerate()
+                .take(4)
+                .map(later)
+                .fold(f64::INFINITY, f64::min);
+            if !column.is_drawn(probes) {
+                continue;
+            }
             let (size, jumped) = (
                 values.iter().copied().fold(0.0, f64::max),
                 jumps.iter().map(|jump| jump.rise.abs()).sum::<f64>(),
@@ -317,9 +329,9 @@ impl Response {
             .filter(|_| !self.bands.is_empty())
         {
             for (column, noise) in noise.iter_mut().enumerate() {
-                *noise += NOISE
-                    * channel.signal.magnitude()
-                    * self.table(0).sizes[index * count + column];
+                let own = index * count + column;
+                *noise += channel.signal.magnitude()
+                    * (NOISE * self.table(0).sizes[own] + self.aliasing[own]);
             }
         }
         noise

@@ -39,6 +39,9 @@ struct Sample {
 
 /// The rows of some solutions, in order. They are among the times at which each was refined.
 pub fn place_rows(solutions: &[&Solution], period: Period) -> Vec<f64> {
+    if period.until <= period.from {
+        return Vec::new();
+    }
     let all_scales = || solutions.iter().flat_map(|solution| solution.scales());
     let is_drawn = |scale: &Scale| scale.peak.is_finite() && scale.peak > 0.0;
     let scales: Vec<Scale> = all_scales().copied().filter(is_drawn).collect();

@@ -22,6 +22,8 @@ const CHANGES_IN_DETAIL: usize = 8;
 /// It is looked at no more often than this in an octave, and at this many of each column's jumps.
 const MOST_PER_OCTAVE: usize = 1024;
 const MOST_JUMPS: usize = 400;
+/// A table errs most at its youngest age, which itself belongs to the next table.
+const JUST_INSIDE: f64 = 1.0001;
 /// A row on each side of a jump stands this share of its time away.
 const BESIDE_JUMP: f64 = 1e-9;
 
@@ -175,11 +177,19 @@ impl Solution {
 
     /// Adds Laplace points until the goal is met between two times, or the cap on effort is reached.
     pub fn refine(&mut self, from: f64, until: f64) {
-        let cost = self.response.transform.cost(self.problem());
+        let jumps: usize = self
+            .response
+            .arrivals
+            .iter()
+            .map(|own| own.jumps.len())
+            .sum();
+        let cost = self.response.transform.cost(self.problem()) + jumps as f64 / 2.0;
         let most = ((EFFORT / cost) as usize)
             .clamp(POINTS[0], POINTS[1])
             .min(MOST_TRANSFORMS / self.response.arrivals.len().max(1));
+        let known = self.ranges.clone();
         loop {
+            self.ranges.clone_from(&known);
             let misses = self.misses(from, until);
             let grown = |(band, misses): (usize, &Vec<f64>)| {
                 let (points, worst) = (
@@ -314,8 +324,9 @@ impl Solution {
                         (band.points() / share).min(MOST_PER_OCTAVE),
                     );
                     ages.extend(
-                        (0..number)
-                            .map(|step| table.youngest * (1.0 + step as f64 / number as f64)),
+                        (0..number).map(|step| {
+                            table.youngest * (JUST_INSIDE + step as f64 / number as f64)
+                        }),
                     );
                 }
             }

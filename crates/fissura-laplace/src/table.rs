@@ -15,7 +15,7 @@ const OVERSAMPLING: usize = 5;
 const FEWEST_SAMPLES: usize = 512;
 /// A table reaches this share beyond its octave, so that both ends of a short pulse can use it.
 const MARGIN: f64 = 0.01;
-/// Round-off and aliasing, as a share of a column's largest value. More points do not lessen them.
+/// Round-off, as a share of a column's largest value. More points do not lessen it.
 pub(crate) const NOISE: f64 = 1e-10;
 /// The integral over the middle interval of a stencil.
 const QUADRATURE: [f64; STENCIL] = [

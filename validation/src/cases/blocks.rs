@@ -11,7 +11,7 @@ use fissura_engine::{
 use crate::Check;
 use crate::plot::{Curve, Plot};
 use crate::report::Findings;
-use crate::support::{Cells, Grid, Outcome, evenly, graded, misclosure, sample};
+use crate::support::{Cells, Grid, Outcome, by_steps, evenly, graded, misclosure, sample};
 
 const VELOCITY: f64 = 2.1;
 const DISPERSIVITY: f64 = 0.4;
@@ -55,20 +55,30 @@ pub fn run() -> Outcome<Findings> {
         .matrix_retardation(MATRIX_RETARDATION)
         .decay(DECAY);
     let parallel = SudickyFrind::new(single, SIZE);
-    add(compare(
-        "Walls of finite depth",
-        "walls",
-        with_walls(Walls::default().depth(SIZE))?,
-        &[("tracer", &|x, time| {
-            Ok(parallel.concentration(x, 0.0, time)?)
-        })],
-    )?);
-    add(compare(
-        "Unlimited walls",
-        "walls",
-        with_walls(Walls::default())?,
-        &[("tracer", &|x, time| Ok(single.concentration(x, 0.0, time)?))],
-    )?);
+    let walls: [(_, _, Reference); 2] = [
+        (
+            "Walls of finite depth",
+            Walls::default().depth(SIZE),
+            ("tracer", &|x, time| {
+                Ok(parallel.concentration(x, 0.0, time)?)
+            }),
+        ),
+        (
+            "Unlimited walls",
+            Walls::default(),
+            ("tracer", &|x, time| Ok(single.concentration(x, 0.0, time)?)),
+        ),
+    ];
+    for (name, walls, exact) in walls {
+        let model = with_walls(walls)?;
+        add(compare(name, "walls", model.clone(), &[exact])?);
+        add(compare(
+            &format!("{name}, by steps"),
+            "walls",
+            by_steps(model),
+            &[exact],
+        )?);
+    }
     let axes = [
         "log₁₀ of the time in diffusion times",
         "concentration at 0.2",

@@ -6,7 +6,7 @@ use fissura_engine::{Boundary, Fracture, Model, PerSolute, Solute, Time};
 use crate::Check;
 use crate::plot::{Curve, Plot};
 use crate::report::Findings;
-use crate::support::{Grid, Outcome, evenly, finish, largest, misclosure, sample};
+use crate::support::{Grid, Outcome, by_steps, evenly, finish, largest, misclosure, sample};
 
 const NAMES: [&str; 3] = ["parent", "daughter", "granddaughter"];
 const RETARDATION: [f64; 3] = [5.3, 1.9, 3.2];
@@ -35,12 +35,19 @@ pub fn run() -> Outcome<Findings> {
         )
         .boundary(Boundary::new("right").head(0.0))
         .time(Time::until(END));
-    let simulation = finish(&model)?;
+    let runs = [
+        ("", finish(&model)?),
+        (" by steps", finish(&by_steps(model))?),
+    ];
     let (mut checks, mut curves) = (Vec::new(), Vec::new());
-    for (index, name) in NAMES.into_iter().enumerate() {
+    for ((way, simulation), index) in runs
+        .iter()
+        .flat_map(|run| (0..3).map(move |index| (run, index)))
+    {
+        let name = NAMES[index];
         let dots = evenly(0.0, 49.0, 35)
             .into_iter()
-            .map(|x| Ok([x, sample(&simulation, name, [x, 0.0])?]));
+            .map(|x| Ok([x, sample(simulation, name, [x, 0.0])?]));
         let curve = Curve::against(name, dots.collect::<Outcome<_>>()?, |x| {
             Ok(invert(|s| transform(index, x, s), END)?)
         })?;
@@ -50,13 +57,17 @@ pub fn run() -> Outcome<Findings> {
             .ok_or("a member has no budget")?;
         checks.extend([
             Check::new(
-                format!("The {name}, over its own peak"),
+                format!("The {name}{way}, over its own peak"),
                 curve.differences.iter().map(|off| off / peak),
                 0.01,
             ),
-            Check::new(format!("The {name}'s budget"), [misclosure(&budget)], 1e-9),
+            Check::new(
+                format!("The {name}'s budget{way}"),
+                [misclosure(&budget)],
+                1e-9,
+            ),
         ]);
-        curves.push(curve);
+        curves.extend(way.is_empty().then_some(curve));
     }
     let title = "A decay chain: computed (dots) and exact (lines)";
     let plots = vec![Plot::new(

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::Check;
 use crate::report::Findings;
-use crate::support::{Cells, Grid, Outcome, evenly, field, largest};
+use crate::support::{Cells, Grid, Outcome, by_steps, evenly, field, largest};
 
 const TOLERANCES: [f64; 4] = [1e-2, 1e-3, 1e-4, 1e-5];
 const OUTPUTS: [f64; 4] = [1.0, 4.0, 9.0, 16.0];
@@ -64,6 +64,7 @@ fn column(cells: usize, dispersivity: f64) -> Outcome<Model> {
         Grid::line(&evenly(0.0, 12.0, cells)),
         Fracture::new("domain").dispersivity(dispersivity),
     )
+    .map(by_steps)
 }
 
 /// The rock is thin enough to need no wall layers, whose number would depend on the step.

@@ -1,6 +1,8 @@
 //! Running a model and reading what it found.
 
-use fissura_engine::{Advection, Budget, Integrator, Model, Numerics, Reached, Simulation, Term};
+use fissura_engine::{
+    Advection, Budget, Integrator, Model, Numerics, Reached, Regime, Simulation, Term,
+};
 use fissura_mesh::Point;
 
 use super::{Outcome, largest};
@@ -11,6 +13,12 @@ pub fn scheme(advection: Advection) -> Numerics {
         .advection(advection)
         .integrator(Integrator::MidDifference)
         .wall_layers(false)
+}
+
+/// The same steady flow, called transient. A model of lines then takes the default steps, and not
+/// the Laplace domain.
+pub fn by_steps(model: Model) -> Model {
+    model.regime(Regime::Transient).initial_head(0.0)
 }
 
 /// Runs a model to its end, or solves its steady state.

@@ -171,7 +171,10 @@ fn heat_enters_blocks_and_walls_as_a_solute_does() -> Outcome<()> {
     let walls = Walls::default()
         .heat_capacity(capacity)
         .thermal_conductivity(DIFFUSION * capacity);
-    let in_walls = heated(joint(walls, Boundary::new("left").temperature(24.0))?)?;
+    let in_walls = heated(by_steps(joint(
+        walls,
+        Boundary::new("left").temperature(24.0),
+    )?))?;
     assert_profile(&in_walls, Heat::FIELD, 0.01, |x| {
         exact_joint().concentration(x, 0.0, 6.0).map(warmed)
     });
@@ -268,7 +271,7 @@ fn a_daughter_that_moves_as_its_parent_does_follows_bateman() -> Outcome<()> {
         daughter(|decay| alone(decay).block_mean(x, 8.0))
     });
     let run = chain(
-        joint(walls(), Boundary::new("left").concentration(fed()))?,
+        by_steps(joint(walls(), Boundary::new("left").concentration(fed()))?),
         8.0,
     )?;
     assert_profile(&run, "daughter", 5e-4, |x| {

@@ -27,17 +27,19 @@ fn a_slug_is_not_skipped_in_a_run_a_million_times_as_long() -> Outcome<()> {
         mass / 0.02 / (PI * spread).sqrt()
             * (-(distance - Column::VELOCITY * time).powi(2) / spread).exp()
     };
-    let (curves, _) = breakthroughs(&model, &[[2.0 + distance, 0.0]])?;
-    let peak = exact(distance / Column::VELOCITY);
-    assert_small(
-        largest(curves[0].iter().map(|&[time, value]| value - exact(time))) / peak,
-        0.002,
-    );
-    assert_relative(
-        largest(curves[0].iter().map(|[_, value]| *value)),
-        peak,
-        0.01,
-    );
+    for model in [by_steps(model.clone()), model] {
+        let (curves, _) = breakthroughs(&model, &[[2.0 + distance, 0.0]])?;
+        let peak = exact(distance / Column::VELOCITY);
+        assert_small(
+            largest(curves[0].iter().map(|&[time, value]| value - exact(time))) / peak,
+            0.002,
+        );
+        assert_relative(
+            largest(curves[0].iter().map(|[_, value]| *value)),
+            peak,
+            0.01,
+        );
+    }
     Ok(())
 }
 

@@ -92,7 +92,7 @@ impl LaplaceTransport {
             );
             if error > 0.0 && scale.peak > 0.0 {
                 record.shares[place] = record.shares[place].max(error / scale.peak);
-                let of_own = if value > scale.floor {
+                let of_own = if value > scale.floor && !scale.changes_sign {
                     OF_OWN_VALUE * value
                 } else {
                     f64::INFINITY

@@ -258,13 +258,7 @@ impl Piece {
     pub fn properties(&self, model: &Model, grid: &Grid, species: usize) -> Properties {
         let medium = grid.medium(self.element);
         let area = medium.width * grid.thickness(self.centre[0]);
-        let initial = match initial_value(model, species) {
-            Some(Value(Form::Field { name, scale })) => {
-                let data = grid.infos[self.element].origin.zip(model.mesh.field(name));
-                data.map_or(0.0, |(origin, data)| data[origin] * scale)
-            }
-            given => given.map_or(0.0, |value| value.at(self.centre, Moment::START)),
-        };
+        let initial = initial_at(model, grid, species, self.element, self.centre);
         let exchange = medium
             .immobile
             .as_ref()
@@ -285,6 +279,22 @@ impl Piece {
     }
 }
 
+pub(super) fn initial_at(
+    model: &Model,
+    grid: &Grid,
+    species: usize,
+    element: ElementId,
+    place: Point,
+) -> f64 {
+    match initial_value(model, species) {
+        Some(Value(Form::Field { name, scale })) => {
+            let data = grid.infos[element].origin.zip(model.mesh.field(name));
+            data.map_or(0.0, |(origin, data)| data[origin] * scale)
+        }
+        given => given.map_or(0.0, |value| value.at(place, Moment::START)),
+    }
+}
+
 fn initial_value(model: &Model, species: usize) -> Option<&Value> {
     match model.solutes.get(species) {
         Some(solute) => solute.initial.as_ref(),
@@ -301,7 +311,7 @@ fn discharge(grid: &Grid, flow: &FlowField, element: ElementId) -> f64 {
         .sum()
 }
 
-fn along(grid: &Grid, element: ElementId, share: f64) -> Point {
+pub(super) fn along(grid: &Grid, element: ElementId, share: f64) -> Point {
     let ends = grid.ends(element);
     (Vector::from(grid.points[ends[0]]) + grid.edge_vector(ends) * share).into()
 }

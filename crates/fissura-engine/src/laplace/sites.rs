@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use fissura_laplace::{Column, Site};
 use fissura_mesh::Location;
 
+use super::pieces::{along, initial_at};
 use super::{Chain, LaplaceTransport, Setting, Solved};
 use crate::support::ElementId;
 
@@ -163,6 +164,18 @@ impl LaplaceTransport {
     pub(super) fn curve_at(&self, location: &Location) -> Option<usize> {
         let curve = self.place(location, false).curve?;
         (curve < self.sites.lock().adopted || !self.has_started()).then_some(curve)
+    }
+
+    /// At time 0, before any release, which has no width and so no concentration yet.
+    pub fn initial_value(&self, setting: Setting, species: usize, location: &Location) -> f64 {
+        let (grid, element) = (&setting.domain.grid, ElementId(location.element));
+        initial_at(
+            setting.model,
+            grid,
+            species,
+            element,
+            along(grid, element, location.weights[1]),
+        )
     }
 
     pub fn sample(&self, setting: Setting, species: usize, location: &Location) -> Option<f64> {

@@ -182,6 +182,11 @@ impl Simulation {
         if let (Quantity::Solute(index), Some(laplace)) = (field.quantity, self.started_laplace()) {
             return laplace.sample(self.setting(), index, location);
         }
+        if let (Quantity::Solute(index), Some(laplace), Some(_)) =
+            (field.quantity, &self.laplace, &self.model.time)
+        {
+            return Some(laplace.initial_value(self.setting(), index, location));
+        }
         let is_inside = location.weights[..nodes.len()]
             .iter()
             .all(|weight| *weight > ON_EDGE);

@@ -50,6 +50,10 @@ const MOST_NODES: f64 = 1e7;
 /// The default snap distance over the cell size.
 const SNAP_PER_SIZE: f64 = 1e-3;
 
+/// A bend changes a length only by its square, so one of this share of the diagonal is dropped even
+/// where a gap as wide is kept.
+const SLIGHT_BEND: f64 = 2e-5;
+
 /// One mapped fracture.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Trace {
@@ -172,7 +176,10 @@ impl Mesher {
         let cut = graph.clip(traces.len());
         let snaps = snaps::find(&graph, &segments, snap, size);
         graph.rank_owners(&attributes::apertures(traces));
-        simplify::straighten(&mut graph, snap);
+        simplify::straighten(
+            &mut graph,
+            reach.min(snap.max(SLIGHT_BEND * domain.bounds().diagonal())),
+        );
         if graph.edges.iter().all(|edge| edge.traces.is_empty()) {
             return Err(nothing_inside(traces, &domain));
         }

@@ -76,15 +76,22 @@ fn the_chain_example_makes_what_decays() {
 #[test]
 fn the_repository_example_releases_the_same_on_short_elements() {
     let scratch = Scratch::new();
-    scratch.fissura(&["example", "repository", "--out", "."]).expect(0, &[]);
+    scratch
+        .fissura(&["example", "repository", "--out", "."])
+        .expect(0, &[]);
     let released = |size| {
-        scratch.run(&[size, "output.fields=false", "output.report=false"]).expect(0, &[]);
+        scratch
+            .run(&[size, "output.fields=false", "output.report=false"])
+            .expect(0, &[]);
         assert_eq!(scratch.summary()["accuracy"]["met"], true);
         ["Ra226", "I129"].map(|name| scratch.last("boundaries.csv", &format!("top.{name}.total")))
     };
     let [coarse, fine] = ["mesh.size=20", "mesh.size=1"].map(released);
     assert!(coarse[0] < 0.0 && (-0.1..-0.05).contains(&coarse[1]));
-    coarse.into_iter().zip(fine).for_each(|(coarse, fine)| assert_close(coarse, fine, 1e-6));
+    coarse
+        .into_iter()
+        .zip(fine)
+        .for_each(|(coarse, fine)| assert_close(coarse, fine, 1e-6));
 }
 
 #[test]

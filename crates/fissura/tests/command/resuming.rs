@@ -200,7 +200,11 @@ fn stored_checkpoints_of_format_1_resume() {
         // A later release may choose other steps, so the bytes need not agree.
         let stored_mass = || scratch.summary()["solutes"]["tracer"]["stored"].as_f64();
         let resumed = stored_mass().unwrap();
-        scratch.run(&[]).expect(0, &[]);
+        // A stored run of lines goes on by steps, on elements whose error a new one would not have.
+        let by_steps = ["numerics.integrator=mid-difference"];
+        scratch
+            .run(&by_steps[..usize::from(kind == "lines")])
+            .expect(0, &[]);
         assert_close(resumed, stored_mass().unwrap(), 1e-3);
     }
 }

@@ -141,19 +141,41 @@ fn a_quick_daughter_runs_ahead_of_its_parents_jump() {
     let scratch = one_fracture(
         "[solute.b]\nparent = 'tracer'\n[boundary.left]\ninflow_concentration = { tracer = 1 }\n",
     );
-    solve(
-        &scratch,
-        &[
+    scratch
+        .run(&[
             "solute.tracer.decay=0.02",
             "fracture.fractures.retardation={ tracer = 6 }",
-        ],
-    );
+        ])
+        .expect(0, &[]);
     let [times, values] = ["time", "well.b"].map(|name| scratch.column("probes.csv", name));
     for (time, value) in times.into_iter().zip(values) {
         let furthest = ((VELOCITY * time - WELL) / 5.0).clamp(0.0, WELL);
         let exact = 1.0 - (-0.02 * 6.0 * furthest / VELOCITY).exp();
         assert!(
             (value - exact).abs() < 5e-4,
+            "{value} for {exact} at {time}"
+        );
+    }
+}
+
+#[test]
+fn daughters_that_keep_pace_arrive_in_their_parents_jump() {
+    let scratch = one_fracture(
+        "[solute.b]\nparent = 'tracer'\ndecay = 0.1\n[solute.c]\nparent = 'b'\ndecay = 0.1\n\
+         [boundary.left]\ninflow_concentration = { tracer = 1 }\n",
+    );
+    solve(&scratch, &["solute.tracer.decay=0.1", "solute.b.initial=2"]);
+    let [times, values] = ["time", "well.c"].map(|name| scratch.column("probes.csv", name));
+    for (time, value) in times.into_iter().zip(values) {
+        let age = 0.1 * time.min(WELL / VELOCITY);
+        let exact = (-age).exp()
+            * if time < WELL / VELOCITY {
+                2.0 * age
+            } else {
+                age * age / 2.0
+            };
+        assert!(
+            (value - exact).abs() < 2e-4,
             "{value} for {exact} at {time}"
         );
     }

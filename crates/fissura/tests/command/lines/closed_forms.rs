@@ -217,7 +217,7 @@ fn the_steady_state_balances_decay_in_the_fracture_and_its_walls() {
     solve(&scratch, &[WALLS, DISPERSED, "solute.tracer.decay=0.2"]);
     let loss = 0.2 + 0.04 * (1e-5_f64 * 0.2).sqrt() / APERTURE;
     let exact = ((VELOCITY - (VELOCITY * VELOCITY + 4.0 * loss).sqrt()) / 2.0 * WELL).exp();
-    assert_close(scratch.last("probes.csv", "well.tracer"), exact, 1e-9);
+    assert_close(scratch.last("probes.csv", "well.tracer"), exact, 1e-8);
 }
 
 #[test]

@@ -89,7 +89,9 @@ fn a_fixed_concentration_on_a_trace_with_no_flow_adds_nothing() {
 
 #[test]
 fn a_release_that_nothing_spreads_arrives_whole_and_is_warned_of() {
-    let scratch = one_fracture("[source.spill]\nat = [503, 1]\nmass = 7\n[boundary.right]\n");
+    let scratch = one_fracture(
+        "[source.spill]\nat = [503, 1]\nmass = 7\n[boundary.left]\n[boundary.right]\n",
+    );
     solve(&scratch, &[]);
     assert_eq!(
         scratch.summary()["warning_codes"],
