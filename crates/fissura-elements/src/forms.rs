@@ -24,7 +24,8 @@ pub fn conduction(element: &Quadrature, tensor: impl Fn(&Sample) -> Tensor) -> L
 /// ∫ Nᵢ q · ∇Nⱼ, less each column's sum on the diagonal: advection moves solute and makes none.
 ///
 /// Those sums are the water that leaves the element at each node. They cancel between elements
-/// wherever the flow balances, and leave the flow through the boundary. On a line this is eq. 17.
+/// wherever the flow balances, and leave the flow through the boundary. On a line this is eq. 13;
+/// the printed eq. 17 has the opposite sign.
 pub fn advection(element: &Quadrature, flux: impl Fn(&Sample) -> Vector) -> Local {
     let carried = integrate(element, |s| s.shape * flux(s).tr_mul(&s.gradient));
     carried - Local::from_diagonal(&carried.row_sum_tr())

@@ -17,6 +17,9 @@ const FEWEST_SAMPLES: usize = 512;
 const MARGIN: f64 = 0.01;
 /// Round-off, as a share of a column's largest value. More points do not lessen it.
 pub(crate) const NOISE: f64 = 1e-10;
+/// At a kink the error falls only as one over the points, and is then this many times its change
+/// since three quarters of them. Elsewhere it is far less.
+const AT_A_KINK: f64 = 3.0;
 /// The integral over the middle interval of a stencil.
 const QUADRATURE: [f64; STENCIL] = [
     -191.0, 1879.0, -9531.0, 68323.0, 68323.0, -9531.0, 1879.0, -191.0,
@@ -120,7 +123,9 @@ impl Table {
             let size = inverse.iter().map(|both| both.re.abs()).fold(0.0, f64::max);
             let differences: Vec<f32> = inverse
                 .iter()
-                .map(|both| ((both.re - both.im).abs() / size - NOISE).max(0.0) as f32)
+                .map(|both| {
+                    (AT_A_KINK * ((both.re - both.im).abs() / size - NOISE).max(0.0)) as f32
+                })
                 .collect();
             for (sample, both) in inverse.iter().enumerate() {
                 let near = &differences

@@ -19,7 +19,8 @@ const RELEASE_TIME: f64 = 1e-3;
 
 #[derive(Clone, Default)]
 pub(super) struct Inputs {
-    /// One for each condition of each member, and then some for the start.
+    /// For each member: its initial values, the water that enters with no value given, and each
+    /// of its conditions.
     pub drives: Vec<Channel>,
     /// For each member, what the maximum principle keeps it within.
     pub bounds: Vec<Interval>,

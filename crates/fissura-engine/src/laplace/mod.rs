@@ -37,8 +37,8 @@ use sites::Sites;
 
 /// The inversion aims at these shares of `accuracy`, beside a curve's peak and beside its own value.
 /// It converges exponentially, so that costs little.
-const OF_PEAK: f64 = 0.02;
-const OF_VALUE: f64 = 0.5;
+const OF_PEAK: f64 = 0.03;
+const OF_VALUE: f64 = 1.0;
 /// Once the caller has changed an input, rows are planned this share of the run ahead, and the
 /// first comes no sooner than this share.
 const WINDOW: f64 = 1.0 / 16.0;
@@ -342,8 +342,8 @@ impl Chain {
     fn prepare(&mut self, model: &Model, channels: Vec<Channel>, curves: &[Site]) -> usize {
         let (accuracy, tolerance) = (model.numerics.asked_accuracy(), model.numerics.tolerance);
         let goal = Goal {
-            of_peak: (OF_PEAK * accuracy).min(2.0 * tolerance),
-            of_value: (OF_VALUE * accuracy).min(50.0 * tolerance),
+            of_peak: (OF_PEAK * accuracy).min(3.0 * tolerance),
+            of_value: (OF_VALUE * accuracy).min(100.0 * tolerance),
             thresholds: self
                 .species
                 .iter()

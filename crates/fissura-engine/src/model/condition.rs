@@ -27,6 +27,42 @@ pub struct Boundary {
 }
 
 impl Boundary {
+    /// Takes the values that `new` gives. A condition for water replaces the old one.
+    pub(crate) fn update(&mut self, new: Self) {
+        let changes_water = new.moves_water();
+        // Every field is named, so that a new one cannot be forgotten here.
+        let Self {
+            name: _,
+            selection: _,
+            into_system: _,
+            head,
+            pressure_head,
+            flux,
+            rain,
+            driest_pressure_head,
+            free_drainage,
+            seepage,
+            concentration,
+            inflow_concentration,
+            mass_flux,
+            temperature,
+            inflow_temperature,
+            heat_flux,
+        } = new;
+        self.driest_pressure_head = driest_pressure_head.or(self.driest_pressure_head);
+        if changes_water {
+            (self.rain, self.free_drainage, self.seepage) = (rain, free_drainage, seepage);
+            self.driest_pressure_head = self.driest_pressure_head.filter(|_| self.rain.is_some());
+            (self.head, self.pressure_head, self.flux) = (head, pressure_head, flux);
+        }
+        self.concentration.update(concentration);
+        self.inflow_concentration.update(inflow_concentration);
+        self.mass_flux.update(mass_flux);
+        self.temperature = temperature.or(self.temperature.take());
+        self.inflow_temperature = inflow_temperature.or(self.inflow_temperature.take());
+        self.heat_flux = heat_flux.or(self.heat_flux.take());
+    }
+
     named!();
     setters! {
         /// Where it lies. The default is the group of its own name.

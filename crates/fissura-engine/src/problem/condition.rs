@@ -18,7 +18,7 @@ pub(crate) enum Condition {
     PressureHead(Input),
     /// Second kind: `flux`, `mass_flux` or `heat_flux`, or a source's `rate`, `mass_rate` or `heat_rate`.
     Neumann(Input),
-    /// Third kind, or Robin's: what entering water carries, `inflow_concentration` or `inflow_temperature`.
+    /// Third kind: what entering water carries, `inflow_concentration` or `inflow_temperature`.
     Cauchy(Input),
     /// An amount added at time 0: `mass`.
     Release(Input),

@@ -25,24 +25,8 @@ impl Simulation {
                 )
                 .into());
         }
-        old.driest_pressure_head = boundary.driest_pressure_head.or(old.driest_pressure_head);
         let changes_water = boundary.moves_water();
-        if changes_water {
-            (old.rain, old.free_drainage, old.seepage) =
-                (boundary.rain, boundary.free_drainage, boundary.seepage);
-            old.driest_pressure_head = old.driest_pressure_head.filter(|_| old.rain.is_some());
-            (old.head, old.pressure_head, old.flux) =
-                (boundary.head, boundary.pressure_head, boundary.flux);
-        }
-        old.concentration.update(boundary.concentration);
-        old.inflow_concentration
-            .update(boundary.inflow_concentration);
-        old.mass_flux.update(boundary.mass_flux);
-        old.temperature = boundary.temperature.or(old.temperature.take());
-        old.inflow_temperature = boundary
-            .inflow_temperature
-            .or(old.inflow_temperature.take());
-        old.heat_flux = boundary.heat_flux.or(old.heat_flux.take());
+        old.update(boundary);
         self.adopt(model, changes_water)
     }
 

@@ -46,7 +46,7 @@ impl BoundaryTerms {
             for index in range.clone() {
                 let patch = &patches[index];
                 // A boundary with no water of its own may say what another's water carries.
-                let speaks_for_it = |&other: &usize| {
+                let gives_its_concentration = |&other: &usize| {
                     let is_boundary = patch.face != Face::Node || patch.is_point;
                     let covers = patches[other].face == patch.face
                         || (patches[other].is_point && patches[other].face == Face::Node);
@@ -56,10 +56,13 @@ impl BoundaryTerms {
                         && given(other).inflow_concentration().is_some()
                 };
                 for load in weak_form::load(patch, given(index), flow.inflow[index]) {
-                    let speaker = range.clone().filter(|_| load.is_inflow).find(speaks_for_it);
+                    let giver = range
+                        .clone()
+                        .filter(|_| load.is_inflow)
+                        .find(gives_its_concentration);
                     nodal_sources.push(NodalSource {
                         node: patch.node,
-                        owner: patches[speaker.unwrap_or(index)].owner,
+                        owner: patches[giver.unwrap_or(index)].owner,
                         load,
                         default: species.ambient.get(patch.node.0).copied().unwrap_or(0.0),
                     });

@@ -59,7 +59,8 @@ impl Matrices {
         Ok(())
     }
 
-    /// Elements share only the water that their driest corner has.
+    /// An element's mass matrix takes the water content of its driest corner. What each node holds
+    /// beyond that goes on the diagonal.
     fn lump_remaining_water(&mut self, domain: &Domain, layout: &StateLayout) {
         for (node, (shared, capacity)) in self
             .mass

@@ -20,7 +20,8 @@
 //! Qᵢ⁺ and Qᵢ⁻ are the water that enters and leaves the model at node i. On a fracture line dV is
 //! the aperture times ds and the gradients point along it, so the same integrals give eq. 13, and
 //! eq. 12 is the sum over cells and lines together. Advection is integrated as ∫ Nᵢ q · ∇Nⱼ dV less
-//! its column sums. That is the same on lines and triangles, and conserves on any quad.
+//! its column sums. On a line that is the same. On cells the two differ by flows across edges, which
+//! cancel where the flux is continuous. This form conserves solute even where it is not.
 //!
 //! | The paper | Our key | Here |
 //! |---|---|---|

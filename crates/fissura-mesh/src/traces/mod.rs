@@ -50,10 +50,6 @@ const MOST_NODES: f64 = 1e7;
 /// The default snap distance over the cell size.
 const SNAP_PER_SIZE: f64 = 1e-3;
 
-/// A bend changes a length only by its square, so one of this share of the diagonal is dropped even
-/// where a gap as wide is kept.
-const SLIGHT_BEND: f64 = 2e-5;
-
 /// One mapped fracture.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Trace {
@@ -161,25 +157,24 @@ impl Mesher {
         self.check_node_count(&domain, &segments)?;
         let reach = self.snap_distance(size, domain.bounds())?;
 
-        let (mut graph, mut snap) = (Graph::new(&segments), reach);
+        let (mut graph, mut snap, mut to_rim) = (Graph::new(&segments), reach, reach);
         if self.keeps_crossings() {
             let bounds = domain.bounds();
             let least = noise(bounds).max(1e-10 * bounds.diagonal());
             snap = gaps::of_rounding(traces, bounds.diagonal())
                 .max(least)
                 .min(reach);
-            noding::close_gaps(&mut graph, snap);
+            // An outline that was not given is only as true as the outermost tip.
+            to_rim = if self.domain.is_some() { snap } else { reach };
+            noding::close_gaps(&mut graph, snap, to_rim);
             noding::connect(&mut graph, least.min(reach))?;
         } else {
             noding::connect(&mut graph, snap)?;
         }
         let cut = graph.clip(traces.len());
-        let snaps = snaps::find(&graph, &segments, snap, size);
+        let snaps = snaps::find(&graph, &segments, to_rim, size);
         graph.rank_owners(&attributes::apertures(traces));
-        simplify::straighten(
-            &mut graph,
-            reach.min(snap.max(SLIGHT_BEND * domain.bounds().diagonal())),
-        );
+        simplify::straighten(&mut graph, snap);
         if graph.edges.iter().all(|edge| edge.traces.is_empty()) {
             return Err(nothing_inside(traces, &domain));
         }

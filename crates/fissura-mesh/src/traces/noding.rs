@@ -15,7 +15,7 @@ pub(super) fn connect(graph: &mut Graph, snap: f64) -> Result<(), Error> {
     for round in 0..MOST_ROUNDS {
         let reach = (PATIENT_ROUNDS..round).fold(snap, |reach, _| 0.8 * reach);
         merge_vertices(graph, reach);
-        if !attach_vertices(graph, reach) && !split_crossings(graph)? {
+        if !attach_vertices(graph, reach, reach) && !split_crossings(graph)? {
             return Ok(());
         }
     }
@@ -24,9 +24,9 @@ pub(super) fn connect(graph: &mut Graph, snap: f64) -> Result<(), Error> {
 }
 
 /// Joins the mapped vertices to what is within reach of them, before there are any crossings.
-pub(super) fn close_gaps(graph: &mut Graph, reach: f64) {
+pub(super) fn close_gaps(graph: &mut Graph, reach: f64, to_rim: f64) {
     merge_vertices(graph, reach);
-    attach_vertices(graph, reach);
+    attach_vertices(graph, reach, to_rim);
 }
 
 /// Each vertex in turn absorbs those within reach. The rim's go first, so that it stays in place.
@@ -52,7 +52,7 @@ fn merge_vertices(graph: &mut Graph, reach: f64) {
 
 /// Leads each edge through the vertices within reach of it. A trace bends to meet a vertex, but
 /// the rim draws the vertex to itself, so that the domain keeps its area.
-fn attach_vertices(graph: &mut Graph, reach: f64) -> bool {
+fn attach_vertices(graph: &mut Graph, to_trace: f64, to_rim: f64) -> bool {
     let tree = graph.vertex_tree();
     let mut is_on_rim = vec![false; graph.points.len()];
     let (rim, inner): (Vec<_>, Vec<_>) =
@@ -63,6 +63,7 @@ fn attach_vertices(graph: &mut Graph, reach: f64) -> bool {
     for index in rim.into_iter().chain(inner) {
         let edge = &graph.edges[index];
         let (segment, length) = (graph.segment(edge), graph.length(edge));
+        let reach = if edge.is_rim { to_rim } else { to_trace };
         tree.near(&Bounds::around(segment).grown(reach), |vertex| {
             let point = graph.points[vertex];
             let (fraction, gap) = project(point, segment);

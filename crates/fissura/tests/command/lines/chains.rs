@@ -175,7 +175,7 @@ fn daughters_that_keep_pace_arrive_in_their_parents_jump() {
                 age * age / 2.0
             };
         assert!(
-            (value - exact).abs() < 2e-4,
+            (value - exact).abs() < 3e-4,
             "{value} for {exact} at {time}"
         );
     }

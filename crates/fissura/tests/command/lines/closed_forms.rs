@@ -111,7 +111,14 @@ fn a_release_within_an_element_spreads_both_ways_from_its_own_place() {
     let scratch = one_fracture(
         "[source.spill]\nat = [303.3, 1]\nmass = 0.004\n[probe.behind]\nat = [301, 1]\n",
     );
-    solve(&scratch, &[DISPERSED, "probe.well.at=[311, 1]"]);
+    solve(
+        &scratch,
+        &[
+            DISPERSED,
+            "probe.well.at=[311, 1]",
+            "solute.tracer.threshold=1e-8",
+        ],
+    );
     assert_curve(&scratch, "well.tracer", |time| 4.0 * cloud(7.7, time));
     assert_curve(&scratch, "behind.tracer", |time| 4.0 * cloud(-2.3, time));
 }
