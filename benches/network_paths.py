@@ -2,7 +2,8 @@
 
 Along one path, a step arrives after the sum of the edges' delays. With unlimited walls it then
 rises as erfc(W / 2 sqrt(t - delay)), where W sums 2 n sqrt(D R') L / q over the edges (Neretnieks
-1980). With no walls it is a true jump. Nothing is inverted, so a front can be as sharp as it likes.
+1980; with decay, Tang et al. 1981). With no walls it is a true jump. Nothing is inverted, so a
+front can be as sharp as it likes.
 """
 
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ from dataclasses import dataclass
 from graphlib import TopologicalSorter
 
 import numpy as np
-from scipy.special import erfc
+from scipy.special import erfc, erfcx
 
 from network_exact import Flow, Reals, Solute
 
@@ -23,11 +24,16 @@ class Paths:
     """For the outlet and then each node, rows of a path's share, delay and W."""
 
     curves: list[Reals]
+    decay: float
 
     @staticmethod
     def of(flow: Flow, solute: Solute, nodes: Sequence[int]) -> "Paths | None":
-        """None with dispersion, decay or finite walls, or if the paths are too many."""
-        if solute.dispersivity or solute.diffusion or solute.decay or np.isfinite(solute.depth):
+        """None with dispersion or finite walls, or if the paths are too many."""
+        if (
+            solute.dispersivity
+            or solute.diffusion
+            or (solute.porosity and np.isfinite(solute.depth))
+        ):
             return None
         network, live = flow.network, np.flatnonzero(flow.discharge).tolist()
         uptake = 2 * solute.porosity * np.sqrt(solute.pore_diffusion * solute.wall_retardation)
@@ -53,19 +59,20 @@ class Paths:
                 return None
         outflow = np.maximum(-flow.inflow, 0)
         outlets = [paths[int(i)] * [outflow[i] / outflow.sum(), 1, 1] for i in outflow.nonzero()[0]]
-        return Paths([np.vstack(outlets), *(paths[node] for node in nodes)])
+        return Paths([np.vstack(outlets), *(paths[node] for node in nodes)], solute.decay)
 
     def at(self, times: Reals, inlet: Sequence[tuple[float, float]]) -> tuple[Reals, Reals]:
         """Values and errors, as `network_exact.Response.at` gives them."""
         values = np.zeros((len(times), len(self.curves)))
         for (start, _), jump in zip(inlet, np.diff([0.0] + [c for _, c in inlet]), strict=True):
             for column, curve in enumerate(self.curves):
-                values[:, column] += jump * _step(curve, times - start)
+                values[:, column] += jump * _step(curve, times - start, self.decay)
         return values, np.full_like(values, 1e-10)
 
 
-def _step(paths: Reals, ages: Reals) -> Reals:
+def _step(paths: Reals, ages: Reals, decay: float) -> Reals:
     shares, delays, walls = paths[np.argsort(paths[:, 1])].T
+    shares = shares * np.exp(-decay * delays)
     if not walls.any():
         arrived: Reals = np.r_[0.0, shares.cumsum()][np.searchsorted(delays, ages)]
         return arrived
@@ -73,5 +80,10 @@ def _step(paths: Reals, ages: Reals) -> Reals:
     for first in range(0, len(shares), 500):
         own = slice(first, first + 500)
         since = ages[:, None] - delays[own]
-        values += (erfc(walls[own] / np.sqrt(4 * since.clip(1e-300))) * (since > 0)) @ shares[own]
+        root = np.sqrt(since.clip(1e-100))
+        depth, loss = walls[own] / (2 * root), np.sqrt(decay) * root
+        rise = np.exp(-2 * depth * loss) * erfc(depth - loss) + np.exp(
+            -(depth**2) - loss**2
+        ) * erfcx(depth + loss)
+        values += (rise / 2 * (since > 0)) @ shares[own]
     return values

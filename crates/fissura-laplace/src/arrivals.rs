@@ -1,4 +1,4 @@
-//! True jumps: what reaches a place along paths with no dispersion and no walls.
+//! Jumps: what reaches a place along paths with no dispersion, and with weak walls or none.
 //!
 //! No series converges at a jump. So the jumps are followed through the network in time, taken out
 //! of the transforms, and added to the curves exactly. That is right whichever jumps are taken out,
@@ -7,6 +7,7 @@
 use crate::algebra::Algebra;
 use crate::columns::{Column, Columns, Part};
 use crate::elimination::{Lists, blocks};
+use crate::jumps::{Arrivals, Jump, keep_largest_rounded, merged};
 use crate::lanes::Lanes;
 use crate::problem::{LoadKind, Medium, Problem, Site};
 use crate::triangular::Triangular;
@@ -18,87 +19,24 @@ const HORIZON: f64 = 2.5;
 const EFFORT: usize = 6_000_000;
 const FEWEST: usize = 32;
 const MOST: usize = 4096;
-/// Ages that differ by this share are one, as those of the many equal paths of a lattice are.
-const SAME_AGE: f64 = 1e-11;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Jump {
-    pub age: f64,
-    pub rise: f64,
-}
-
-/// The jumps of one column's response to a step, or else of its slope.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Arrivals {
-    pub jumps: Vec<Jump>,
-    are_of_slope: bool,
-    /// Just after each jump: the sum of the jumps, its integral over age, and the integral of that.
-    sums: Vec<[f64; 3]>,
-}
-
-impl Arrivals {
-    fn new(jumps: Vec<Jump>, are_of_slope: bool) -> Self {
-        let (mut sums, mut last) = (Vec::new(), (0.0, [0.0; 3]));
-        for jump in &jumps {
-            let mut own = advanced(last.1, jump.age - last.0);
-            own[0] += jump.rise;
-            sums.push(own);
-            last = (jump.age, own);
-        }
-        Self {
-            jumps,
-            are_of_slope,
-            sums,
-        }
-    }
-
-    /// Their part of the column at an age, and its integral from age 0.
-    #[inline]
-    pub fn at(&self, age: f64) -> [f64; 2] {
-        let Some(last) = self
-            .jumps
-            .partition_point(|jump| jump.age <= age)
-            .checked_sub(1)
-        else {
-            return [0.0; 2];
-        };
-        let [sum, once, twice] = advanced(self.sums[last], age - self.jumps[last].age);
-        if self.are_of_slope {
-            [once, twice]
-        } else {
-            [sum, once]
-        }
-    }
-
-    /// Their part of its transform.
-    #[inline(always)]
-    pub fn transform(&self, s: Lanes) -> Lanes {
-        let (mut sum, step) = (Lanes::ZERO, s.recip());
-        // Later ones have vanished at these points.
-        for jump in self
-            .jumps
-            .iter()
-            .take_while(|jump| jump.age * s.re[0] < 50.0)
-        {
-            sum = sum + (s * -jump.age).exp() * jump.rise;
-        }
-        if self.are_of_slope {
-            sum * step * step
-        } else {
-            sum * step
-        }
-    }
-}
-
-fn advanced([sum, once, twice]: [f64; 3], by: f64) -> [f64; 3] {
-    [sum, once + sum * by, twice + (once + sum * by / 2.0) * by]
-}
+/// Walls that round a jump over more than this share of its age leave it smooth enough for the series.
+const SHARP: f64 = 0.1;
+/// Each rounded jump is summed for each change of its signal at each row. This bounds their number
+/// times the changes, and the rows are taken to double at so many changes.
+const MOST_ROUNDED: usize = 4096;
+const CHANGES_OF_ROWS: usize = 1000;
 
 /// For every column of every channel.
 pub(crate) fn find(problem: &Problem) -> Vec<Arrivals> {
     let columns = Columns::of(problem);
     let mut all = vec![Arrivals::default(); problem.channels.len() * columns.count()];
     for (channel, all) in all.chunks_exact_mut(columns.count()).enumerate() {
+        let changes = problem.channels[channel].signal.0.len().max(1);
+        let most_rounded = MOST_ROUNDED / changes / (1 + changes / CHANGES_OF_ROWS);
+        let fewer = |mut jumps| {
+            keep_largest_rounded(&mut jumps, most_rounded);
+            jumps
+        };
         let mut earlier: Vec<Option<Paths>> = Vec::new();
         for (member, own) in problem.members.iter().enumerate() {
             let is_loaded = problem.channels[channel]
@@ -120,7 +58,7 @@ pub(crate) fn find(problem: &Problem) -> Vec<Arrivals> {
             };
             let mut stored = Vec::new();
             for account in 0..problem.accounts.len() {
-                let jumps = paths.of_account(account);
+                let jumps = fewer(paths.of_account(account));
                 put(Column::Rate(account), &jumps, false);
                 put(Column::Total(account), &jumps, true);
                 stored.extend(jumps);
@@ -130,7 +68,11 @@ pub(crate) fn find(problem: &Problem) -> Vec<Arrivals> {
             put(Column::Growth(Part::Fractures), &stored, false);
             put(Column::Gain(Part::Fractures), &stored, true);
             for (probe, &site) in problem.probes.iter().enumerate() {
-                put(Column::Probe(probe), &paths.at_site(site, &earlier), false);
+                put(
+                    Column::Probe(probe),
+                    &fewer(paths.at_site(site, &earlier)),
+                    false,
+                );
             }
             earlier.push(Some(paths));
         }
@@ -229,14 +171,11 @@ impl<'a> Paths<'a> {
             let own = || into.of(node).iter().map(|&index| feeds[index as usize]);
             let water = problem.inflow[node] + own().map(|feed| feed.water).sum::<f64>();
             let is_mixture = fixed[node].is_none() && !is_dispersed[node] && water > 0.0;
-            let mut jumps = vec![Jump {
-                age: 0.0,
-                rise: if is_mixture {
-                    rates[node] / water
-                } else {
-                    fixed[node].unwrap_or(resting[node])
-                },
-            }];
+            let mut jumps = vec![Jump::at_once(if is_mixture {
+                rates[node] / water
+            } else {
+                fixed[node].unwrap_or(resting[node])
+            })];
             for feed in own() {
                 if is_mixture && block_of[feed.from] != block_of[node] {
                     let weight = feed.water / water;
@@ -248,10 +187,11 @@ impl<'a> Paths<'a> {
                             earlier,
                             &mut jumps,
                         ),
-                        None => jumps.extend(paths.at_nodes[feed.from].iter().map(|jump| Jump {
-                            rise: jump.rise * weight,
-                            ..*jump
-                        })),
+                        None => jumps.extend(
+                            paths.at_nodes[feed.from]
+                                .iter()
+                                .map(|jump| jump.scaled(weight)),
+                        ),
                     }
                 }
                 readers[feed.from] -= 1;
@@ -273,39 +213,35 @@ impl<'a> Paths<'a> {
         jumps: &mut Vec<Jump>,
     ) {
         let (problem, own) = (self.problem, &self.problem.edges[edge]);
-        jumps.push(Jump {
-            age: 0.0,
-            rise: weight * self.initial[edge],
-        });
+        jumps.push(Jump::at_once(weight * self.initial[edge]));
         let capacity = problem.members[self.member].media[edge].capacity;
         let keeps_pace = |member: usize| {
-            let takes_up = own
-                .walls
-                .is_some_and(|kind| problem.walls[kind][member].rate > 0.0);
-            !takes_up
-                && problem.members[member].media[edge]
-                    == Medium {
-                        capacity,
-                        dispersion: 0.0,
-                    }
+            problem.members[member].media[edge]
+                == Medium {
+                    capacity,
+                    dispersion: 0.0,
+                }
         };
         if own.discharge == 0.0 || !keeps_pace(self.member) {
             return;
         }
         let delay = capacity * distance / own.discharge;
+        let rounding = own.walls.map_or(0.0, |kind| {
+            let walls = problem.walls[kind][self.member];
+            walls.capacity * own.wall_scale * walls.rate.sqrt() * distance / own.discharge
+        });
         let mut add = |from: &Self, left: f64| {
-            let displaced = [Jump {
-                age: 0.0,
-                rise: -from.initial[edge],
-            }];
+            let displaced = [Jump::at_once(-from.initial[edge])];
             let delayed = displaced
                 .iter()
                 .chain(&from.at_nodes[own.nodes[0]])
                 .map(|jump| Jump {
                     age: jump.age + delay,
                     rise: jump.rise * weight * left,
+                    rounding: jump.rounding + rounding,
                 });
-            jumps.extend(delayed.take_while(|jump| jump.age < HORIZON * problem.end));
+            let in_time = delayed.take_while(|jump| jump.age < HORIZON * problem.end);
+            jumps.extend(in_time.filter(|jump| jump.rounding.powi(2) <= SHARP * jump.age));
         };
         add(self, (-problem.members[self.member].decay * delay).exp());
         if problem.members[self.member]
@@ -337,16 +273,17 @@ impl<'a> Paths<'a> {
 
     fn of_account(&self, index: usize) -> Vec<Jump> {
         let (problem, mut jumps) = (self.problem, Vec::new());
-        let at_once = |rise| Jump { age: 0.0, rise };
         for load in problem.channels[self.channel]
             .loads
             .iter()
             .filter(|load| load.member == self.member)
         {
             jumps.extend(match load.kind {
-                LoadKind::NodeRate { account, .. } if account == index => Some(at_once(load.value)),
+                LoadKind::NodeRate { account, .. } if account == index => {
+                    Some(Jump::at_once(load.value))
+                }
                 LoadKind::EdgeRate { edge, account } if account == index => {
-                    Some(at_once(load.value * problem.edges[edge].length))
+                    Some(Jump::at_once(load.value * problem.edges[edge].length))
                 }
                 // The water that enters a Dirichlet node leaves it with that value.
                 LoadKind::Fixed(node) => {
@@ -359,16 +296,17 @@ impl<'a> Paths<'a> {
                         .filter(|share| share.index == index)
                         .map(|share| share.weight)
                         .sum();
-                    Some(at_once(share * load.value * problem.inflow[node]))
+                    Some(Jump::at_once(share * load.value * problem.inflow[node]))
                 }
                 _ => None,
             });
         }
         for water in &problem.accounts[index].water {
-            jumps.extend(self.at_nodes[water.index].iter().map(|jump| Jump {
-                rise: jump.rise * water.weight,
-                ..*jump
-            }));
+            jumps.extend(
+                self.at_nodes[water.index]
+                    .iter()
+                    .map(|jump| jump.scaled(water.weight)),
+            );
         }
         merged(jumps, MOST)
     }
@@ -405,59 +343,4 @@ fn feeds(problem: &Problem, member: usize) -> (Vec<Feed>, Vec<bool>) {
         add([b, a], transfer.back - transfer.forward, None, disperses);
     }
     (feeds, is_dispersed)
-}
-
-/// In the order of age, with those of one age joined. If there are too many, more are joined.
-fn merged(mut jumps: Vec<Jump>, most: usize) -> Vec<Jump> {
-    jumps.retain(|jump| jump.rise != 0.0);
-    jumps.sort_by(|a, b| a.age.total_cmp(&b.age));
-    let largest = jumps.iter().map(|jump| jump.rise.abs()).fold(0.0, f64::max);
-    jumps.dedup_by(|later, earlier| {
-        let is_same = later.age - earlier.age <= SAME_AGE * later.age;
-        earlier.rise += if is_same { later.rise } else { 0.0 };
-        is_same
-    });
-    jumps.retain(|jump| jump.rise.abs() > 1e-14 * largest);
-    while jumps.len() > most {
-        jumps = joined(
-            &jumps,
-            (jumps.len() - most).min(jumps.len().div_ceil(4)),
-            1e-6 * largest,
-        );
-    }
-    jumps
-}
-
-/// Joins up to so many pairs of neighbours, each at its centre of mass. Those go first that move
-/// least, beside what has arrived before them and what is yet to come. That keeps the faint first
-/// arrival of a step, and the faint last one of a flushing.
-fn joined(jumps: &[Jump], pairs: usize, floor: f64) -> Vec<Jump> {
-    let (whole, mut arrived) = (jumps.iter().map(|jump| jump.rise.abs()).sum::<f64>(), 0.0);
-    let moved = |pair: &[Jump]| {
-        arrived += pair[0].rise.abs();
-        let lesser = pair[0].rise.abs().min(pair[1].rise.abs());
-        // A jump at age 0 must stay there.
-        (pair[1].age / pair[0].age - 1.0) * lesser / (arrived.min(whole - arrived) + floor)
-    };
-    let moves: Vec<f64> = jumps.windows(2).map(moved).collect();
-    let limit = *moves
-        .clone()
-        .select_nth_unstable_by(pairs - 1, f64::total_cmp)
-        .1;
-    let (mut kept, mut rest) = (Vec::with_capacity(jumps.len()), jumps.iter().enumerate());
-    while let Some((index, &jump)) = rest.next() {
-        let joins = moves
-            .get(index)
-            .is_some_and(|own| own.total_cmp(&limit).is_le());
-        kept.push(match joins.then(|| rest.next()).flatten() {
-            Some((_, next)) => Jump {
-                age: jump.age
-                    + (next.age - jump.age) * next.rise.abs()
-                        / (jump.rise.abs() + next.rise.abs()).max(f64::MIN_POSITIVE),
-                rise: jump.rise + next.rise,
-            },
-            None => jump,
-        });
-    }
-    kept
 }

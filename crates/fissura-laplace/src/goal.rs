@@ -44,13 +44,22 @@ impl Goal {
     /// others, and are not judged, get an infinite one.
     pub(crate) fn scales(&self, problem: &Problem, ranges: &[[f64; 2]]) -> Vec<Scale> {
         let columns = Columns::of(problem);
-        let water = |account: usize| {
-            problem.accounts[account]
+        let water = |member: usize, account: usize| {
+            let fixed = problem.members[member].fixed.iter().flat_map(|fixed| {
+                let own = fixed
+                    .accounts
+                    .iter()
+                    .filter(move |share| share.index == account);
+                own.map(|share| share.weight * problem.inflow[fixed.node])
+            });
+            let free = problem.accounts[account]
                 .water
                 .iter()
-                .map(|water| water.weight.abs())
-                .sum::<f64>()
+                .map(|water| water.weight);
+            free.chain(fixed).map(f64::abs).sum::<f64>()
         };
+        // A boundary with no water of its own is still not held to round-off.
+        let all_water = problem.inflow.iter().sum::<f64>();
         let peak = |[low, high]: [f64; 2]| high.max(-low).max(0.0);
         let mut largest = self.given.clone();
         for ((member, column), &range) in columns.all().zip(ranges) {
@@ -63,8 +72,8 @@ impl Goal {
             };
             largest[member] = largest[member].max(match column {
                 Column::Probe(_) => peak(range),
-                Column::Rate(account) if water(account) > 0.0 && !is_fixed(account) => {
-                    peak(range) / water(account)
+                Column::Rate(account) if water(member, account) > 0.0 && !is_fixed(account) => {
+                    peak(range) / water(member, account)
                 }
                 _ => 0.0,
             });
@@ -73,11 +82,15 @@ impl Goal {
             let threshold = self.thresholds[member].unwrap_or(FLOOR * largest[member]);
             let floor = match column {
                 Column::Probe(probe) if probe < self.probes => threshold,
-                Column::Rate(account) if water(account) > 0.0 => threshold * water(account),
-                Column::Rate(_) => FLOOR * peak(range),
+                Column::Rate(account) if water(member, account) > 0.0 => {
+                    threshold * water(member, account)
+                }
+                Column::Rate(_) => (FLOOR * peak(range)).max(FLOOR * threshold * all_water),
                 Column::Total(account) => {
                     return Scale {
-                        peak: peak(range).max(threshold * water(account) * problem.end),
+                        peak: peak(range).max(
+                            threshold * water(member, account).max(FLOOR * all_water) * problem.end,
+                        ),
                         floor: f64::INFINITY,
                         changes_sign: false,
                     };

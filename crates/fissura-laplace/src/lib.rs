@@ -8,7 +8,7 @@
 //! |---|---|
 //! | What the caller describes | `problem`, `signal` |
 //! | The solution at Laplace points | `edge`, `walls`, `elimination`, `transform`, on the numbers of `lanes` and `triangular` |
-//! | Back to time | `filter`, `table`, `arrivals`, `response` |
+//! | Back to time | `filter`, `table`, `arrivals`, `jumps`, `response` |
 //! | What the caller reads | `solution`, `rows`, `snapshot` |
 
 mod algebra;
@@ -18,6 +18,7 @@ mod edge;
 mod elimination;
 mod filter;
 mod goal;
+mod jumps;
 mod lanes;
 mod problem;
 mod response;

@@ -3,9 +3,10 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use crate::arrivals::{self, Arrivals};
+use crate::arrivals;
 use crate::columns::Columns;
 use crate::filter::{DAMPING, Filter, Line, PERIOD, octave_of, oldest};
+use crate::jumps::Arrivals;
 use crate::lanes::{LANES, Lanes, vectorised};
 use crate::problem::Problem;
 use crate::signal::Change;

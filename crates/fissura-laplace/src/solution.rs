@@ -24,6 +24,8 @@ const MOST_PER_OCTAVE: usize = 1024;
 const MOST_JUMPS: usize = 400;
 /// A table errs most at its youngest age, which itself belongs to the next table.
 const JUST_INSIDE: f64 = 1.0001;
+/// A rounded jump is looked at after these multiples of W².
+const ON_ROUNDED: [f64; 3] = [0.0, 0.1, 1.0];
 /// A row on each side of a jump stands this share of its time away.
 const BESIDE_JUMP: f64 = 1e-9;
 
@@ -196,7 +198,8 @@ impl Solution {
                     self.response.bands[band].points(),
                     misses.iter().copied().fold(0.0, f64::max),
                 );
-                let more = if worst > 300.0 {
+                // With many points, it is the tables that take the time.
+                let more = if worst > 300.0 || points > 4096 {
                     2 * points
                 } else {
                     points * 4 / 3
@@ -339,10 +342,13 @@ impl Solution {
                         own.iter()
                             .take(MOST_JUMPS)
                             .chain(arrivals.jumps.first())
-                            .map(|jump| jump.age),
+                            .flat_map(|jump| {
+                                ON_ROUNDED.map(|share| jump.age + share * jump.rounding.powi(2))
+                            }),
                     );
                 }
             }
+            jumps.dedup();
             let mut changes: Vec<Change> = channel.signal.before(until).collect();
             times.extend(changes.iter().flat_map(|change| [change.start, change.end]));
             changes.sort_by(|a, b| b.rise.abs().total_cmp(&a.rise.abs()));

@@ -110,3 +110,50 @@ fn a_release_that_nothing_spreads_arrives_whole_and_is_warned_of() {
         );
     }
 }
+
+#[test]
+fn weak_walls_round_a_jump_over_a_millionth_of_its_age() {
+    let exact = fissura::analytic::Tang::new(VELOCITY, APERTURE)
+        .retardation(5.0)
+        .matrix_porosity(1e-3)
+        .matrix_diffusion(1e-7);
+    let step = |age: f64| exact.concentration(WELL, 0.0, age.max(0.0)).unwrap();
+    let weak = [
+        "fracture.fractures.walls={ porosity = 1e-3, diffusion = 1e-7 }",
+        "fracture.fractures.retardation=5",
+    ];
+    let scratch =
+        one_fracture("[boundary.left]\ninflow_concentration = { steps = [[0, 1], [3, 0]] }\n");
+    solve(&scratch, &weak);
+    assert_curve(&scratch, "well.tracer", |time| {
+        step(time) - step(time - 3.0)
+    });
+
+    // A ramp takes its integral, and the total that leaves takes the integral of that.
+    let scratch = one_fracture(
+        "[boundary.left]\ninflow_concentration = { linear = [[0, 0], [1e4, 1e4]] }\n[boundary.right]\n",
+    );
+    solve(
+        &scratch,
+        &[
+            WALLS,
+            "fracture.fractures.walls.porosity=1e-4",
+            "time.end=400",
+        ],
+    );
+    let transform = |s: fissura::analytic::laplace::Complex64| {
+        (-2e-4 * (1e-5 * s).sqrt() / APERTURE * 300.0).exp() / (s * s)
+    };
+    let invert = fissura::analytic::laplace::invert;
+    let flow = -VELOCITY * APERTURE;
+    assert_close(
+        scratch.last("boundaries.csv", "right.tracer"),
+        flow * invert(&transform as &dyn Fn(_) -> _, 100.0).unwrap(),
+        1e-6,
+    );
+    assert_close(
+        scratch.last("boundaries.csv", "right.tracer.total"),
+        flow * invert(&|s| transform(s) / s, 100.0).unwrap(),
+        1e-6,
+    );
+}
