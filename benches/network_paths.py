@@ -15,8 +15,8 @@ from scipy.special import erfc, erfcx
 
 from network_exact import Flow, Reals, Solute
 
-NEGLIGIBLE = 1e-14  # A path's share of a node's water.
-MOST_PATHS = 20_000  # With walls. Jumps are far cheaper to sum.
+# At a node, only so many of the largest paths are kept. Jumps are far cheaper to sum.
+MOST_PATHS, MOST_JUMPS = 30_000, 1_000_000
 
 
 @dataclass(frozen=True)
@@ -25,10 +25,11 @@ class Paths:
 
     curves: list[Reals]
     decay: float
+    lost: Reals  # For each curve, the share of the paths that were not kept.
 
     @staticmethod
-    def of(flow: Flow, solute: Solute, nodes: Sequence[int]) -> "Paths | None":
-        """None with dispersion or finite walls, or if the paths are too many."""
+    def of(flow: Flow, solute: Solute, nodes: Sequence[int], end: float) -> "Paths | None":
+        """Those that arrive before the end. None with dispersion or finite walls."""
         if (
             solute.dispersivity
             or solute.diffusion
@@ -42,6 +43,7 @@ class Paths:
             feeds[flow.edges[edge, 1]].append(edge)
         upstream = {node: flow.edges[edges, 0].tolist() for node, edges in feeds.items()}
         paths: dict[int, Reals] = {}
+        lost, most = np.zeros(len(feeds)), MOST_PATHS if uptake else MOST_JUMPS
         for node in TopologicalSorter(upstream).static_order():
             entering = max(flow.inflow[node], 0.0)
             water = max(entering + flow.discharge[feeds[node]].sum(), 1e-300)
@@ -53,13 +55,16 @@ class Paths:
                 )
                 share = flow.discharge[edge] / water
                 found.append(paths[flow.edges[edge, 0]] * [share, 1, 1] + gains)
+                lost[node] += share * lost[flow.edges[edge, 0]]
             joined = np.vstack(found)
-            paths[node] = joined[joined[:, 0] > NEGLIGIBLE]
-            if len(paths[node]) > MOST_PATHS * (1 if uptake else 100):
-                return None
+            joined = joined[(joined[:, 0] > 0) & (joined[:, 1] < end)]
+            joined = joined[np.argsort(-joined[:, 0])]
+            paths[node] = joined[:most]
+            lost[node] += joined[most:, 0].sum()
         outflow = np.maximum(-flow.inflow, 0)
         outlets = [paths[int(i)] * [outflow[i] / outflow.sum(), 1, 1] for i in outflow.nonzero()[0]]
-        return Paths([np.vstack(outlets), *(paths[node] for node in nodes)], solute.decay)
+        curves = [np.vstack(outlets), *(paths[node] for node in nodes)]
+        return Paths(curves, solute.decay, np.r_[lost @ outflow / outflow.sum(), lost[list(nodes)]])
 
     def at(self, times: Reals, inlet: Sequence[tuple[float, float]]) -> tuple[Reals, Reals]:
         """Values and errors, as `network_exact.Response.at` gives them."""
@@ -67,7 +72,7 @@ class Paths:
         for (start, _), jump in zip(inlet, np.diff([0.0] + [c for _, c in inlet]), strict=True):
             for column, curve in enumerate(self.curves):
                 values[:, column] += jump * _step(curve, times - start, self.decay)
-        return values, np.full_like(values, 1e-10)
+        return values, np.zeros_like(values) + self.lost + 1e-12
 
 
 def _step(paths: Reals, ages: Reals, decay: float) -> Reals:

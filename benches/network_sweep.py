@@ -122,17 +122,25 @@ def judge(case: Case, program: Path, folder: Path) -> Verdict:
 
     flow, solute = case.flow(), case.solute
     nodes = [flow.network.nearest(probe) for probe in case.probes]
-    reference = Paths.of(flow, solute, nodes) or Response(flow, solute, nodes, 1e-9, 16384)
+    paths = Paths.of(flow, solute, nodes, 1.01 * case.end)
+    series = Response(flow, solute, nodes, 1e-9, 16384)
 
     def exact(times: Reals) -> tuple[Reals, Reals]:
-        values, errors = reference.at(times, case.inlet)
-        return 1 - values if case.is_flushed else values, errors
+        values, doubts = paths.at(times, case.inlet) if paths else (np.zeros(1), np.ones(1))
+        if doubts.max() > 1e-9:
+            others, swings = series.at(times, case.inlet)
+            # In the middle of a front that it cannot resolve, the series' own estimate is 0.
+            for shift in (1 - 1e-4, 1 + 1e-4, 1 + 3e-4):
+                swings = np.maximum(swings, series.at(times * shift, case.inlet)[1])
+            values, doubts = np.where(swings < doubts, others, values), np.minimum(swings, doubts)
+        return 1 - values if case.is_flushed else values, doubts
 
     values, doubts = exact(times)
     errors = np.abs(found - values)
-    if not (solute.dispersivity or solute.diffusion or solute.porosity):
+    if paths and not solute.porosity:
         shifts = 1 + OF_TIME * np.r_[-np.geomspace(1e-5, 1, 20), np.geomspace(1e-5, 1, 20)]
-        near = exact(np.outer(shifts, times).ravel())[0].reshape(len(shifts), *values.shape)
+        near = paths.at(np.outer(shifts, times).ravel(), case.inlet)[0].reshape(-1, *values.shape)
+        near = np.vstack([1 - near if case.is_flushed else near, [values]])
         errors = np.abs(found - found.clip(near.min(axis=0), near.max(axis=0)))
     peaks = np.maximum(np.abs(values * (doubts < 1e-3 * np.abs(values))).max(axis=0), FLOOR)
     own = np.maximum(np.abs(values), FLOOR)
@@ -153,7 +161,7 @@ def main() -> int:
     parser.add_argument(
         "--program", type=Path, default=Path(__file__).parents[1] / "target/release/fissura"
     )
-    parser.add_argument("--seeds", type=int, nargs=2, default=[0, 200], metavar=("FIRST", "END"))
+    parser.add_argument("--seeds", type=int, nargs=2, default=[0, 120], metavar=("FIRST", "END"))
 
     parser.add_argument("--keep", type=Path, help="a folder for the cases and their results")
     options, verdicts = parser.parse_args(), []

@@ -23,7 +23,7 @@ const MOST: usize = 4096;
 const SHARP: f64 = 0.1;
 /// Each rounded jump is summed for each change of its signal at each row. This bounds their number
 /// times the changes, and the rows are taken to double at so many changes.
-const MOST_ROUNDED: usize = 4096;
+const MOST_ROUNDED: usize = 8192;
 const CHANGES_OF_ROWS: usize = 1000;
 
 /// For every column of every channel.

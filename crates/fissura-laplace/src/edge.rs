@@ -19,6 +19,9 @@ const NO_DISPERSION: f64 = 1e-24;
 /// Above this Peclet number the downstream end is not felt upstream: exp(−30) is 1e-13.
 const ONE_WAY: f64 = 30.0;
 
+/// Below this one its two ends are alike.
+const STAGNANT: f64 = 1e-8;
+
 /// Whether an edge's upstream end depends on its downstream one.
 pub(crate) fn is_two_way(problem: &Problem, edge: usize) -> bool {
     let advection = problem.edges[edge].discharge * problem.edges[edge].length;
@@ -46,6 +49,7 @@ struct Echo<T> {
     returned: Exponential<T>,
     /// (I − B A)⁻¹.
     sum: T,
+    is_stagnant: bool,
 }
 
 /// What disperses from each end into an edge is `sink × (own − G⁻¹f) + coupling × (own − other)`.
@@ -77,6 +81,9 @@ impl<T: Algebra> Modes<T> {
             round_trip.add_product(&returned.less_one, &passed.less_one);
             Some(Echo {
                 sum: round_trip.scaled(-1.0).inverse(),
+                is_stagnant: media
+                    .iter()
+                    .all(|own| discharge * length <= STAGNANT * own.dispersion),
                 returned,
             })
         } else {
@@ -99,7 +106,12 @@ impl<T: Algebra> Modes<T> {
         let (a, a_less_one) = (&self.passed.value, &self.passed.less_one);
         let fluxes = self.forward_flux.plus(&self.backward_flux);
         let forward_integral = self.forward.inverse().times(a_less_one).scaled(-1.0);
-        let Some(Echo { returned, sum }) = &self.echo else {
+        let Some(Echo {
+            returned,
+            sum,
+            is_stagnant,
+        }) = &self.echo
+        else {
             let backward_integral = self.backward.inverse();
             let upstream = End {
                 sink: self.forward_flux.clone(),
@@ -130,9 +142,13 @@ impl<T: Algebra> Modes<T> {
             .scaled(-1.0);
         let mut whole = forward_integral.times(&u);
         whole.add_product(&backward_integral, &v);
-        let weight = forward_integral
-            .minus(&backward_integral.times(a))
-            .times(sum);
+        // The general form cancels where nothing flows and a member is not taken up, as in a steady state.
+        let weight = match is_stagnant {
+            true => whole.scaled(0.5),
+            false => forward_integral
+                .minus(&backward_integral.times(a))
+                .times(sum),
+        };
         let downstream = End {
             sink: self
                 .backward_flux

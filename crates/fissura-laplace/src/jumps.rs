@@ -102,6 +102,12 @@ impl Arrivals {
         }
     }
 
+    /// Adds a true jump at age 0.
+    pub fn begin_with(&mut self, rise: f64) {
+        let jumps = [&[Jump::at_once(rise)], &self.jumps[..]].concat();
+        *self = Self::new(jumps, self.are_of_slope);
+    }
+
     /// Their part of the column at an age, and its integral from age 0.
     #[inline]
     pub fn at(&self, age: f64) -> [f64; 2] {

@@ -9,7 +9,7 @@
 //! | What the caller describes | `problem`, `signal` |
 //! | The solution at Laplace points | `edge`, `walls`, `elimination`, `transform`, on the numbers of `lanes` and `triangular` |
 //! | Back to time | `filter`, `table`, `arrivals`, `jumps`, `response` |
-//! | What the caller reads | `solution`, `rows`, `snapshot` |
+//! | What the caller reads | `solution`, `rows`, `snapshot`, `steady` |
 
 mod algebra;
 mod arrivals;
@@ -26,6 +26,7 @@ mod rows;
 mod signal;
 mod snapshot;
 mod solution;
+mod steady;
 mod table;
 mod transform;
 mod triangular;
@@ -39,4 +40,5 @@ pub use problem::{
 };
 pub use rows::{Period, place_rows};
 pub use signal::{Change, Signal};
-pub use solution::{Reading, Solution, Steady, steady_state};
+pub use solution::{Reading, Solution};
+pub use steady::{Steady, steady_state};

@@ -4,7 +4,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use crate::arrivals;
-use crate::columns::Columns;
+use crate::columns::{Column, Columns};
 use crate::filter::{DAMPING, Filter, Line, PERIOD, octave_of, oldest};
 use crate::jumps::Arrivals;
 use crate::lanes::{LANES, Lanes, vectorised};
@@ -17,6 +17,9 @@ use crate::transform::{Transform, Wanted};
 pub(crate) const FEWEST_POINTS: usize = 48;
 /// No younger age is resolved, as a share of the run.
 pub(crate) const YOUNGEST: f64 = 1e-13;
+
+/// A rate that starts infinite, as beside a fixed concentration, is followed from this share of the run.
+const SINGULAR: f64 = 1e-7;
 
 /// Two octaves of ages.
 pub(crate) struct Band {
@@ -157,7 +160,7 @@ impl Response {
     ///
     /// A response that only rises is below s F(s) exp(s t) for every real s (Chernoff's bound). So a
     /// few real points tell when it can first reach a billionth of its size. A curve at an inlet
-    /// starts at once, and is followed from where it has a hundredth. The same bound gives the aliasing.
+    /// starts at once, and is followed from where it has a five-hundredth. The same bound gives the aliasing.
     pub fn onset(&mut self, probes: usize) -> f64 {
         let end = self.problem.end;
         let point = |index: usize| 0.25 * 4.0_f64.powi(index as i32) / end;
@@ -169,10 +172,18 @@ impl Response {
         let (mut onset, least) = (end / 256.0, 1e-10 * end);
         let columns = (0..self.problem.channels.len()).flat_map(|_| self.columns.all());
         for (index, (_, column)) in columns.enumerate() {
-            let jumps = &self.arrivals[index].jumps;
-            let values: Vec<f64> = (0..LANES * batches.len())
-                .map(|at| point(at) * batches[at / LANES][index].re[at % LANES].abs())
+            let mut values: Vec<f64> = (0..LANES * batches.len())
+                .map(|at| point(at) * batches[at / LANES][index].re[at % LANES])
                 .collect();
+            // Where edges that start unlike meet, dispersion mixes them at once. s F(s) tends to that jump.
+            if let (Column::Probe(_), &[.., before, first]) = (column, &values[..])
+                && (first - before).abs() < 1e-3 * first.abs()
+            {
+                self.arrivals[index].begin_with(first);
+                values.iter_mut().for_each(|value| *value -= first);
+            }
+            values.iter_mut().for_each(|value| *value = value.abs());
+            let jumps = &self.arrivals[index].jumps;
             let later = |(at, value): (usize, &f64)| {
                 value * (point(at) * (1.0 + PERIOD) * end - DAMPING).exp()
             };
@@ -196,7 +207,11 @@ impl Response {
                     .map(|(at, value)| (level / value.max(1e-15 * level)).ln() / point(at));
                 Some(ages.fold(0.0, f64::max)).filter(|&age| age > least)
             };
-            let smooth = reaches((1e-9 * size).max(1e-5 * jumped)).or_else(|| reaches(1e-2 * size));
+            let smooth = reaches((1e-9 * size).max(1e-5 * jumped)).or_else(|| {
+                let is_singular = values[values.len() - 1] == size;
+                let soonest = if is_singular { SINGULAR * end } else { least };
+                (size > 1e-5 * jumped).then(|| reaches(2e-3 * size.max(jumped)).unwrap_or(soonest))
+            });
             let first_jump = jumps.iter().map(|jump| jump.age).find(|&age| age > least);
             onset = smooth.into_iter().chain(first_jump).fold(onset, f64::min);
         }
@@ -276,8 +291,8 @@ impl Response {
         &self.bands[octave / 2].tables[octave % 2]
     }
 
-    /// Every column just before a time.
-    pub fn values(&self, time: f64) -> Vec<f64> {
+    /// Every column just before a time. Those that are not wanted lack their jumps, which cost most.
+    pub fn values(&self, time: f64, is_wanted: impl Fn(Column) -> bool) -> Vec<f64> {
         let count = self.columns.count();
         let mut values = vec![0.0; count];
         self.sum(time, &mut Values(&mut values));
@@ -287,10 +302,9 @@ impl Response {
             .iter()
             .zip(self.arrivals.chunks_exact(count))
         {
-            for (value, arrivals) in values
-                .iter_mut()
-                .zip(arrivals)
-                .filter(|(_, own)| !own.jumps.is_empty())
+            let columns = values.iter_mut().zip(arrivals).zip(self.columns.all());
+            for ((value, arrivals), _) in columns
+                .filter(|((_, own), (_, column))| !own.jumps.is_empty() && is_wanted(*column))
             {
                 for Change { start, end, rise } in channel.signal.before(time) {
                     let (young, old) = (time - end, time - start);

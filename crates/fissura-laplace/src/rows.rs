@@ -15,7 +15,7 @@ const FEWEST_ROWS: f64 = 200.0;
 const MOST_TIMES: usize = 30_000;
 const MOST_PER_CHANGE: usize = 6;
 /// It also stops at this share of the time, where it has found a jump.
-const CLOSEST: f64 = 4e-9;
+const CLOSEST: f64 = 2.1e-9;
 
 /// The times to be covered.
 #[derive(Clone, Copy, Debug)]

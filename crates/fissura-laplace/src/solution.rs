@@ -5,12 +5,11 @@ use rayon::prelude::*;
 use crate::columns::{Column, Columns};
 use crate::filter::Filter;
 use crate::goal::{Goal, NO_RANGE, Scale, widen};
-use crate::lanes::Lanes;
+
 use crate::problem::{Problem, Site};
 use crate::response::Response;
 use crate::signal::{Change, Signal};
 use crate::snapshot;
-use crate::transform::{Transform, Wanted};
 
 /// The cap on one band's effort: its points times the [cost](Transform::cost) of each, within these
 /// bounds on the points, and this bound on the transforms kept.
@@ -21,7 +20,7 @@ const MOST_TRANSFORMS: usize = 1 << 23;
 const CHANGES_IN_DETAIL: usize = 8;
 /// It is looked at no more often than this in an octave, and at this many of each column's jumps.
 const MOST_PER_OCTAVE: usize = 1024;
-const MOST_JUMPS: usize = 400;
+const MOST_JUMPS: usize = 200;
 /// A table errs most at its youngest age, which itself belongs to the next table.
 const JUST_INSIDE: f64 = 1.0001;
 /// A rounded jump is looked at after these multiples of W².
@@ -42,9 +41,9 @@ pub struct Solution {
 /// Every column at one time.
 #[derive(Clone, Debug)]
 pub struct Reading {
-    columns: Columns,
-    values: Vec<f64>,
-    errors: Vec<f64>,
+    pub(crate) columns: Columns,
+    pub(crate) values: Vec<f64>,
+    pub(crate) errors: Vec<f64>,
 }
 
 impl Reading {
@@ -127,7 +126,7 @@ impl Solution {
         }
         Reading {
             columns: self.response.columns,
-            values: self.response.values(time),
+            values: self.response.values(time, |_| true),
             errors,
         }
     }
@@ -142,8 +141,11 @@ impl Solution {
         self.scales[self.response.columns.index(member, column)]
     }
 
+    /// Only the columns that are judged are whole.
     pub(crate) fn values(&self, time: f64) -> Vec<f64> {
-        self.response.values(time)
+        self.response.values(time, |column| {
+            column.is_drawn(self.goal.probes) || matches!(column, Column::Total(_))
+        })
     }
 
     pub(crate) fn scales(&self) -> &[Scale] {
@@ -266,12 +268,7 @@ impl Solution {
     /// For each band and column, the largest error over its allowance that the band is most to blame for.
     fn misses(&mut self, from: f64, until: f64) -> Vec<Vec<f64>> {
         let (times, count) = (self.telling_times(from, until), self.ranges.len());
-        let read = |&time: &f64| {
-            (
-                self.response.values(time),
-                self.response.errors_by_band(time),
-            )
-        };
+        let read = |&time: &f64| (self.values(time), self.response.errors_by_band(time));
         let rows: Vec<_> = times.par_iter().with_min_len(64).map(read).collect();
         // Until the curves have converged, their ringing is not to be taken for a peak.
         for (values, by_band) in &rows {
@@ -365,86 +362,4 @@ impl Solution {
         times.dedup();
         times
     }
-}
-
-/// The steady state of a [`Problem`] whose signals are constant.
-pub struct Steady {
-    problem: Problem,
-    transform: Transform,
-    /// Rates and probes, and the whole amounts in place of [`Column::Exposure`].
-    pub reading: Reading,
-}
-
-/// Solves at one Laplace point so near to 0 that s F(s) is the final value. Unlike s = 0, that
-/// leaves a closed part of the network with its mean.
-pub fn steady_state(mut problem: Problem) -> Steady {
-    let mut slowest: f64 = 0.0;
-    for (index, edge) in problem.edges.iter().enumerate() {
-        for (place, member) in problem.members.iter().enumerate() {
-            let (medium, walls) = (
-                member.media[index],
-                edge.walls.map(|kind| problem.walls[kind][place]),
-            );
-            let capacity =
-                medium.capacity + walls.map_or(0.0, |walls| walls.capacity * edge.wall_scale);
-            let times = [
-                capacity * edge.length / (edge.discharge + medium.dispersion / edge.length),
-                1.0 / member.decay,
-                walls.map_or(0.0, |walls| 1.0 / walls.rate),
-            ];
-            slowest = times
-                .into_iter()
-                .filter(|time| time.is_finite())
-                .fold(slowest, f64::max);
-        }
-    }
-    problem.end = 1e14 * if slowest > 0.0 { slowest } else { 1.0 };
-    let (transform, columns) = (Transform::new(&problem), Columns::of(&problem));
-    let mut values = final_values(&problem, &transform, Wanted::Columns, columns.count());
-    for ((_, column), value) in columns.all().zip(&mut values) {
-        if let Column::Exposure(_) = column {
-            *value /= problem.end;
-        }
-    }
-    Steady {
-        reading: Reading {
-            errors: vec![0.0; values.len()],
-            columns,
-            values,
-        },
-        problem,
-        transform,
-    }
-}
-
-impl Steady {
-    /// The concentration of every member at each site.
-    pub fn at(&self, sites: &[Site]) -> Vec<f64> {
-        final_values(
-            &self.problem,
-            &self.transform,
-            Wanted::Sites(sites),
-            sites.len() * self.problem.members.len(),
-        )
-    }
-}
-
-fn final_values(
-    problem: &Problem,
-    transform: &Transform,
-    wanted: Wanted,
-    count: usize,
-) -> Vec<f64> {
-    let mut values = vec![0.0; count];
-    if count > 0 && !problem.channels.is_empty() {
-        let transforms = transform.solve(problem, Lanes::real(1.0 / problem.end), wanted);
-        for (channel, transforms) in problem.channels.iter().zip(transforms.chunks_exact(count)) {
-            let level = channel.signal.levels().last().unwrap_or(0.0);
-            values
-                .iter_mut()
-                .zip(transforms)
-                .for_each(|(sum, own)| *sum += level * own.re[0] / problem.end);
-        }
-    }
-    values
 }

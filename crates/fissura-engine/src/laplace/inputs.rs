@@ -1,6 +1,6 @@
 //! All that drives one chain: initial values, boundaries and sources, as loads with their signals.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fissura_laplace::{Change, Channel, Load, LoadKind, Problem, Signal};
 use fissura_mesh::Point;
@@ -243,6 +243,9 @@ impl Reader<'_> {
         self.add(ambient, Signal::constant(1.0));
         for ((owner, role), contacts) in contacts {
             let given = &self.setting.domain.conditions[owner].species[self.species];
+            if let (Role::Fixed, Some(input)) = (role, given.dirichlet()) {
+                self.warn_of_held_elements(input, &contacts);
+            }
             match (role, given.dirichlet(), given.inflow_concentration()) {
                 (Role::Fixed, Some(input), _) | (Role::Inflow, _, Some(input)) => {
                     self.drive(input, &contacts, role)?
@@ -375,6 +378,34 @@ impl Reader<'_> {
                 .extend(along);
         }
         (contacts, ambient)
+    }
+
+    /// A box takes nodes, and an exact edge between two of them is free.
+    fn warn_of_held_elements(&mut self, input: &Input, contacts: &[Contact]) {
+        let node = |contact: &Contact| match contact.kind {
+            LoadKind::Fixed(node) => Some(node),
+            _ => None,
+        };
+        let held: BTreeSet<usize> = contacts.iter().filter_map(node).collect();
+        let is_held =
+            |joint: &usize| self.network.node_of[*joint].is_some_and(|node| held.contains(&node));
+        if let Some(piece) = self
+            .network
+            .pieces
+            .all
+            .iter()
+            .find(|piece| piece.joints.iter().all(is_held))
+        {
+            let message = format!(
+                "`{}` holds both ends of an element at {}, but not the fracture between them. To hold \
+             all of it, select it by `group`.",
+                input.key,
+                Place(piece.centre)
+            );
+            self.inputs
+                .warnings
+                .push(Warning::new("held-at-nodes", message));
+        }
     }
 
     fn drive(&mut self, input: &Input, contacts: &[Contact], role: Role) -> Result<(), Hindrance> {

@@ -1,8 +1,10 @@
 //! Which models are solved in the Laplace domain.
 
+use std::collections::BTreeSet;
+
 use crate::grid::Grid;
 use crate::model::{Advection, Integrator, Model, Regime};
-use crate::problem::ConditionSet;
+use crate::problem::{ConditionSet, SetKind};
 use crate::support::{Error, Key};
 
 /// Why a model must go by steps.
@@ -57,6 +59,10 @@ pub(crate) fn check(
             Hindrance("sorption is not linear"),
         ),
         (
+            acts_along_a_fracture(grid, conditions),
+            Hindrance("a boundary fixes a concentration or a flux along a fracture"),
+        ),
+        (
             matches!(
                 model.numerics.advection,
                 Advection::Galerkin | Advection::Upstream
@@ -77,4 +83,20 @@ pub(crate) fn check(
         .into_iter()
         .find(|(holds, _)| *holds)
         .map_or(Ok(()), |(_, hindrance)| Err(hindrance))
+}
+
+/// An exact edge takes such conditions at its ends only. A source may lie along one.
+fn acts_along_a_fracture(grid: &Grid, conditions: &[ConditionSet]) -> bool {
+    let acts = |set: &ConditionSet| {
+        let mut species = set.species.iter();
+        set.kind != SetKind::Source
+            && (set.water.nonzero_flux().is_some()
+                || species.any(|own| own.dirichlet().or(own.nonzero_flux()).is_some()))
+    };
+    let owners = (0..conditions.len()).filter(|&owner| acts(&conditions[owner]));
+    let edges: BTreeSet<_> = owners
+        .flat_map(|owner| &grid.regions[owner].edges)
+        .flat_map(|&[a, b]| [[a, b], [b, a]])
+        .collect();
+    grid.lines().any(|line| edges.contains(&grid.ends(line)))
 }

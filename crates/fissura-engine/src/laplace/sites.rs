@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use fissura_laplace::{Column, Site};
 use fissura_mesh::Location;
 
-use super::pieces::{along, initial_at};
+use super::pieces::{Piece, along, initial_at};
 use super::{Chain, LaplaceTransport, Setting, Solved};
 use crate::support::ElementId;
 
@@ -164,6 +164,32 @@ impl LaplaceTransport {
     pub(super) fn curve_at(&self, location: &Location) -> Option<usize> {
         let curve = self.place(location, false).curve?;
         (curve < self.sites.lock().adopted || !self.has_started()).then_some(curve)
+    }
+
+    /// What wells within an element add to the head that is interpolated between its nodes.
+    pub fn head_of_wells(&self, setting: Setting, location: &Location) -> f64 {
+        let (grid, element, share) = (
+            &setting.domain.grid,
+            ElementId(location.element),
+            location.weights[1],
+        );
+        let pieces = &self.network.pieces.all[self.network.pieces.of(element)];
+        let drop_until = |share: f64| -> f64 {
+            let of_piece = |piece: &Piece| {
+                let [start, end] = piece.shares;
+                let passed = piece.length * ((share - start) / (end - start)).clamp(0.0, 1.0);
+                piece.discharge * passed
+                    / (grid.medium(element).transmissivity() * grid.thickness(piece.centre[0]))
+            };
+            pieces.iter().map(of_piece).sum()
+        };
+        if pieces
+            .iter()
+            .all(|piece| piece.discharge == pieces[0].discharge)
+        {
+            return 0.0;
+        }
+        share * drop_until(1.0) - drop_until(share)
     }
 
     /// At time 0, before any release, which has no width and so no concentration yet.

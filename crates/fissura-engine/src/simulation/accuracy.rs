@@ -118,8 +118,9 @@ impl Simulation {
             .worst()
             .filter(|(_, worst)| *worst > 1.0)?;
         let message = format!(
-            "A front of `{}` is too sharp for the Laplace points that a run may spend. Beside it, the \
-             estimated error is {:.2} times what an accuracy of {} allows. A larger `dispersivity` would smooth it.",
+            "The estimated error of `{}` is up to {:.2} times what an accuracy of {} allows; the error tables \
+             show where. Either a front is too sharp, which a larger `dispersivity` mends, or the values \
+             are so small that they are noise, and `threshold` should be above them.",
             self.transport.solvers[species].species.name,
             Rounded(worst),
             Rounded(self.model.numerics.asked_accuracy())

@@ -211,6 +211,10 @@ impl Simulation {
             + terms
                 .map(|(value, weight)| (value - base) * weight)
                 .sum::<f64>();
+        let wells = self.laplace.as_ref().filter(|_| is_head);
+        let value = wells.map_or(value, |laplace| {
+            value + laplace.head_of_wells(self.setting(), location)
+        });
         (!value.is_nan()).then_some(value)
     }
 

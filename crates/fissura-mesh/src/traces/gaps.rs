@@ -7,8 +7,8 @@ use super::{Snap, Trace};
 use crate::Point;
 use crate::geometry::{Bounds, project, round_off};
 
-/// No map is taken to be finer than this share of its diagonal.
-const FINEST: f64 = 1e-6;
+/// No map is taken to be finer than this share of its diagonal, which covers single precision.
+const FINEST: f64 = 2e-7;
 
 /// The widest gap that rounding the coordinates can have opened between two lines that touched.
 pub(super) fn of_rounding(traces: &[Trace], diagonal: f64) -> f64 {

@@ -385,11 +385,8 @@ fn time() -> Form<Time> {
 fn numerics() -> Form<Numerics> {
     let advection = choice(&[("auto", Advection::Auto), ("galerkin", Advection::Galerkin), ("upstream", Advection::Upstream), ("bounded", Advection::Bounded)]);
     let integrator = choice(&[("auto", Integrator::Auto), ("mid-difference", Integrator::MidDifference), ("backward", Integrator::Backward), ("krylov", Integrator::Krylov), ("laplace", Integrator::Laplace)]);
-    let off = flag().then(|is_on, _| match is_on {
-        true => Err(Fault::new("`true` is no accuracy", "give a share of each curve's peak, such as 0.01, or `false`")),
-        false => Ok(None),
-    });
-    let accuracy = quantity(RATIO).map(Some).or(|item| matches!(item, Item::Flag(_)), off);
+    let switch = flag().map(|is_on| is_on.then_some(0.01));
+    let accuracy = quantity(RATIO).map(Some).or(|item| matches!(item, Item::Flag(_)), switch);
     Table::new(blank)
         .key("advection", advection, Numerics::advection, "The weighting in space. Default `\"auto\"`.")
         .key("integrator", integrator, Numerics::integrator, "The scheme in time. Default `\"auto\"`.")

@@ -180,3 +180,33 @@ fn daughters_that_keep_pace_arrive_in_their_parents_jump() {
         );
     }
 }
+
+/// Parent and stable daughter together are one conserved solute, which fills everything in the end.
+#[test]
+fn the_steady_state_holds_the_right_amount_of_a_stable_daughter_in_dead_ends() {
+    let scratch = Scratch::with_case(
+        "[mesh]\ntraces = 'traces.csv'\ndomain = [0, 0, 50, 20]\nsize = 5\n\
+         [fracture.fractures]\naperture = 1e-3\nconductivity = 9\ndiffusion = 1e-4\n\
+         [boundary.left]\nflux = 1\ninflow_concentration = { tracer = 1 }\n[boundary.right]\nhead = 0\n\
+         [solute.tracer]\nhalf_life = 50\n[solute.b]\nparent = 'tracer'\n",
+    );
+    scratch.write(
+        "traces.csv",
+        "x1,y1,x2,y2\n0,10,50,10\n20,1,20,19\n12,15,33,15\n",
+    );
+    for (walls, more) in [
+        ("fracture.fractures.porosity=1", 0.0),
+        (
+            "fracture.fractures.walls={ porosity = 0.01, diffusion = 1e-6, depth = 0.3 }",
+            6e-3,
+        ),
+    ] {
+        solve(&scratch, &[walls]);
+        let stored = ["tracer", "b"].map(|name| {
+            scratch.summary()["solutes"][name]["stored"]
+                .as_f64()
+                .unwrap()
+        });
+        assert_close(stored[0] + stored[1], 89.0 * (APERTURE + more), 1e-4);
+    }
+}

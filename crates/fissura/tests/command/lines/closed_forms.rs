@@ -308,3 +308,57 @@ fn the_estimated_errors_cover_the_true_ones() {
         .unwrap();
     assert_close(share, estimates.into_iter().fold(0.0, f64::max), 1e-3);
 }
+
+#[test]
+fn the_end_of_a_stretch_that_is_loaded_at_once_starts_at_half_and_is_drawn_from_then_on() {
+    let scratch = one_fracture("[source.spill]\nbox = [290, 0, 330, 2]\nmass = 0.02\n");
+    solve(
+        &scratch,
+        &[
+            DISPERSED,
+            "probe.well.at=[320, 1]",
+            "time.end=1e5",
+            "solute.tracer.threshold=1e-7",
+        ],
+    );
+    // What has left the 20 m behind it is the response of a free stream to a step.
+    let passed = |distance: f64, time: f64| {
+        let root =
+            |s: fissura::analytic::laplace::Complex64| (VELOCITY * VELOCITY + 4.0 * s).sqrt();
+        invert(
+            |s| {
+                (1.0 + VELOCITY / root(s)) / 2.0 * ((VELOCITY - root(s)) / 2.0 * distance).exp() / s
+            },
+            time,
+        )
+        .unwrap()
+    };
+    let [times, values] = ["time", "well.tracer"].map(|name| scratch.column("probes.csv", name));
+    for (times, values) in times.windows(2).zip(values.windows(2)).skip(1) {
+        let time = (times[0] + times[1]) / 2.0;
+        let (found, exact) = (
+            (values[0] + values[1]) / 2.0,
+            passed(0.0, time) - passed(20.0, time),
+        );
+        assert!(
+            (found - exact).abs() < 1e-3,
+            "{found} for {exact} at {time}"
+        );
+    }
+}
+
+#[test]
+fn the_head_at_a_well_within_an_element_is_its_own() {
+    let scratch = Scratch::with_case(
+        "[mesh]\ntraces = 'traces.csv'\ndomain = [0, 0, 40, 2]\nsize = 20\n\
+         [fracture.fractures]\naperture = 1e-3\nconductivity = 9\n[boundary.left]\nhead = 0\n[boundary.right]\nhead = 0\n\
+         [source.pump]\nat = [7, 1]\nrate = -5e-4\n[solute.tracer]\n[time]\nend = 1\n[probe.well]\nat = [7, 1]\n",
+    );
+    scratch.write("traces.csv", "x1,y1,x2,y2\n0,1,40,1\n");
+    solve(&scratch, &[]);
+    assert_close(
+        scratch.last("probes.csv", "well.head"),
+        -5e-4 / 9e-3 * 7.0 * 33.0 / 40.0,
+        1e-10,
+    );
+}

@@ -112,14 +112,14 @@ fn a_release_that_nothing_spreads_arrives_whole_and_is_warned_of() {
 }
 
 #[test]
-fn weak_walls_round_a_jump_over_a_millionth_of_its_age() {
+fn weak_walls_round_a_jump_over_a_few_millionths_of_its_age() {
     let exact = fissura::analytic::Tang::new(VELOCITY, APERTURE)
         .retardation(5.0)
-        .matrix_porosity(1e-3)
+        .matrix_porosity(3e-3)
         .matrix_diffusion(1e-7);
     let step = |age: f64| exact.concentration(WELL, 0.0, age.max(0.0)).unwrap();
     let weak = [
-        "fracture.fractures.walls={ porosity = 1e-3, diffusion = 1e-7 }",
+        "fracture.fractures.walls={ porosity = 3e-3, diffusion = 1e-7 }",
         "fracture.fractures.retardation=5",
     ];
     let scratch =

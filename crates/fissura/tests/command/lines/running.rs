@@ -30,7 +30,11 @@ fn step_response(age: f64) -> f64 {
 
 #[test]
 fn what_it_cannot_take_goes_by_steps_and_is_refused_by_name() {
-    let hindrances: [(&[&str], &str); 3] = [
+    let hindrances: [(&[&str], &str); 4] = [
+        (
+            &["boundary.held={ group = 'fractures', concentration = 1 }"],
+            "along a fracture",
+        ),
         (
             &[
                 "flow.regime=transient",
@@ -218,4 +222,17 @@ fn a_barrier_across_a_fracture_acts_as_it_does_on_short_elements() {
     solve(&scratch, &[&barrier[..], &["mesh.size=20"]].concat());
     assert_close(scratch.last("probes.csv", "well.tracer"), stepped, 2e-3);
     assert!(stepped < 0.9 * step_response(20.0));
+}
+
+#[test]
+fn a_box_that_holds_only_the_nodes_along_a_fracture_is_warned_of() {
+    let scratch = steady_flow();
+    solve(
+        &scratch,
+        &["boundary.held={ box = [3, 0, 3.5, 2], concentration = 1 }"],
+    );
+    assert_eq!(
+        scratch.summary()["warning_codes"],
+        serde_json::json!(["held-at-nodes"])
+    );
 }
