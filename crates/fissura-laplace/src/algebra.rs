@@ -11,6 +11,19 @@ use crate::lanes::Lanes;
 pub(crate) struct Exponential<T> {
     pub value: T,
     pub less_one: T,
+    /// X⁻¹ (exp X − I), where the quotient itself would lose digits.
+    pub mean: Option<T>,
+}
+
+impl<T: Algebra> Exponential<T> {
+    /// The integral of exp(−rate x) over a length, if this is its value at the end.
+    #[inline(always)]
+    pub fn integral(&self, rate: &T, length: f64) -> T {
+        match &self.mean {
+            Some(mean) => mean.scaled(length),
+            None => rate.inverse().times(&self.less_one).scaled(-1.0),
+        }
+    }
 }
 
 pub(crate) trait Algebra: Clone + Send + Sync {
@@ -184,7 +197,11 @@ impl Algebra for Lanes {
     #[inline(always)]
     fn exp(&self) -> Exponential<Self> {
         let (value, less_one) = self.exp_and_less_one();
-        Exponential { value, less_one }
+        Exponential {
+            value,
+            less_one,
+            mean: None,
+        }
     }
 
     #[inline(always)]

@@ -105,7 +105,7 @@ impl<T: Algebra> Modes<T> {
     pub fn ends(&self) -> [End<T>; 2] {
         let (a, a_less_one) = (&self.passed.value, &self.passed.less_one);
         let fluxes = self.forward_flux.plus(&self.backward_flux);
-        let forward_integral = self.forward.inverse().times(a_less_one).scaled(-1.0);
+        let forward_integral = self.passed.integral(&self.forward, self.length);
         let Some(Echo {
             returned,
             sum,
@@ -129,11 +129,7 @@ impl<T: Algebra> Modes<T> {
                 },
             ];
         };
-        let backward_integral = self
-            .backward
-            .inverse()
-            .times(&returned.less_one)
-            .scaled(-1.0);
+        let backward_integral = returned.integral(&self.backward, self.length);
         let reflected = sum.times(&returned.value);
         // The modes when both ends are at 1, written so that a short edge keeps its digits.
         let u = sum.times(&returned.less_one).scaled(-1.0);

@@ -244,6 +244,14 @@ struct Particular<T> {
     sealed: T,
 }
 
+/// The solution along one edge.
+struct Profile<T> {
+    edge: usize,
+    modes: Modes<T>,
+    particular: Particular<T>,
+    amplitudes: [T; 2],
+}
+
 /// The equation of a Dirichlet node, before it was replaced.
 struct Replaced<T> {
     sink: T,
@@ -524,12 +532,12 @@ impl<'a, T: Algebra> Point<'a, T> {
         let mut found = Vec::with_capacity(channels * sites.len() * size);
         for channel in 0..channels {
             let at_node = |node: usize| &values[self.row(node) * channels + channel];
-            let mut known: Option<(usize, Modes<T>, Particular<T>, [T; 2])> = None;
+            let mut known: Option<Profile<T>> = None;
             for &site in sites {
                 let value = match site {
                     Site::Node(node) => at_node(node).clone(),
                     Site::Edge { edge, distance } | Site::Zone { edge, distance, .. } => {
-                        known.take_if(|(own, ..)| *own != edge);
+                        known.take_if(|known| known.edge != edge);
                         if known.is_none() {
                             let (own, media) = (
                                 &self.problem.edges[edge],
@@ -554,9 +562,20 @@ impl<'a, T: Algebra> Point<'a, T> {
                                 &at_node(a).minus(&particular.level),
                                 &at_node(b).minus(&particular.level),
                             );
-                            known = Some((edge, modes, particular, amplitudes));
+                            known = Some(Profile {
+                                edge,
+                                modes,
+                                particular,
+                                amplitudes,
+                            });
                         }
-                        let Some((_, modes, particular, amplitudes)) = &known else {
+                        let Some(Profile {
+                            modes,
+                            particular,
+                            amplitudes,
+                            ..
+                        }) = &known
+                        else {
                             continue;
                         };
                         let value = modes.at(distance, amplitudes).plus(&particular.level);

@@ -79,17 +79,21 @@ impl Algebra for Triangular {
             return Exponential {
                 value: Self::zero(size),
                 less_one: one.scaled(-1.0),
+                mean: None,
             };
         }
         let largest = diagonal().map(|entry| entry.bound()).fold(SMALL, f64::max);
         let squarings = (largest / SMALL).log2().ceil().min(1000.0) as i32;
         let small = self.scaled(0.5_f64.powi(squarings));
-        let (mut less_one, mut next) = (Self::zero(size), Self::zero(size));
+        let (mut less_one, mut next, mut mean) = (Self::zero(size), Self::zero(size), one.clone());
         vectorised(
             #[inline(always)]
             || {
                 // Each step down a chain takes one more term to appear.
                 for term in (1..TERMS + size).rev() {
+                    if term == 1 {
+                        mean.add(&less_one);
+                    }
                     next.entries.copy_from_slice(&small.entries);
                     next.add_product(&small, &less_one);
                     for (entry, next) in less_one.entries.iter_mut().zip(&next.entries) {
@@ -97,6 +101,11 @@ impl Algebra for Triangular {
                     }
                 }
                 for _ in 0..squarings {
+                    next.entries.fill(Lanes::ZERO);
+                    next.add_product(&mean, &less_one);
+                    for (entry, next) in mean.entries.iter_mut().zip(&next.entries) {
+                        *entry = *entry + *next * 0.5;
+                    }
                     for (next, entry) in next.entries.iter_mut().zip(&less_one.entries) {
                         *next = *entry * 2.0;
                     }
@@ -107,6 +116,7 @@ impl Algebra for Triangular {
         );
         Exponential {
             value: less_one.plus(&one),
+            mean: Some(mean),
             less_one,
         }
     }

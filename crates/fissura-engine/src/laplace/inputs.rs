@@ -54,6 +54,9 @@ enum Role {
     Flux,
 }
 
+/// By boundary or source, and by role.
+type Contacts = BTreeMap<(usize, Role), Vec<Contact>>;
+
 struct Reader<'a> {
     setting: Setting<'a>,
     network: &'a Network,
@@ -267,7 +270,7 @@ impl Reader<'_> {
     }
 
     /// Those of each condition, and the loads of entering water that has none.
-    fn contacts(&self) -> (BTreeMap<(usize, Role), Vec<Contact>>, Vec<(LoadKind, f64)>) {
+    fn contacts(&self) -> (Contacts, Vec<(LoadKind, f64)>) {
         let (
             Setting {
                 model,

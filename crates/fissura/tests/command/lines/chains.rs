@@ -33,13 +33,12 @@ fn born(member: usize, of: impl Fn(usize) -> Complex64) -> Complex64 {
     CHAIN[member].parents.iter().map(from).sum()
 }
 
-/// What member i loses to the walls, per aperture, for a unit of member j in the fracture.
+/// For a unit of each member in the fracture, what each loses to the walls, per aperture.
 fn into_walls(s: Complex64) -> Matrix {
     let roots =
         CHAIN.map(|own| (own.wall_retardation * (s + own.decay) / own.wall_diffusion).sqrt());
-    let mut fluxes = Matrix::default();
-    for j in 0..4 {
-        let mut modes = Matrix::default();
+    std::array::from_fn(|j| {
+        let (mut modes, mut fluxes) = (Matrix::default(), [Complex64::ZERO; 4]);
         for (i, own) in CHAIN.iter().enumerate() {
             for k in 0..i {
                 let source = born(i, |parent| {
@@ -53,10 +52,10 @@ fn into_walls(s: Complex64) -> Matrix {
                 .zip(roots)
                 .map(|(mode, root)| mode * root)
                 .sum();
-            fluxes[i][j] = 2.0 * 0.02 * own.wall_diffusion * slope / APERTURE;
+            fluxes[i] = 2.0 * 0.02 * own.wall_diffusion * slope / APERTURE;
         }
-    }
-    fluxes
+        fluxes
+    })
 }
 
 /// The transform of a member at the well, with the first fixed at 1 at the inlet and the others at 0.
@@ -70,7 +69,7 @@ fn at_well(member: usize, s: Complex64) -> Complex64 {
         roots[i] = ((VELOCITY * VELOCITY + 4.0 * dispersion * loss).sqrt() - VELOCITY)
             / (2.0 * dispersion);
         for k in 0..i {
-            let lost: Complex64 = (0..i).map(|j| walls[i][j] * modes[j][k]).sum();
+            let lost: Complex64 = (0..i).map(|j| walls[j][i] * modes[j][k]).sum();
             let source = born(i, |parent| CHAIN[parent].retardation * modes[parent][k]) - lost;
             modes[i][k] = source / (loss - dispersion * roots[k].powi(2) - VELOCITY * roots[k]);
         }
