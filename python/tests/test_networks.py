@@ -3,6 +3,9 @@
 import importlib
 import sys
 from pathlib import Path
+from types import ModuleType
+from typing import Any
+
 
 import numpy as np
 import pytest
@@ -13,19 +16,21 @@ SEEDS = range(12)
 
 
 @pytest.fixture
-def sweep(monkeypatch):
+def sweep(monkeypatch: pytest.MonkeyPatch) -> ModuleType:
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benches")
     return importlib.import_module("network_sweep")
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_random_network_agrees_with_its_reference(sweep, seed, tmp_path):
+def test_a_random_network_agrees_with_its_reference(
+    sweep: ModuleType, seed: int, tmp_path: Path
+) -> None:
     verdict = sweep.judge(sweep.draw(seed), Path(sys.executable).with_name("fissura"), tmp_path)
     assert verdict.passes(), verdict
     assert not {"accuracy-missed", "budget-imbalance"} & set(verdict.warnings)
 
 
-def test_each_curve_has_its_estimated_error(sweep, tmp_path):
+def test_each_curve_has_its_estimated_error(sweep: ModuleType, tmp_path: Path) -> None:
     result = fissura.run(sweep.draw(1).write(tmp_path))
     assert result.summary["accuracy"]["met"] is True
     assert list(result.probe_errors) == list(result.probes)
@@ -33,7 +38,7 @@ def test_each_curve_has_its_estimated_error(sweep, tmp_path):
     assert 0 < result.probe_errors["p0.tracer"].max() < 1e-3 * result.probes["p0.tracer"].max()
 
 
-def test_a_run_by_steps_has_no_estimate(column):
+def test_a_run_by_steps_has_no_estimate(column: dict[str, Any]) -> None:
     result = fissura.run(column)
     assert result.summary["accuracy"]["met"] is None
     assert not result.probe_errors
