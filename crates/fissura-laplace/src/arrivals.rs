@@ -9,7 +9,7 @@ use crate::columns::{Column, Columns, Part};
 use crate::elimination::{Lists, blocks};
 use crate::jumps::{Arrivals, Jump, keep_largest_rounded, merged};
 use crate::lanes::Lanes;
-use crate::problem::{LoadKind, Medium, Problem, Site};
+use crate::problem::{Edge, LoadKind, Medium, Problem, Site};
 use crate::triangular::Triangular;
 use crate::walls::reactions;
 
@@ -67,7 +67,7 @@ pub(crate) fn find(problem: &Problem) -> Vec<Arrivals> {
             let stored = merged(stored, usize::MAX);
             put(Column::Growth(Part::Fractures), &stored, false);
             put(Column::Gain(Part::Fractures), &stored, true);
-            for (probe, &site) in problem.probes.iter().enumerate() {
+            for (probe, site) in problem.probes.iter().enumerate() {
                 put(
                     Column::Probe(probe),
                     &fewer(paths.at_site(site, &earlier)),
@@ -87,6 +87,8 @@ struct Paths<'a> {
     member: usize,
     /// Each edge's concentration at age 0.
     initial: Vec<f64>,
+    /// What the halos on each edge take up, over √s.
+    halos: Vec<f64>,
     at_nodes: Vec<Vec<Jump>>,
 }
 
@@ -106,11 +108,24 @@ impl<'a> Paths<'a> {
         let (count, own) = (problem.points.len(), &problem.members[member]);
         let mut paths = Self {
             initial: vec![0.0; problem.edges.len()],
+            halos: vec![0.0; problem.edges.len()],
             at_nodes: vec![Vec::new(); count],
             problem,
             channel,
             member,
         };
+        for halo in &problem.halos {
+            let (medium, length) = (
+                own.media[halo.edge],
+                halo.hosts
+                    .iter()
+                    .map(|&host| problem.edges[host].length)
+                    .sum::<f64>(),
+            );
+            halo.hosts.iter().for_each(|&host| {
+                paths.halos[host] += (medium.capacity * medium.dispersion).sqrt() / length
+            });
+        }
         let (mut rates, mut fixed) = (vec![0.0; count], vec![None; count]);
         own.fixed.iter().for_each(|own| fixed[own.node] = Some(0.0));
         for load in problem.channels[channel]
@@ -150,9 +165,10 @@ impl<'a> Paths<'a> {
         // A node's list is dropped once all that it feeds have it, unless a column or a daughter reads it.
         let mut parents = problem.members.iter().flat_map(|other| &other.parents);
         let mut readers = vec![u32::from(parents.any(|parent| parent.member == member)); count];
-        let probed = problem.probes.iter().map(|site| match *site {
-            Site::Node(node) => node,
-            Site::Edge { edge, .. } | Site::Zone { edge, .. } => problem.edges[edge].nodes[0],
+        let probed = problem.probes.iter().filter_map(|site| match *site {
+            Site::Node(node) => Some(node),
+            Site::Edge { edge, .. } => Some(problem.edges[edge].nodes[0]),
+            _ => None,
         });
         let booked = problem
             .accounts
@@ -222,14 +238,15 @@ impl<'a> Paths<'a> {
                     dispersion: 0.0,
                 }
         };
-        if own.discharge == 0.0 || !keeps_pace(self.member) {
+        if own.discharge == 0.0 || own.is_rock || !keeps_pace(self.member) {
             return;
         }
         let delay = capacity * distance / own.discharge;
-        let rounding = own.walls.map_or(0.0, |kind| {
+        let walls = own.walls.map_or(0.0, |kind| {
             let walls = problem.walls[kind][self.member];
-            walls.capacity * own.wall_scale * walls.rate.sqrt() * distance / own.discharge
+            walls.capacity * own.wall_scale * walls.rate.sqrt()
         });
+        let rounding = (walls + self.halos[edge]) * distance / own.discharge;
         let mut add = |from: &Self, left: f64| {
             let displaced = [Jump::at_once(-from.initial[edge])];
             let delayed = displaced
@@ -261,12 +278,13 @@ impl<'a> Paths<'a> {
         }
     }
 
-    fn at_site(&self, site: Site, earlier: &[Option<Self>]) -> Vec<Jump> {
+    fn at_site(&self, site: &Site, earlier: &[Option<Self>]) -> Vec<Jump> {
         let mut jumps = Vec::new();
-        match site {
+        match *site {
             Site::Node(node) => jumps.clone_from(&self.at_nodes[node]),
             Site::Edge { edge, distance } => self.carry(edge, distance, 1.0, earlier, &mut jumps),
-            Site::Zone { .. } => {}
+            Site::Star(ref star) => jumps.push(Jump::at_once(self.initial[star.like])),
+            Site::Zone { .. } | Site::Blocks { .. } => {}
         }
         merged(jumps, MOST)
     }
@@ -329,12 +347,22 @@ fn feeds(problem: &Problem, member: usize) -> (Vec<Feed>, Vec<bool>) {
         is_dispersed[from] |= disperses;
         is_dispersed[to] |= disperses;
     };
-    for (index, (edge, medium)) in problem.edges.iter().zip(&own.media).enumerate() {
+    // No jump is followed through the rock, which only rounds and dilutes those in the fractures.
+    let feeds_a_fracture = |(_, (edge, _)): &(usize, (&Edge, &Medium))| {
+        problem.part_at(edge.nodes[1]) == Part::Fractures
+    };
+    for (index, (edge, medium)) in problem
+        .edges
+        .iter()
+        .zip(&own.media)
+        .enumerate()
+        .filter(feeds_a_fracture)
+    {
         add(
             edge.nodes,
             edge.discharge,
             Some(index),
-            medium.dispersion > 0.0,
+            medium.dispersion > 0.0 && !edge.is_rock,
         );
     }
     for (link, transfer) in problem.links.iter().zip(&own.transfers) {
@@ -342,5 +370,9 @@ fn feeds(problem: &Problem, member: usize) -> (Vec<Feed>, Vec<bool>) {
         add([a, b], transfer.forward - transfer.back, None, disperses);
         add([b, a], transfer.back - transfer.forward, None, disperses);
     }
+    is_dispersed
+        .iter_mut()
+        .zip(&problem.is_in_rock)
+        .for_each(|(own, is_in_rock)| *own |= is_in_rock);
     (feeds, is_dispersed)
 }

@@ -9,11 +9,17 @@ pub enum Part {
     Fractures,
     /// In their walls.
     Walls,
+    /// In meshed rock.
+    Rock,
+    /// In its blocks.
+    Blocks,
 }
 
+pub(crate) const PARTS: usize = Part::ALL.len();
+
 impl Part {
-    /// Both.
-    pub const ALL: [Self; 2] = [Self::Fractures, Self::Walls];
+    /// In the order of their numbers.
+    pub const ALL: [Self; 4] = [Self::Fractures, Self::Walls, Self::Rock, Self::Blocks];
 }
 
 /// One curve of one member.
@@ -58,7 +64,7 @@ impl Columns {
     }
 
     pub fn per_member(self) -> usize {
-        2 * self.accounts + 6 + self.probes
+        2 * self.accounts + 3 * PARTS + self.probes
     }
 
     pub fn count(self) -> usize {
@@ -72,9 +78,9 @@ impl Columns {
                 Column::Rate(account) => account,
                 Column::Total(account) => self.accounts + account,
                 Column::Growth(part) => parts + part as usize,
-                Column::Gain(part) => parts + 2 + part as usize,
-                Column::Exposure(part) => parts + 4 + part as usize,
-                Column::Probe(probe) => parts + 6 + probe,
+                Column::Gain(part) => parts + PARTS + part as usize,
+                Column::Exposure(part) => parts + 2 * PARTS + part as usize,
+                Column::Probe(probe) => parts + 3 * PARTS + probe,
             }
     }
 

@@ -7,7 +7,7 @@
 //! | Stage | Modules |
 //! |---|---|
 //! | What the caller describes | `problem`, `signal` |
-//! | The solution at Laplace points | `edge`, `walls`, `elimination`, `transform`, on the numbers of `lanes` and `triangular` |
+//! | The solution at Laplace points | `edge`, `walls`, `elimination`, `transform`, `point`, `reading`, on the numbers of `lanes` and `triangular` |
 //! | Back to time | `filter`, `table`, `arrivals`, `jumps`, `response` |
 //! | What the caller reads | `solution`, `rows`, `snapshot`, `steady` |
 
@@ -20,7 +20,9 @@ mod filter;
 mod goal;
 mod jumps;
 mod lanes;
+mod point;
 mod problem;
+mod reading;
 mod response;
 mod rows;
 mod signal;
@@ -35,8 +37,8 @@ mod walls;
 pub use columns::{Column, Part};
 pub use goal::{Goal, Scale};
 pub use problem::{
-    Account, Channel, Edge, FixedNode, Link, Load, LoadKind, Medium, Member, Parent, Problem,
-    Share, Site, Transfer, WallMedium,
+    Account, Arm, Channel, Edge, FixedNode, Halo, Link, Load, LoadKind, Medium, Member, Parent,
+    Problem, Share, Site, Star, Transfer, WallMedium,
 };
 pub use rows::{Period, place_rows};
 pub use signal::{Change, Signal};

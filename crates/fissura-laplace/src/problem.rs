@@ -2,6 +2,9 @@
 //!
 //! Properties are per length of an edge, so they include its aperture.
 
+use std::sync::Arc;
+
+use crate::columns::Part;
 use crate::signal::Signal;
 
 /// A network, and the members of one chain.
@@ -9,16 +12,22 @@ use crate::signal::Signal;
 pub struct Problem {
     /// Where the nodes are. That only guides the order of elimination.
     pub points: Vec<[f64; 2]>,
+    /// Whether no fracture touches a node. It may be empty if no rock is meshed.
+    pub is_in_rock: Vec<bool>,
     /// The water that enters the model at each node with a concentration of its own.
     pub inflow: Vec<f64>,
-    /// The fractures between the nodes.
+    /// The fractures between the nodes, and after them the pipes that stand for meshed rock.
     pub edges: Vec<Edge>,
+    /// The pipes that start on a fracture's wall.
+    pub halos: Vec<Halo>,
     /// Paths between nodes that store nothing.
     pub links: Vec<Link>,
     /// Parents come before their daughters.
     pub members: Vec<Member>,
     /// The kinds of wall, each with an entry for every member.
     pub walls: Vec<Vec<WallMedium>>,
+    /// For each kind that is no slab, its first-order zones: the share and the multiple of the rate.
+    pub zones: Vec<Option<Arc<[[f64; 2]]>>>,
     /// The rows of the budget through which solute enters and leaves.
     pub accounts: Vec<Account>,
     /// What drives the transport.
@@ -29,8 +38,8 @@ pub struct Problem {
     pub end: f64,
 }
 
-/// A stretch of fracture whose properties and discharge are constant.
-#[derive(Clone, Copy, Debug)]
+/// A stretch of fracture, or a pipe of rock, whose properties and discharge are constant.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Edge {
     /// Upstream, then downstream.
     pub nodes: [usize; 2],
@@ -42,6 +51,52 @@ pub struct Edge {
     pub walls: Option<usize>,
     /// What that kind's capacities are multiplied by here.
     pub wall_scale: f64,
+    /// Whether it is a pipe of rock. Its walls are then that rock's blocks.
+    pub is_rock: bool,
+}
+
+impl Edge {
+    /// Where its own amount is booked, and that of its walls.
+    pub fn parts(&self) -> [Part; 2] {
+        match self.is_rock {
+            true => [Part::Rock, Part::Blocks],
+            false => [Part::Fractures, Part::Walls],
+        }
+    }
+}
+
+/// A pipe from a fracture's node into the rock. What it stores is drawn all along the fracture and
+/// not at the node, so a thin halo is as exact as a wall.
+#[derive(Clone, Debug)]
+pub struct Halo {
+    /// The pipe.
+    pub edge: usize,
+    /// Which of its ends is on the wall.
+    pub end: usize,
+    /// The fracture's edges along that wall.
+    pub hosts: Vec<usize>,
+}
+
+/// A point within a cell. It is one more node, with a pipe to each corner, that affects nothing.
+#[derive(Debug, PartialEq)]
+pub struct Star {
+    /// Its pipes.
+    pub arms: Vec<Arm>,
+    /// An edge of the same rock, which has its initial values.
+    pub like: usize,
+}
+
+/// One pipe of a [`Star`].
+#[derive(Debug, PartialEq)]
+pub struct Arm {
+    /// Its far end.
+    pub to: Site,
+    /// Its nodes are not used.
+    pub edge: Edge,
+    /// Which of its ends is at the star.
+    pub end: usize,
+    /// One for each member.
+    pub media: Vec<Medium>,
 }
 
 /// A thin layer between two nodes, such as a barrier.
@@ -55,9 +110,9 @@ pub struct Link {
 /// the water that passes.
 #[derive(Clone, Copy, Debug)]
 pub struct Transfer {
-    /// Not negative.
+    /// Negative only where it takes back part of a pipe's dispersion.
     pub forward: f64,
-    /// Not negative.
+    /// Likewise.
     pub back: f64,
 }
 
@@ -176,7 +231,7 @@ pub enum LoadKind {
 }
 
 /// A place whose concentration is read.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Site {
     /// A node.
     Node(usize),
@@ -196,6 +251,15 @@ pub enum Site {
         /// Its rate over that of the walls.
         rate: f64,
     },
+    /// A point in meshed rock.
+    Star(Arc<Star>),
+    /// The mean in the blocks at a place.
+    Blocks {
+        /// The place.
+        at: Box<Site>,
+        /// An edge that has such blocks.
+        like: usize,
+    },
 }
 
 impl LoadKind {
@@ -213,6 +277,20 @@ impl Problem {
     /// One edge's medium for each member.
     pub(crate) fn media(&self, edge: usize) -> impl Iterator<Item = Medium> {
         self.members.iter().map(move |member| member.media[edge])
+    }
+
+    /// Where an amount that is put on a node counts at first.
+    pub fn part_at(&self, node: usize) -> Part {
+        if self.is_in_rock.get(node) == Some(&true) {
+            Part::Rock
+        } else {
+            Part::Fractures
+        }
+    }
+
+    /// Whether any rock is meshed.
+    pub fn has_rock(&self) -> bool {
+        self.edges.last().is_some_and(|edge| edge.is_rock)
     }
 
     /// Whether anything moves along an edge.

@@ -10,7 +10,7 @@ use crate::filter::{Filter, Line, fewer, octave_of, oldest};
 use crate::goal::{Goal, NO_RANGE, widen};
 use crate::lanes::{LANES, Lanes, vectorised};
 use crate::problem::Site;
-use crate::response::{Response, YOUNGEST};
+use crate::response::{FEWEST_POINTS, Response, YOUNGEST};
 use crate::signal::Change;
 use crate::table::NOISE;
 use crate::transform::Wanted;
@@ -50,12 +50,23 @@ pub(crate) fn take(
     bands.dedup();
     let cost = bands.len() as f64
         * (response.transform.cost(&response.problem) + (sites.len() * members) as f64);
-    let mut points = POINTS[0];
+    // Where rock is meshed, the curves' own points are kept, and cost nothing.
+    let least = if response.problem.has_rock() {
+        FEWEST_POINTS
+    } else {
+        POINTS[0]
+    };
+    let mut points = least;
     loop {
         let mut sums = vec![vec![Estimates::default(); sites.len() * members]; times.len()];
-        bands
-            .iter()
-            .for_each(|&band| add_band(response, band, points, sites, &pieces, &mut sums));
+        bands.iter().for_each(|&band| {
+            let known = response
+                .bands
+                .get(band)
+                .filter(|_| least < POINTS[0])
+                .map_or(0, |band| band.points());
+            add_band(response, band, points.max(known), sites, &pieces, &mut sums)
+        });
         let is_last = points >= POINTS[1] || 2.0 * points as f64 * cost > EFFORT;
         let chosen: Option<Vec<Vec<f64>>> = sums
             .iter()

@@ -33,6 +33,8 @@ pub(crate) fn reactions<T: Algebra>(members: &[Member], s: Lanes) -> T {
 pub(crate) struct Walls<T> {
     /// C T: the amount held for each unit of the fracture's concentration.
     pub holding: T,
+    /// T.
+    pub mean: T,
     /// (Λ C)⁻¹: the concentration deep inside for each unit of w.
     pub sealed: T,
     stiffness: T,
@@ -40,20 +42,31 @@ pub(crate) struct Walls<T> {
 
 impl<T: Algebra> Walls<T> {
     #[inline(always)]
-    pub fn new(media: &[WallMedium], reactions: &T, end: f64) -> Self {
+    pub fn new(media: &[WallMedium], zones: Option<&[[f64; 2]]>, reactions: &T, end: f64) -> Self {
         let losses = reactions.scaled_columns(|member| media[member].capacity);
         let stiffness = losses.scaled_rows(|member| {
             1.0 / (media[member].capacity * media[member].rate.max(NO_DIFFUSION / end))
         });
-        let (root, _) = stiffness.roots(|_| 1.0, 0.0);
-        let less_one = root.scaled(-2.0).exp().less_one;
-        let tanh = less_one.times(&less_one.plus(&T::one(media.len()).scaled(2.0)).inverse());
-        let holding = tanh
-            .times(&root.inverse())
-            .scaled_rows(|member| -media[member].capacity);
+        let mean = match zones {
+            Some(zones) => {
+                let mut mean = T::zero(media.len());
+                for &[share, rate] in zones {
+                    mean.add(&zone(&stiffness, rate).scaled(share));
+                }
+                mean
+            }
+            None => {
+                let (root, _) = stiffness.roots(|_| 1.0, 0.0);
+                let less_one = root.scaled(-2.0).exp().less_one;
+                let tanh =
+                    less_one.times(&less_one.plus(&T::one(media.len()).scaled(2.0)).inverse());
+                tanh.times(&root.inverse()).scaled(-1.0)
+            }
+        };
         Self {
-            holding,
+            holding: mean.scaled_rows(|member| media[member].capacity),
             sealed: losses.inverse(),
+            mean,
             stiffness,
         }
     }
@@ -61,8 +74,13 @@ impl<T: Algebra> Walls<T> {
     /// The share of the fracture's concentration that a first-order zone follows, at this multiple
     /// of the walls' rate.
     pub fn zone(&self, rate: f64) -> T {
-        T::one(self.stiffness.size())
-            .plus(&self.stiffness.scaled(1.0 / rate))
-            .inverse()
+        zone(&self.stiffness, rate)
     }
+}
+
+#[inline(always)]
+fn zone<T: Algebra>(stiffness: &T, rate: f64) -> T {
+    T::one(stiffness.size())
+        .plus(&stiffness.scaled(1.0 / rate))
+        .inverse()
 }

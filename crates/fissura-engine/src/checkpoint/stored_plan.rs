@@ -20,6 +20,7 @@ pub(crate) fn save(plan: &Plan, shape: [f64; 2]) -> Section {
     let mut section = Section::default();
     section.put("unrefined", &shape);
     if let Some(refinement) = &plan.refinement {
+        section.put_indices("level", [refinement.level.into()]);
         section.put("points", refinement.points.as_flattened());
         let corners = |element: &Element| {
             std::array::from_fn::<_, 4, _>(|corner| *element.nodes().get(corner).unwrap_or(&NONE))
@@ -155,7 +156,13 @@ fn refinement(section: &Section, grid: &Grid) -> Result<Refinement, Error> {
                 .collect(),
         )
     };
+    let level = if section.has("level") {
+        section.indices("level", 32)?
+    } else {
+        Vec::new()
+    };
     Ok(Refinement {
+        level: level.first().map_or(0, |&level| level as u8),
         region_edges: (0..grid.regions.len())
             .map(edges)
             .collect::<Result<_, _>>()?,

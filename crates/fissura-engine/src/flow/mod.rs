@@ -228,6 +228,11 @@ impl Flow {
         self.runoff.book(&mean.runoff, step.size);
     }
 
+    /// Takes a flow that is constant back to time 0.
+    pub fn rewind(&mut self) {
+        (self.ledger.totals, self.runoff.totals) = (self.ledger.no_rates(), self.runoff.no_rates());
+    }
+
     pub fn save(&self) -> Section {
         let mut section = Section::default();
         match &self.solver {

@@ -4,6 +4,7 @@
 
 mod barriers;
 mod bisect;
+mod halve;
 mod layers;
 mod links;
 mod macropores;

@@ -19,6 +19,8 @@ pub(crate) struct Refinement {
     pub halvings: Vec<u8>,
     /// The edges of each boundary and source.
     pub region_edges: Vec<Vec<[NodeId; 2]>>,
+    /// How often every edge has been halved, to make the curves more accurate.
+    pub level: u8,
 }
 
 /// A fracture line that ends at a node of a barrier, and has a copy of that node for itself.
@@ -35,6 +37,7 @@ pub(crate) struct Arm {
 impl Grid {
     pub fn refinement(&self) -> Refinement {
         Refinement {
+            level: 0,
             points: self.points.clone(),
             elements: self.elements.clone(),
             parents: self.infos.iter().map(|info| info.parent).collect(),
@@ -61,17 +64,21 @@ impl Grid {
         for (region, edges) in self.regions.iter_mut().zip(&refinement.region_edges) {
             region.edges.clone_from(edges);
         }
-        self.evaluate_in_layers(model)?;
+        self.evaluate_formulas(model, refinement.level > 0)?;
         Ok(self)
     }
 
     /// Gives each wall layer the values that formulas have at its own centre, so that an altered rim
     /// thinner than the mesh's cells is not lost.
     pub fn evaluate_in_layers(&mut self, model: &Model) -> Result<(), Error> {
+        self.evaluate_formulas(model, false)
+    }
+
+    fn evaluate_formulas(&mut self, model: &Model, in_every_cell: bool) -> Result<(), Error> {
         let mut formulas = RockFormulas::new(model);
         for cell in self.cells() {
             let (info, material) = (self.infos[cell], self.medium(cell).material);
-            if let Some(origin) = info.origin.filter(|_| info.halvings > 0) {
+            if let Some(origin) = info.origin.filter(|_| in_every_cell || info.halvings > 0) {
                 let place = centre(&self.points, &self.elements[cell]);
                 let own = formulas.add_medium(material, origin, place, &mut self.media);
                 self.infos[cell].medium = own.unwrap_or(info.medium);

@@ -118,16 +118,11 @@ impl LaplaceTransport {
 impl Chain {
     fn amount(&self, member: usize, part: Part) -> f64 {
         let start = &self.inputs.start[member];
-        let released = if part == Part::Fractures {
-            start.released.iter().sum()
-        } else {
-            0.0
-        };
         match (&self.now, &self.solved) {
             (Some(now), Solved::Steady(_)) => now.value(member, Column::Exposure(part)),
             (now, _) => {
                 start.amounts[part as usize]
-                    + released
+                    + start.placed[part as usize]
                     + now
                         .as_ref()
                         .map_or(0.0, |now| now.value(member, Column::Gain(part)))
@@ -140,6 +135,8 @@ fn part_named(name: &str) -> Option<Part> {
     [
         (problem::Part::Fractures, Part::Fractures),
         (problem::Part::Walls, Part::Walls),
+        (problem::Part::Rock, Part::Rock),
+        (problem::Part::Blocks, Part::Blocks),
     ]
     .into_iter()
     .find_map(|(own, part)| (own.label() == name).then_some(part))

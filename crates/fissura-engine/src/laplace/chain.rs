@@ -1,13 +1,14 @@
 //! One solute, one decay chain or heat, described for the Laplace solver.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
-use fissura_laplace::{
-    Account, FixedNode, Link, Member, Parent, Problem, Share, Transfer, WallMedium,
-};
+use fissura_laplace::{Account, FixedNode, Link, Member, Parent, Problem, Share, Transfer};
 
 use super::Setting;
 use super::network::Network;
+use super::rock::Rock;
+use super::walls::WallKinds;
+use crate::fem::{DirichletNode, PatchShare};
 use crate::grid;
 use crate::problem::parents_first;
 use crate::support::UnionFind;
@@ -33,7 +34,7 @@ pub(super) fn chains(setting: Setting) -> Vec<Vec<usize>> {
 }
 
 /// It has no channels or probes yet. The last account is the water that prescribed flow gains.
-pub(super) fn problem(setting: Setting, network: &Network, species: &[usize]) -> Problem {
+pub(super) fn problem(setting: Setting, network: &Network, species: &[usize]) -> (Problem, Rock) {
     let Setting {
         model,
         domain,
@@ -63,20 +64,22 @@ pub(super) fn problem(setting: Setting, network: &Network, species: &[usize]) ->
         .0
         .iter()
         .zip(&flow.inflow)
-        .filter(|(patch, _)| !network.pieces.is_placed[patch.owner]);
-    let patches = patches.map(|(patch, &water)| (patch.owner, patch.node.0, water));
-    for (owner, joint, water) in patches.chain(
-        network
-            .pieces
-            .source_points
-            .iter()
-            .map(|point| (point.owner, point.joint, point.water)),
-    ) {
-        problem.inflow[node(joint)] += water.max(0.0);
+        .enumerate()
+        .filter(|(_, (patch, _))| !network.pieces.is_placed[patch.owner]);
+    let patches = patches.filter_map(|(index, (patch, &water))| {
+        Some((patch.owner, network.node_of_patch(domain, index)?, water))
+    });
+    let sources = network
+        .pieces
+        .source_points
+        .iter()
+        .map(|point| (point.owner, node(point.joint), point.water));
+    for (owner, index, water) in patches.chain(sources) {
+        problem.inflow[index] += water.max(0.0);
         problem.accounts[owner]
             .water
-            .extend((water < 0.0).then(|| Share {
-                index: node(joint),
+            .extend((water < 0.0).then_some(Share {
+                index,
                 weight: water,
             }));
     }
@@ -96,39 +99,33 @@ pub(super) fn problem(setting: Setting, network: &Network, species: &[usize]) ->
         .iter()
         .map(|&index| member(setting, network, species, index))
         .collect();
-    let mut kinds = HashMap::new();
-    for (edge, &piece) in problem.edges.iter_mut().zip(&network.samples) {
-        let own = species
-            .iter()
-            .map(|&index| network.pieces.all[piece].properties(model, &domain.grid, index));
-        let mut walls = Vec::new();
-        for (member, properties) in problem.members.iter_mut().zip(own) {
-            member.media.push(properties.medium);
-            walls.extend(properties.walls);
+    let (mut kinds, grid) = (WallKinds::default(), &domain.grid);
+    for (index, &piece) in network.samples.iter().enumerate() {
+        let (piece, mut edge) = (network.pieces.all[piece], problem.edges[index]);
+        for (member, &species) in problem.members.iter_mut().zip(species) {
+            member
+                .media
+                .push(piece.properties(model, grid, species).medium);
         }
-        // Walls that differ only in how much of them there is share their solution.
-        if let Some(&WallMedium {
-            capacity: scale, ..
-        }) = walls.first().filter(|_| walls.len() == species.len())
-        {
-            walls.iter_mut().for_each(|own| own.capacity /= scale);
-            let key: Vec<_> = walls
-                .iter()
-                .map(|own| {
-                    [
-                        own.capacity.to_bits().wrapping_add(1 << 7) >> 8,
-                        own.rate.to_bits(),
-                    ]
-                })
-                .collect();
-            let kind = *kinds.entry(key).or_insert(problem.walls.len());
-            problem
-                .walls
-                .extend((kind == problem.walls.len()).then_some(walls));
-            (edge.walls, edge.wall_scale) = (Some(kind), scale);
-        }
+        let medium = grid.medium(piece.element);
+        kinds.give(
+            &mut problem,
+            &mut edge,
+            medium,
+            species,
+            medium.width * grid.thickness(piece.centre[0]),
+        );
+        problem.edges[index] = edge;
     }
-    problem
+    problem.is_in_rock = vec![!grid.cells().is_empty(); problem.points.len()];
+    network
+        .edges
+        .iter()
+        .flat_map(|edge| edge.nodes)
+        .for_each(|node| problem.is_in_rock[node] = false);
+    let mut rock = Rock::new(setting, network, species[0]);
+    rock.add_pipes(setting, network, species, &mut problem, &mut kinds);
+    (problem, rock)
 }
 
 fn member(setting: Setting, network: &Network, chain: &[usize], index: usize) -> Member {
@@ -178,15 +175,43 @@ pub(super) fn fixed_nodes(setting: Setting, network: &Network, species: usize) -
         setting.flow,
         &setting.transport.solvers[species].species,
     );
-    let nodes = terms.dirichlet.iter().filter_map(|fixed| {
-        let accounts = fixed.shares.iter().map(|share| Share {
+    let fixed = |(node, shares): (usize, Vec<PatchShare>)| {
+        let account = |share: &PatchShare| Share {
             index: setting.domain.patches.0[share.patch].owner,
             weight: share.weight,
-        });
-        Some(FixedNode {
-            node: network.node_of[fixed.node.0]?,
-            accounts: accounts.collect(),
-        })
-    });
-    nodes.collect()
+        };
+        FixedNode {
+            node,
+            accounts: shares.iter().map(account).collect(),
+        }
+    };
+    terms
+        .dirichlet
+        .iter()
+        .flat_map(|own| held_nodes(network, own))
+        .map(fixed)
+        .collect()
+}
+
+/// The nodes that stand for a Dirichlet node, each with the patches that hold it: the fracture's,
+/// and that of each wedge of rock on the boundary.
+pub(super) fn held_nodes(
+    network: &Network,
+    fixed: &DirichletNode,
+) -> BTreeMap<usize, Vec<PatchShare>> {
+    let mut held: BTreeMap<usize, Vec<PatchShare>> = BTreeMap::new();
+    let Some(own) = network.node_of[fixed.node.0] else {
+        return held;
+    };
+    for &share in fixed.shares.iter().filter(|share| share.weight > 0.0) {
+        held.entry(network.wedges.of_patch(share.patch).unwrap_or(own))
+            .or_default()
+            .push(share);
+    }
+    held.entry(own).or_insert_with(|| fixed.shares.clone());
+    for shares in held.values_mut() {
+        let whole: f64 = shares.iter().map(|share| share.weight).sum();
+        shares.iter_mut().for_each(|share| share.weight /= whole);
+    }
+    held
 }

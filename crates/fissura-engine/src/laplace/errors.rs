@@ -3,7 +3,8 @@
 use fissura_laplace::Column;
 use fissura_mesh::Location;
 
-use super::{LaplaceTransport, Solved};
+use super::spots::Spot;
+use super::{LaplaceTransport, Phase, Solved};
 use crate::model::Model;
 
 /// Above its threshold, a curve may be off by this many times `accuracy` of its own value.
@@ -15,7 +16,7 @@ const OF_OWN_VALUE: f64 = 10.0;
 pub struct CurveError {
     /// At the present time, in the curve's own unit.
     pub now: f64,
-    /// The largest so far, as a share of the curve's peak, or of its range for temperature.
+    /// The largest, as a share of the curve's peak, or of its range for temperature.
     pub share: f64,
 }
 
@@ -24,7 +25,7 @@ pub(crate) enum Curve<'a> {
     /// Of a boundary or source.
     Rate(usize),
     Total(usize),
-    Point(&'a Location),
+    Point(&'a Location, Phase),
 }
 
 /// Of one species, over the rows so far.
@@ -43,12 +44,14 @@ impl LaplaceTransport {
         let (column, place) = match curve {
             Curve::Rate(account) => (Column::Rate(account), 2 * account),
             Curve::Total(account) => (Column::Total(account), 2 * account + 1),
-            Curve::Point(location) => self.curve_at(location).map(|probe| {
-                (
-                    Column::Probe(probe),
-                    2 * chain.problem.accounts.len() + probe,
-                )
-            })?,
+            Curve::Point(location, phase) => {
+                self.curve_at(Spot::at(location, phase)).map(|probe| {
+                    (
+                        Column::Probe(probe),
+                        2 * chain.problem.accounts.len() + probe,
+                    )
+                })?
+            }
         };
         Some(CurveError {
             now: chain

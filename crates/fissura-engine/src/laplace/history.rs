@@ -11,7 +11,7 @@ impl LaplaceTransport {
     pub fn save(&self) -> Section {
         let mut section = Section::default();
         section.put("shape", &self.shape());
-        section.put_hint("curves", self.curve_places().as_flattened());
+        section.put_hint("spots", self.curve_places().as_flattened());
         for (species, (extremes, errors)) in self.extremes.iter().zip(&self.errors).enumerate() {
             section.put(
                 &format!("extremes.{species}"),
@@ -59,7 +59,10 @@ impl LaplaceTransport {
             return Err(unfit_checkpoint());
         }
         self.time = time;
-        self.watch_places(section.hint_list("curves").unwrap_or(&[]).as_chunks().0);
+        self.watch_places(
+            setting,
+            section.hint_list("spots").unwrap_or(&[]).as_chunks().0,
+        );
         for (index, chain) in self
             .chains
             .iter_mut()

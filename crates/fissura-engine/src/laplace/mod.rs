@@ -1,7 +1,7 @@
-//! Transport on a network of lines, solved exactly in space by the crate `fissura-laplace`.
+//! Transport with no steps, by the crate `fissura-laplace`.
 //!
-//! The state is not stored: it follows from the inputs so far. This module cuts the grid into exact
-//! edges, describes each chain to the solver, and reads the results back.
+//! The state is not stored: it follows from the inputs so far. This module cuts the fractures into
+//! exact edges and the rock into pipes, describes each chain to the solver, and reads the results back.
 
 mod budget;
 mod chain;
@@ -9,11 +9,15 @@ mod errors;
 mod hand_over;
 mod history;
 mod inputs;
+mod loads;
 mod network;
 mod pieces;
+mod rock;
 mod scope;
 mod signals;
 mod sites;
+mod spots;
+mod walls;
 
 use std::sync::Arc;
 
@@ -32,8 +36,10 @@ pub use errors::CurveError;
 use errors::ErrorRecord;
 use inputs::Inputs;
 use network::Network;
+use rock::Rock;
 pub(crate) use scope::{Hindrance, check, is_wanted};
 use sites::Sites;
+pub(crate) use spots::Phase;
 
 /// The inversion aims at these shares of `accuracy`, beside a curve's peak and beside its own value.
 /// It converges exponentially, so that costs little.
@@ -66,6 +72,9 @@ pub(crate) struct LaplaceTransport {
     time: f64,
     /// The times of the rows ahead, the next last.
     rows: Vec<f64>,
+    /// While its curves are compared with those of another grid, all its rows. It is then left as it
+    /// is, so that the run itself does not depend on the other.
+    rehearsed: Option<Vec<f64>>,
     /// Whether the caller has changed an input.
     is_controlled: bool,
     pub extremes: Vec<Interval>,
@@ -78,6 +87,7 @@ struct Chain {
     species: Vec<usize>,
     /// With no channels or probes.
     problem: Problem,
+    rock: Rock,
     inputs: Inputs,
     solved: Solved,
     /// None at time 0.
@@ -102,11 +112,12 @@ impl LaplaceTransport {
                 .iter()
                 .enumerate()
                 .for_each(|(member, &index)| members[index] = [chains.len(), member]);
-            let problem = chain::problem(setting, &network, &species);
-            let inputs = Inputs::new(setting, &network, &problem, &species)?;
+            let (problem, rock) = chain::problem(setting, &network, &species);
+            let inputs = Inputs::new(setting, &network, (&problem, &rock), &species)?;
             chains.push(Chain {
                 species,
                 problem,
+                rock,
                 inputs,
                 solved: Solved::NotYet,
                 now: None,
@@ -117,6 +128,7 @@ impl LaplaceTransport {
             sites: Sites::default(),
             time: 0.0,
             rows: Vec::new(),
+            rehearsed: None,
             is_controlled: false,
             extremes: solvers.iter().map(|solver| solver.extremes).collect(),
             errors: vec![ErrorRecord::default(); solvers.len()],
@@ -178,7 +190,12 @@ impl LaplaceTransport {
                     return Err(Hindrance("a fixed concentration was added during the run"));
                 }
             }
-            let later = Inputs::new(setting, &self.network, &chain.problem, &chain.species)?;
+            let later = Inputs::new(
+                setting,
+                &self.network,
+                (&chain.problem, &chain.rock),
+                &chain.species,
+            )?;
             all.push(if self.time > 0.0 {
                 chain.inputs.spliced(self.time, later)
             } else {
@@ -205,11 +222,11 @@ impl LaplaceTransport {
 
     /// False if some solute has no steady state.
     pub fn solve_steady(&mut self, setting: Setting) -> bool {
-        let probes = self.sites.adopt_curves();
+        let curves = self.sites.adopt_curves();
         for chain in &mut self.chains {
             let steady = steady_state(Problem {
                 channels: chain.inputs.channels(),
-                probes: probes.clone(),
+                probes: chain.sites(setting, &self.network, &curves),
                 ..chain.problem.clone()
             });
             chain.now = Some(steady.reading.clone());
@@ -219,9 +236,34 @@ impl LaplaceTransport {
         let species = 0..self.members.len();
         self.extremes = species
             .clone()
-            .map(|species| Interval::of(self.field(setting, species)))
+            .map(|species| Interval::of(self.field(setting, species, Phase::Mobile)))
             .collect();
         species.into_iter().all(|species| self.is_steady(species))
+    }
+
+    /// Solves for the whole run, to go through it once and then [rewind](Self::rewind).
+    pub fn rehearse(&mut self, setting: Setting) {
+        self.plan_rows(setting, 0.0);
+        self.rehearsed = Some(self.rows.clone());
+    }
+
+    /// Goes back to time 0, and keeps what it has solved.
+    pub fn rewind(&mut self, setting: Setting) {
+        (self.time, self.rows) = (0.0, self.rehearsed.take().unwrap_or_default());
+        self.chains.iter_mut().for_each(|chain| chain.now = None);
+        self.extremes = setting
+            .transport
+            .solvers
+            .iter()
+            .map(|solver| solver.extremes)
+            .collect();
+        self.errors.fill(ErrorRecord::default());
+        self.sites.forget();
+    }
+
+    /// Whether the caller has changed an input since time 0.
+    pub fn is_controlled(&self) -> bool {
+        self.is_controlled
     }
 
     /// The time of the next row, no later than `limit`. It solves whatever that takes.
@@ -230,7 +272,11 @@ impl LaplaceTransport {
             self.plan_rows(setting, limit);
         }
         let row = self.rows.last().map_or(limit, |&row| row.min(limit));
-        for chain in self.chains.iter_mut().filter(|_| row == limit) {
+        for chain in self
+            .chains
+            .iter_mut()
+            .filter(|_| row == limit && self.rehearsed.is_none())
+        {
             if let Solved::InTime(solution) = &mut chain.solved {
                 solution.cover(&[row]);
             }
@@ -270,6 +316,7 @@ impl LaplaceTransport {
                 .chain([self.time, until])
                 .filter(|&at| at >= from && at <= until)
                 .collect();
+            let curves = chain.sites(setting, &self.network, &curves);
             self.earlier_solves += chain.prepare(setting.model, channels, &curves);
             if let Solved::InTime(solution) = &mut chain.solved {
                 solution.cover(&times);

@@ -1,9 +1,11 @@
 //! Joins pieces that are alike into edges, so that only the true junctions are unknowns.
 
+use fissura_elements::Tensor;
 use fissura_laplace::{Edge, Site};
 use fissura_mesh::Point;
 
 use super::pieces::{Pieces, Properties};
+use super::rock::{Wedges, directions};
 use crate::fem::Domain;
 use crate::flow::FlowField;
 use crate::model::Model;
@@ -27,6 +29,9 @@ pub(super) struct Network {
     pub stretches: Vec<Stretch>,
     /// The water that prescribed flow gains at each node of the grid, beyond round-off.
     pub gains: Vec<f64>,
+    /// Of meshed rock: where it parts from the fractures, and how fronts spread through its cells.
+    pub wedges: Wedges,
+    pub directions: Vec<Tensor>,
 }
 
 /// Where a piece lies on its edge.
@@ -49,6 +54,13 @@ impl Network {
                 meeting[joint].push(index);
                 passing[joint] += piece.discharge.abs();
             }
+        }
+        for cell in domain.grid.cells().filter(|_| !flow.gain.is_empty()) {
+            let flux = flow.mean_flux(domain, cell).norm();
+            domain
+                .grid
+                .sides(cell)
+                .for_each(|side| passing[side[0]] += flux * domain.grid.edge_vector(side).norm());
         }
         let gains: Vec<f64> = flow
             .gain
@@ -102,7 +114,16 @@ impl Network {
             stretches: vec![Stretch::default(); pieces.all.len()],
             pieces,
             gains,
+            wedges: Wedges::default(),
+            directions: Vec::new(),
         };
+        if !domain.grid.cells().is_empty() {
+            // The rock needs every node, under its own number.
+            domain
+                .grid
+                .nodes()
+                .for_each(|node| is_node[network.node(node.0)] = true);
+        }
         let mut is_joined = vec![false; network.stretches.len()];
         // What the junctions leave over are closed rings, which get a node anywhere.
         for takes_any in [false, true] {
@@ -122,7 +143,19 @@ impl Network {
         for joint in (0..is_node.len()).filter(|&joint| is_node[joint]) {
             network.node(joint);
         }
+        network.wedges = Wedges::new(domain, network.points.len());
         network
+            .points
+            .extend(network.wedges.nodes().map(|node| domain.grid.points[node]));
+        network.directions = directions(domain, &network.wedges);
+        network
+    }
+
+    /// The node on which a patch acts.
+    pub fn node_of_patch(&self, domain: &Domain, patch: usize) -> Option<usize> {
+        self.wedges
+            .of_patch(patch)
+            .or(self.node_of[domain.patches.0[patch].node.0])
     }
 
     fn node(&mut self, joint: usize) -> usize {
@@ -171,6 +204,7 @@ impl Network {
             discharge: piece.discharge.abs(),
             walls: None,
             wall_scale: 1.0,
+            is_rock: false,
         });
         self.samples.push(first);
         own
@@ -230,8 +264,8 @@ impl Network {
             }
         }
         sites.sort_by_key(|(_, site)| match *site {
-            Site::Edge { edge, .. } | Site::Zone { edge, .. } => Some(edge),
-            Site::Node(_) => None,
+            Site::Edge { edge, .. } => Some(edge),
+            _ => None,
         });
         sites
     }

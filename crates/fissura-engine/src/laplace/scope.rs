@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::grid::Grid;
-use crate::model::{Advection, Integrator, Model, Regime};
+use crate::model::{Advection, BlockModel, Integrator, Model, Regime};
 use crate::problem::{ConditionSet, SetKind};
 use crate::support::{Error, Key};
 
@@ -26,10 +26,11 @@ impl Hindrance {
     }
 }
 
-/// Whether the model asks for the Laplace domain, or leaves the choice open for a network of lines.
+/// Whether the model asks for the Laplace domain, or has fractures and leaves the choice open.
+/// Rock with no fractures is left to Galerkin's elements, which spread a plume less.
 pub(crate) fn is_wanted(model: &Model, grid: &Grid) -> bool {
     let is_open = model.numerics.integrator == Integrator::Auto
-        && grid.cells().is_empty()
+        && !grid.lines().is_empty()
         && model.species().next().is_some();
     is_open || model.numerics.integrator == Integrator::Laplace
 }
@@ -43,8 +44,36 @@ pub(crate) fn check(
     let mut water = conditions.iter().flat_map(|set| set.water.inputs());
     let mut species = grid.media.iter().flat_map(|medium| &medium.species);
     let has_step = model.time.as_ref().is_some_and(|time| time.step.is_some());
+    let (has_rock, is_open) = (
+        !grid.cells().is_empty(),
+        model.numerics.integrator == Integrator::Auto,
+    );
+    let initials = model
+        .solutes
+        .iter()
+        .map(|solute| &solute.initial)
+        .chain(model.heat.iter().map(|heat| &heat.initial));
+    let starts_unevenly = initials.flatten().any(|value| value.as_number().is_none());
     let hindrances = [
-        (!grid.cells().is_empty(), Hindrance("the rock is meshed")),
+        (
+            grid.media.iter().any(|medium| medium.interface.is_some()),
+            Hindrance("the rock has macropores"),
+        ),
+        (
+            grid.media
+                .iter()
+                .flat_map(|medium| &medium.immobile)
+                .any(|own| own.model == BlockModel::Dykhuizen),
+            Hindrance("Dykhuizen's exchange is not linear"),
+        ),
+        (
+            has_rock && starts_unevenly,
+            Hindrance("an initial value varies in meshed rock"),
+        ),
+        (
+            has_rock && is_open && !model.numerics.wall_layers,
+            Hindrance("`wall_layers` asks for the mesh as it is"),
+        ),
         (
             model.regime == Regime::Transient,
             Hindrance("the flow is transient"),
@@ -63,21 +92,14 @@ pub(crate) fn check(
             Hindrance("a boundary fixes a concentration or a flux along a fracture"),
         ),
         (
-            matches!(
-                model.numerics.advection,
-                Advection::Galerkin | Advection::Upstream
-            ),
+            match model.numerics.advection {
+                Advection::Auto => false,
+                Advection::Bounded => is_open,
+                Advection::Galerkin | Advection::Upstream => true,
+            },
             Hindrance("`advection` asks for a scheme on the mesh"),
         ),
-        (
-            model.numerics.integrator == Integrator::Auto
-                && model.numerics.advection == Advection::Bounded,
-            Hindrance("`advection` asks for a scheme on the mesh"),
-        ),
-        (
-            model.numerics.integrator == Integrator::Auto && has_step,
-            Hindrance("`time.step` asks for steps"),
-        ),
+        (is_open && has_step, Hindrance("`time.step` asks for steps")),
     ];
     hindrances
         .into_iter()

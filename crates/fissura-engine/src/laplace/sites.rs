@@ -7,7 +7,8 @@ use fissura_laplace::{Column, Site};
 use fissura_mesh::Location;
 
 use super::pieces::{Piece, along, initial_at};
-use super::{Chain, LaplaceTransport, Setting, Solved};
+use super::spots::{Spot, StoredSpot};
+use super::{Chain, LaplaceTransport, Phase, Setting, Solved};
 use crate::support::ElementId;
 
 /// How many points become curves: before the run starts, and after, when each takes a new solution.
@@ -23,19 +24,18 @@ pub(super) struct Sites(Mutex<Located>);
 
 #[derive(Default)]
 struct Located {
-    /// By element, and by the bits of the share of the way along it.
-    places: HashMap<(usize, u64), Place>,
-    curves: Vec<Site>,
+    places: HashMap<Spot, Place>,
+    curves: Vec<Spot>,
     /// How many of those the solutions have.
     adopted: usize,
-    stations: Vec<Site>,
+    stations: Vec<Spot>,
     of_stations: Arc<Snapshots>,
-    of_nodes: Arc<Snapshots>,
+    /// For each phase.
+    of_nodes: [Arc<Snapshots>; 2],
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Place {
-    site: Site,
     curve: Option<usize>,
     station: Option<usize>,
 }
@@ -58,7 +58,7 @@ impl Sites {
     }
 
     /// The curves that the next solutions are to have.
-    pub fn adopt_curves(&self) -> Vec<Site> {
+    pub fn adopt_curves(&self) -> Vec<Spot> {
         let mut located = self.lock();
         located.adopted = located.curves.len();
         located.curves.clone()
@@ -79,50 +79,30 @@ impl Snapshots {
 
 impl LaplaceTransport {
     /// Notes a point that will be read: at every row if it is a curve, or else at a few times.
-    pub fn watch(&self, location: &Location, is_curve: bool) {
-        self.place(location, is_curve);
+    pub fn watch(&self, location: &Location, phase: Phase, is_curve: bool) {
+        self.place(Spot::at(location, phase), is_curve);
     }
 
-    /// The element of each curve, and the share of the way along it.
-    pub fn curve_places(&self) -> Vec<[f64; 2]> {
-        let located = self.sites.lock();
-        let mut curves: Vec<_> = located
-            .places
+    pub fn curve_places(&self) -> Vec<StoredSpot> {
+        self.sites
+            .lock()
+            .curves
             .iter()
-            .filter_map(|(key, place)| Some((place.curve?, *key)))
-            .collect();
-        curves.sort_unstable();
-        curves
-            .into_iter()
-            .map(|(_, (element, share))| [element as f64, f64::from_bits(share)])
+            .map(|spot| spot.stored())
             .collect()
     }
 
     /// Watches the curves of an earlier solver.
-    pub fn watch_places(&self, places: &[[f64; 2]]) {
-        let count = self
-            .network
-            .pieces
-            .all
-            .last()
-            .map_or(0, |piece| piece.element.0 + 1);
-        for &[element, share] in places
+    pub fn watch_places(&self, setting: Setting, places: &[StoredSpot]) {
+        for spot in places
             .iter()
-            .filter(|[element, share]| (*element as usize) < count && (0.0..=1.0).contains(share))
+            .filter_map(|&own| Spot::restored(own, setting.domain.grid.elements.len()))
         {
-            self.place_on(element as usize, share, true);
+            self.place(spot, true);
         }
     }
 
-    fn place(&self, location: &Location, is_curve: bool) -> Place {
-        self.place_on(
-            location.element,
-            location.weights[1].clamp(0.0, 1.0),
-            is_curve,
-        )
-    }
-
-    fn place_on(&self, element: usize, share: f64, is_curve: bool) -> Place {
+    fn place(&self, spot: Spot, is_curve: bool) -> Place {
         let mut located = self.sites.lock();
         let Located {
             places,
@@ -131,12 +111,7 @@ impl LaplaceTransport {
             adopted,
             ..
         } = &mut *located;
-        let new = || Place {
-            site: self.network.site(ElementId(element), share),
-            curve: None,
-            station: None,
-        };
-        let place = places.entry((element, share.to_bits())).or_insert_with(new);
+        let place = places.entry(spot).or_default();
         if is_curve
             && place.curve.is_none()
             && curves.len()
@@ -147,7 +122,7 @@ impl LaplaceTransport {
                 }
         {
             place.curve = Some(curves.len());
-            curves.push(place.site);
+            curves.push(spot);
         }
         if place.station.is_none()
             && place
@@ -155,14 +130,14 @@ impl LaplaceTransport {
                 .is_none_or(|curve| self.has_started() && curve >= *adopted)
         {
             place.station = Some(stations.len());
-            stations.push(place.site);
+            stations.push(spot);
         }
         *place
     }
 
     /// A point's place among the curves of the present solutions.
-    pub(super) fn curve_at(&self, location: &Location) -> Option<usize> {
-        let curve = self.place(location, false).curve?;
+    pub(super) fn curve_at(&self, spot: Spot) -> Option<usize> {
+        let curve = self.place(spot, false).curve?;
         (curve < self.sites.lock().adopted || !self.has_started()).then_some(curve)
     }
 
@@ -204,13 +179,20 @@ impl LaplaceTransport {
         )
     }
 
-    pub fn sample(&self, setting: Setting, species: usize, location: &Location) -> Option<f64> {
+    pub fn sample(
+        &self,
+        setting: Setting,
+        species: usize,
+        location: &Location,
+        phase: Phase,
+    ) -> Option<f64> {
+        let spot = Spot::at(location, phase);
         let (chain, member) = self.chain(species);
-        if let Some(curve) = self.curve_at(location) {
+        if let Some(curve) = self.curve_at(spot) {
             return Some(chain.bounded(member, chain.value(member, Column::Probe(curve))));
         }
         let (station, known) = (
-            self.place(location, false).station?,
+            self.place(spot, false).station?,
             self.sites.lock().of_stations.clone(),
         );
         let covered = known.get(self.time, species).map_or(0, <[f64]>::len);
@@ -224,7 +206,8 @@ impl LaplaceTransport {
         } else {
             self.snapshot_times(setting, missing.len())
         };
-        let mut snapshots = self.snapshots(&missing, times);
+        let mut snapshots =
+            self.snapshots(|chain| chain.sites(setting, &self.network, &missing), times);
         for (new, old) in snapshots
             .values
             .iter_mut()
@@ -239,8 +222,8 @@ impl LaplaceTransport {
     }
 
     /// The present concentration at each node of the grid.
-    pub fn field(&self, setting: Setting, species: usize) -> Vec<f64> {
-        let known = self.sites.lock().of_nodes.clone();
+    pub fn field(&self, setting: Setting, species: usize, phase: Phase) -> Vec<f64> {
+        let known = self.sites.lock().of_nodes[phase as usize].clone();
         if let Some(values) = known.get(self.time, species) {
             return values.to_vec();
         }
@@ -249,7 +232,24 @@ impl LaplaceTransport {
             .grid_sites(setting.domain.grid.size())
             .into_iter()
             .unzip();
-        let mut snapshots = self.snapshots(&sites, self.snapshot_times(setting, sites.len()));
+        let (grid, mut blocks) = (&setting.domain.grid, vec![None; nodes.len()]);
+        for cell in grid
+            .cells()
+            .filter(|&cell| phase == Phase::Blocks && grid.medium(cell).immobile.is_some())
+        {
+            grid.corners(cell)
+                .into_iter()
+                .for_each(|node| blocks[node] = Some(cell));
+        }
+        let of_chain = |chain: &Chain| {
+            let in_phase = |(site, &node): (&Site, &usize)| {
+                blocks[node]
+                    .and_then(|cell| chain.in_blocks(site.clone(), cell))
+                    .unwrap_or_else(|| site.clone())
+            };
+            sites.iter().zip(&nodes).map(in_phase).collect()
+        };
+        let mut snapshots = self.snapshots(of_chain, self.snapshot_times(setting, sites.len()));
         for values in snapshots.values.iter_mut().flatten() {
             let by_edge = values.clone();
             nodes
@@ -260,7 +260,7 @@ impl LaplaceTransport {
         let values = snapshots
             .get(self.time, species)
             .map_or_else(Vec::new, <[f64]>::to_vec);
-        self.sites.lock().of_nodes = Arc::new(snapshots);
+        self.sites.lock().of_nodes[phase as usize] = Arc::new(snapshots);
         values
     }
 
@@ -284,10 +284,13 @@ impl LaplaceTransport {
             .map_or(vec![self.time], <[f64]>::to_vec)
     }
 
-    fn snapshots(&self, sites: &[Site], times: Vec<f64>) -> Snapshots {
+    fn snapshots(&self, sites: impl Fn(&Chain) -> Vec<Site>, times: Vec<f64>) -> Snapshots {
         let mut values = vec![vec![Vec::new(); self.members.len()]; times.len()];
         for chain in &self.chains {
-            for (by_species, found) in values.iter_mut().zip(chain.snapshots(sites, &times)) {
+            for (by_species, found) in values
+                .iter_mut()
+                .zip(chain.snapshots(&sites(chain), &times))
+            {
                 for (member, &species) in chain.species.iter().enumerate() {
                     let own = found.iter().skip(member).step_by(chain.species.len());
                     by_species[species] = own.map(|&value| chain.bounded(member, value)).collect();

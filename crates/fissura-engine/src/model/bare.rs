@@ -35,7 +35,7 @@ impl Model {
             rocks: self.rocks.iter().map(rock).collect(),
             fractures: self.fractures.iter().map(fracture).collect(),
             geometry: self.geometry,
-            numerics: Numerics::default().wall_layers(false),
+            numerics: Numerics::default().wall_layers(false).accuracy(None),
             ..Self::new(self.mesh.clone()).units(self.metres, self.seconds)
         }
     }

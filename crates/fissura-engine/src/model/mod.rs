@@ -64,13 +64,13 @@ mod value;
 
 use std::sync::Arc;
 
-use fissura_mesh::Mesh;
+use fissura_mesh::{Mesh, Point};
 
 pub(crate) use blocks::MatrixProperties;
 pub use blocks::{BlockModel, BlockShape, Blocks, Walls};
 pub use condition::{Boundary, Source};
 pub use material::{Fracture, Rock};
-pub use ordering::Ordering;
+pub use ordering::{Ordering, Resolution};
 pub use selection::Selection;
 pub use settings::{Advection, Geometry, Integrator, Numerics, Regime, Time};
 pub use soil::{Macropores, PoreSystem, Retention};
@@ -96,6 +96,8 @@ pub struct Model {
     pub(crate) time: Option<Time>,
     pub(crate) numerics: Numerics,
     pub(crate) ordering: Option<Ordering>,
+    pub(crate) probes: Vec<Point>,
+    pub(crate) resolution: Option<Resolution>,
     pub(crate) metres: f64,
     pub(crate) seconds: f64,
 }
@@ -130,23 +132,28 @@ impl Model {
             time: None,
             numerics: Numerics::default(),
             ordering: None,
+            probes: Vec::new(),
+            resolution: None,
             metres: 1.0,
             seconds: 1.0,
         }
     }
 
     adders! {
-        /// Adds a rock. Each cell needs exactly one.
-        rock: Rock => rocks,
-        /// Makes line elements fractures.
-        fracture: Fracture => fractures,
-        /// Adds a solute. A model with none solves the flow alone.
-        solute: Solute => solutes,
-        /// Adds a boundary. Edges that no boundary names are closed.
-        boundary: Boundary => boundaries,
-        /// Adds a well or a release.
-        source: Source => sources,
-    }
+            /// Adds a rock. Each cell needs exactly one.
+            rock: Rock => rocks,
+            /// Makes line elements fractures.
+            fracture: Fracture => fractures,
+            /// Adds a solute. A model with none solves the flow alone.
+            solute: Solute => solutes,
+            /// Adds a boundary. Edges that no boundary names are closed.
+            boundary: Boundary => boundaries,
+            /// Adds a well or a release.
+            source: Source => sources,
+    /// Adds a point whose curves are held to the [accuracy](Numerics::accuracy). Read it with
+    /// [`Simulation::probe`](crate::Simulation::probe).
+    probe: Point => probes,
+        }
 
     setters! {
         /// Where the flow field comes from.

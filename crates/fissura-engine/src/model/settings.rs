@@ -60,8 +60,8 @@ pub enum Integrator {
     /// No steps: a shift-and-invert Krylov projection, for linear transport on steady flow. Where
     /// it cannot meet the tolerance or the bounds, steps take over.
     Krylov,
-    /// No steps and no error in space: an exact solution in the Laplace domain, for linear transport
-    /// on a network of lines with steady flow. [`Integrator::Auto`] takes it wherever it can.
+    /// No steps: a solution in the Laplace domain, for linear transport on steady flow. It is exact
+    /// along fractures. [`Integrator::Auto`] takes it, where it can, for any model that has some.
     Laplace,
 }
 
@@ -91,6 +91,9 @@ impl Default for Numerics {
 }
 
 impl Numerics {
+    /// The [accuracy](Self::accuracy) where none is given.
+    pub const DEFAULT_ACCURACY: f64 = 0.01;
+
     /// The error allowed in each curve, as a share of its own peak, or none for no estimate. The
     /// default is 0.01, or none if the advection, the integrator or the step is chosen.
     #[must_use]
@@ -100,7 +103,7 @@ impl Numerics {
     }
 
     pub(crate) fn asked_accuracy(&self) -> f64 {
-        self.accuracy.flatten().unwrap_or(0.01)
+        self.accuracy.flatten().unwrap_or(Self::DEFAULT_ACCURACY)
     }
 
     setters! {

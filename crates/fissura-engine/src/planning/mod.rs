@@ -5,7 +5,7 @@
 mod plan;
 pub(crate) mod version_1;
 
-use crate::grid::Grid;
+use crate::grid::{Grid, Refinement};
 use crate::model::Model;
 use crate::problem::ConditionSet;
 use crate::support::Error;
@@ -23,4 +23,23 @@ pub(crate) fn plan(
 /// The plan that refines nothing.
 pub(crate) fn unrefined(model: &Model, grid: &Grid) -> Plan {
     version_1::unrefined(model, grid)
+}
+
+/// The plan with every edge halved once more. `grid` is the unrefined one.
+pub(crate) fn halved(model: &Model, grid: &Grid, plan: &Plan) -> Result<Plan, Error> {
+    let mut fine = match &plan.refinement {
+        Some(refinement) => grid.clone().refined(refinement, model)?,
+        None => grid.clone(),
+    };
+    fine.halve();
+    let refinement = Refinement {
+        level: plan.level() + 1,
+        ..fine.refinement()
+    };
+    Ok(Plan {
+        refinement: Some(refinement),
+        summary: plan.summary.clone(),
+        warnings: plan.warnings.clone(),
+        ..unrefined(model, &fine)
+    })
 }

@@ -30,6 +30,13 @@ pub(crate) struct FlowOnGrid {
 }
 
 impl Plan {
+    /// How often every edge has been halved.
+    pub fn level(&self) -> u8 {
+        self.refinement
+            .as_ref()
+            .map_or(0, |refinement| refinement.level)
+    }
+
     /// Carries the plan out on the unrefined grid.
     pub fn domain(
         &self,

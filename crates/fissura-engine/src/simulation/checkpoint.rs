@@ -1,6 +1,7 @@
 //! Saving a run, and taking it up again.
 
 use super::Simulation;
+use super::estimate::Estimate;
 use super::krylov::KrylovControl;
 use super::set_up::Unplanned;
 use crate::checkpoint::{Checkpoint, species_section, stored_plan};
@@ -33,6 +34,11 @@ impl Simulation {
         let solved = plan.flow(model, grid, conditions)?;
         let mut simulation = Self::start(model, plan, shape, solved, warnings)?;
         simulation.restore(&checkpoint)?;
+        let estimate = checkpoint
+            .section("estimate")
+            .ok()
+            .and_then(|section| Estimate::restored(section, simulation.curve_count()));
+        simulation.estimate = estimate.ok_or("the stored run has no estimate");
         Ok(simulation)
     }
 
@@ -49,6 +55,9 @@ impl Simulation {
         checkpoint.put("time", time);
         checkpoint.put("plan", stored_plan::save(&self.plan, self.shape));
         checkpoint.put("flow", self.flow.save());
+        self.estimate
+            .iter()
+            .for_each(|estimate| checkpoint.put("estimate", estimate.save()));
         if let Some(laplace) = &self.laplace {
             checkpoint.put("laplace", laplace.save());
             return Some(checkpoint);

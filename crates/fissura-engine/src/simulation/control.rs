@@ -52,7 +52,7 @@ impl Simulation {
         self.adopt(model, changes_water)
     }
 
-    fn adopt(&mut self, model: Model, changes_water: bool) -> Result<(), Error> {
+    pub(super) fn adopt(&mut self, model: Model, changes_water: bool) -> Result<(), Error> {
         let mut problems = Problems::default();
         let conditions = read_conditions(&model, &mut problems);
         self.domain
@@ -75,7 +75,7 @@ impl Simulation {
         let followed = self
             .flow
             .restart(&self.domain, time)
-            .and_then(|()| self.follow_in_laplace());
+            .and_then(|()| self.follow_in_laplace(&old_model));
         if let Err(error) = followed {
             (self.domain.conditions, self.model) = (old, old_model);
             self.flow.restart(&self.domain, time)?;
@@ -104,6 +104,7 @@ impl Simulation {
         }
 
         self.is_settled = false;
+        self.estimate = Err("a boundary or source was changed after the grid had been chosen");
         self.forget_fields();
         Ok(())
     }

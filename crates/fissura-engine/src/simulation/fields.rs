@@ -7,6 +7,7 @@ use fissura_mesh::{Element, Location, Locator, Outside, Point};
 use super::Simulation;
 use crate::fem::{PartAmounts, lumping};
 use crate::grid::Grid;
+use crate::laplace::Phase;
 use crate::model::{Model, Regime};
 use crate::problem::{Part, Stored};
 use crate::support::{ElementId, Ids, NodeId};
@@ -16,24 +17,42 @@ const ON_EDGE: f64 = 1e-9;
 
 /// A located point, from [`Simulation::probe`].
 #[derive(Clone, Debug)]
-pub struct Probe(pub(super) Location);
+pub struct Probe {
+    pub(super) at: Point,
+    location: Location,
+    /// The nodes of the grid that it was located on. A run that leaves the Laplace domain gets another.
+    nodes: usize,
+    /// Its place among the model's probes, if it is one.
+    pub(super) declared: Option<usize>,
+}
 
 pub(super) struct Field {
-    name: String,
-    quantity: Quantity,
+    pub name: String,
+    pub quantity: Quantity,
     is_of_macropores: bool,
     /// Gathered when it is first asked for after a step.
     values: OnceLock<Vec<f64>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Quantity {
+pub(super) enum Quantity {
     Head,
     Solute(usize),
     PressureHead,
     WaterContent,
     BlockHead,
     BlockSolute(usize),
+}
+
+impl Quantity {
+    /// Its species and phase, if it is transported.
+    pub fn transported(self) -> Option<(usize, Phase)> {
+        match self {
+            Self::Solute(index) => Some((index, Phase::Mobile)),
+            Self::BlockSolute(index) => Some((index, Phase::Blocks)),
+            _ => None,
+        }
+    }
 }
 
 pub(super) fn list(model: &Model, grid: &Grid) -> Vec<Field> {
@@ -89,7 +108,7 @@ pub(super) fn list(model: &Model, grid: &Grid) -> Vec<Field> {
 
 impl Simulation {
     /// The nodes solved on: those of the mesh that have a material, in its order, then those of
-    /// wall layers and the copies beside barriers.
+    /// refinement and the copies beside barriers.
     pub fn points(&self) -> &[Point] {
         self.domain.grid.primary().0
     }
@@ -120,10 +139,24 @@ impl Simulation {
     pub fn field(&self, name: &str) -> Option<&[f64]> {
         let field = self.fields.iter().find(|field| field.name == name)?;
         let gather = || {
-            if let (Quantity::Solute(index), Some(laplace)) =
-                (field.quantity, self.started_laplace())
+            if let Some(((index, phase), laplace)) =
+                field.quantity.transported().zip(self.started_laplace())
             {
-                return laplace.field(self.setting(), index);
+                // The state at time 0 tells where there is no value.
+                let values = Ids::new(0..self.points().len()).zip(laplace.field(
+                    self.setting(),
+                    index,
+                    phase,
+                ));
+                return values
+                    .map(|(node, value)| {
+                        if self.nodal(field, node, false).is_nan() {
+                            f64::NAN
+                        } else {
+                            value
+                        }
+                    })
+                    .collect();
             }
             if let Quantity::Solute(index) | Quantity::BlockSolute(index) = field.quantity {
                 self.transport.solvers[index].whole_state();
@@ -169,24 +202,57 @@ impl Simulation {
             .locator
             .get_or_init(|| Locator::new(self.points(), self.elements()));
         let location = locator.locate(at)?;
-        self.laplace
+        let has_blocks = self
+            .fields
             .iter()
-            .for_each(|laplace| laplace.watch(&location, is_curve));
-        Ok(Probe(location))
+            .any(|field| matches!(field.quantity, Quantity::BlockSolute(_)));
+        for (laplace, phase) in self
+            .laplace
+            .iter()
+            .flat_map(|laplace| [(laplace, Phase::Mobile), (laplace, Phase::Blocks)])
+            .take(1 + usize::from(has_blocks))
+        {
+            laplace.watch(&location, phase, is_curve);
+        }
+        let declared = self
+            .model
+            .probes
+            .iter()
+            .position(|&own| is_curve && own == at);
+        Ok(Probe {
+            at,
+            location,
+            nodes: self.domain.grid.size(),
+            declared,
+        })
+    }
+
+    pub(super) fn location(&self, probe: &Probe) -> Option<Location> {
+        if probe.nodes == self.domain.grid.size() {
+            Some(probe.location)
+        } else {
+            Some(self.station(probe.at).ok()?.location)
+        }
     }
 
     /// A field's value at a probe of this simulation; none where it has no value.
-    pub fn sample(&self, Probe(location): &Probe, field: &str) -> Option<f64> {
+    pub fn sample(&self, probe: &Probe, field: &str) -> Option<f64> {
         let field = self.fields.iter().find(|known| known.name == field)?;
+        let location = &self.location(probe)?;
+        let interpolated = self.interpolate(field, location)?;
+        match (field.quantity.transported(), &self.laplace) {
+            (Some((index, phase)), Some(laplace)) if laplace.has_started() => {
+                laplace.sample(self.setting(), index, location, phase)
+            }
+            (Some((index, Phase::Mobile)), Some(laplace)) if self.model.time.is_some() => {
+                Some(laplace.initial_value(self.setting(), index, location))
+            }
+            _ => Some(interpolated),
+        }
+    }
+
+    fn interpolate(&self, field: &Field, location: &Location) -> Option<f64> {
         let nodes = self.elements().get(location.element)?.nodes();
-        if let (Quantity::Solute(index), Some(laplace)) = (field.quantity, self.started_laplace()) {
-            return laplace.sample(self.setting(), index, location);
-        }
-        if let (Quantity::Solute(index), Some(laplace), Some(_)) =
-            (field.quantity, &self.laplace, &self.model.time)
-        {
-            return Some(laplace.initial_value(self.setting(), index, location));
-        }
         let is_inside = location.weights[..nodes.len()]
             .iter()
             .all(|weight| *weight > ON_EDGE);

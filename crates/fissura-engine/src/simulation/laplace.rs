@@ -1,7 +1,9 @@
 //! Runs in the Laplace domain: choosing it, moving from row to row, and leaving it for steps.
 
 use super::Simulation;
+use super::set_up::Unplanned;
 use crate::laplace::{self, Hindrance, LaplaceTransport, Setting};
+use crate::model::Model;
 use crate::support::{Error, Key, Rounded, Section, Warning, unfit_checkpoint};
 
 impl Simulation {
@@ -31,36 +33,9 @@ impl Simulation {
     pub(super) fn restore_laplace(&mut self, section: &Section) -> Result<(), Error> {
         let mut laplace = self.fresh_laplace().map_err(|_| unfit_checkpoint())?;
         laplace.restore(self.setting(), self.time(), section)?;
+        self.history.take_if(|_| laplace.is_controlled());
         (self.laplace, self.krylov) = (Some(laplace), None);
         Ok(())
-    }
-
-    /// Notes why a new run goes by steps, and refuses what only the Laplace solver can do.
-    pub(super) fn goes_by_steps(&mut self, hindrance: Option<Hindrance>) -> Result<(), Error> {
-        self.hindrance = hindrance;
-        let accuracy = self
-            .model
-            .numerics
-            .accuracy
-            .flatten()
-            .map(|_| Key::new("numerics", "accuracy"));
-        let with_threshold = self
-            .model
-            .solutes
-            .iter()
-            .find(|solute| solute.threshold.is_some());
-        let Some(key) = accuracy
-            .or(with_threshold.map(|solute| Key::new("solute", &solute.name).and("threshold")))
-        else {
-            return Ok(());
-        };
-        let cause = "errors are estimated only for linear transport on a network of lines with steady flow, in the Laplace domain";
-        Err(key
-            .problem(
-                cause,
-                "Remove it. `numerics.tolerance` bounds the error of steps.",
-            )
-            .into())
     }
 
     /// Moves to the next row. False if the run is not in the Laplace domain.
@@ -107,19 +82,24 @@ impl Simulation {
     }
 
     /// Takes up conditions that the caller has changed, by steps from now on if need be.
-    pub(super) fn follow_in_laplace(&mut self) -> Result<(), Error> {
+    pub(super) fn follow_in_laplace(&mut self, earlier: &Model) -> Result<(), Error> {
         let Some(mut laplace) = self.laplace.take() else {
             return Ok(());
         };
+        let (has_rock, time) = (!self.domain.grid.cells().is_empty(), self.time());
         if self.time() == 0.0 {
             // Nothing has happened yet, so any new flow will do.
             if let Ok(fresh) = self.fresh_laplace() {
-                fresh.watch_places(&laplace.curve_places());
+                fresh.watch_places(self.setting(), &laplace.curve_places());
                 self.laplace = Some(fresh);
                 return Ok(());
             }
         }
         let Err(hindrance) = laplace.follow(self.setting()) else {
+            self.history
+                .iter_mut()
+                .filter(|_| has_rock)
+                .for_each(|history| history.push((time, earlier.clone())));
             self.laplace = Some(laplace);
             return Ok(());
         };
@@ -127,8 +107,17 @@ impl Simulation {
             self.laplace = Some(laplace);
             return Err(refusal);
         }
+        if has_rock {
+            match self.replayed(earlier, hindrance) {
+                Ok(replayed) => *self = replayed,
+                Err(error) => {
+                    self.laplace = Some(laplace);
+                    return Err(error);
+                }
+            }
+        }
         self.hindrance = Some(hindrance);
-        if self.time() > 0.0 {
+        if time > 0.0 && !has_rock {
             for species in 0..self.transport.solvers.len() {
                 let inheritance = laplace.inheritance(self.setting(), species);
                 self.transport.solvers[species].inherit(inheritance);
@@ -142,6 +131,36 @@ impl Simulation {
         );
         self.warnings.push(Warning::new("left-laplace", message));
         Ok(())
+    }
+
+    /// The run so far, done again by steps, since the rock's halos are on no grid that could take them over.
+    fn replayed(&self, earlier: &Model, hindrance: Hindrance) -> Result<Self, Error> {
+        let history = self.history.as_ref().ok_or_else(|| {
+            let cause = format!(
+                "{}, which needs steps, but the changes before the checkpoint are not known",
+                hindrance.0
+            );
+            Key::new("numerics", "integrator").problem(
+                cause,
+                "Set `numerics.advection = \"bounded\"` to go by steps from the start.",
+            )
+        })?;
+        let mut models = history
+            .iter()
+            .map(|(_, model)| model)
+            .chain([earlier, &self.model]);
+        let first = models.next().unwrap_or(earlier);
+        let mut run = Self::first(first, &Unplanned::new(first)?, Some(hindrance))?;
+        for (time, model) in history
+            .iter()
+            .map(|(time, _)| *time)
+            .chain([self.time()])
+            .zip(models)
+        {
+            run.advance_to(time)?;
+            run.adopt(model.clone(), true)?;
+        }
+        Ok(run)
     }
 
     fn fresh_laplace(&self) -> Result<LaplaceTransport, Hindrance> {

@@ -6,9 +6,12 @@ mod checkpoint;
 mod contacts;
 mod control;
 mod coupling;
+mod curves;
+mod estimate;
 mod fields;
 mod krylov;
 mod laplace;
+mod refining;
 mod report;
 mod schedule;
 mod schemes;
@@ -28,6 +31,7 @@ use crate::support::{Error, Key, Rounded, Warning};
 use crate::transport::Transport;
 pub use accuracy::Accuracy;
 pub use contacts::Contact;
+use estimate::Estimate;
 use fields::Field;
 pub use fields::Probe;
 use krylov::KrylovControl;
@@ -55,8 +59,13 @@ pub struct Simulation {
     /// While `laplace` solves the run, this stays at time 0.
     transport: Transport,
     laplace: Option<LaplaceTransport>,
-    /// Why a network of lines goes by steps.
+    /// Why a model with fractures goes by steps.
     hindrance: Option<Hindrance>,
+    /// The error of the grid and the steps, or why it is not known.
+    estimate: Result<Estimate, &'static str>,
+    /// For meshed rock in the Laplace domain, each model that the caller has replaced, and when. None
+    /// if some are lost, as they are in a checkpoint.
+    history: Option<Vec<(f64, Model)>>,
     plan: Plan,
     /// That of the unrefined grid, for checkpoints.
     shape: [f64; 2],

@@ -92,7 +92,7 @@ impl Simulation {
             .position(|solver| solver.species.name == name)
     }
 
-    fn species_budget(&self, species: usize) -> Budget {
+    pub(super) fn species_budget(&self, species: usize) -> Budget {
         match &self.laplace {
             Some(laplace) => laplace.budget(self.setting(), species),
             None => self.transport.solvers[species].budget(),
@@ -137,7 +137,7 @@ impl Simulation {
                 .iter()
                 .flat_map(|laplace| laplace.warnings().cloned()),
         );
-        warnings.extend(self.accuracy_warning());
+        warnings.extend(self.accuracy_warnings());
         warnings.extend(self.flow.warning(&self.domain));
         warnings.extend(
             self.transport

@@ -24,10 +24,16 @@ pub struct Choice {
 impl Simulation {
     /// The schemes in use.
     pub fn schemes(&self) -> Vec<Choice> {
-        if self.laplace.is_some() {
-            return self.laplace_schemes();
-        }
-        let mut choices = self.element_schemes();
+        let mut choices = if self.laplace.is_some() {
+            self.laplace_schemes()
+        } else {
+            self.element_schemes()
+        };
+        choices.extend((self.plan.level() > 0).then(|| Choice {
+            topic: "refinement".into(),
+            choice: format!("edges cut in {}", 1_u64 << self.plan.level()),
+            reason: "the error is estimated by the change since the grid before".into(),
+        }));
         for (choice, hindrance) in choices
             .iter_mut()
             .filter(|choice| choice.topic == "integrator")
@@ -44,11 +50,11 @@ impl Simulation {
     fn laplace_schemes(&self) -> Vec<Choice> {
         let why = match self.model.numerics.integrator {
             Integrator::Laplace => ASKED,
-            _ => "transport is linear, on a network of lines with steady flow",
+            _ => "transport is linear, with steady flow",
         };
         let mut choices = vec![
             ["advection", "exact", "each edge has its exact solution"],
-            ["wall_layers", "off", "exact edges need no refinement"],
+            ["wall_layers", "off", "exact edges need no layers"],
             ["integrator", "laplace", why],
         ];
         choices.extend(

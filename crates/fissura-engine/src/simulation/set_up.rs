@@ -7,15 +7,16 @@ use super::schedule::Schedule;
 use super::{Simulation, cautions, fields};
 use crate::checkpoint::stored_plan;
 use crate::grid::Grid;
-use crate::laplace;
+use crate::laplace::{self, Hindrance};
 use crate::model::Model;
 use crate::planning;
 use crate::planning::{FlowOnGrid, Plan};
 use crate::problem::{CheckedModel, ConditionSet};
-use crate::support::{Error, Warning};
+use crate::support::{Error, Key, Warning};
 use crate::transport::Transport;
 
 /// A checked model on its unrefined grid.
+#[derive(Clone)]
 pub(super) struct Unplanned {
     pub grid: Grid,
     pub conditions: Vec<ConditionSet>,
@@ -53,23 +54,24 @@ impl Model {
 }
 
 impl Simulation {
-    /// Checks the model and solves its flow at time 0.
-    pub fn new(model: &Model) -> Result<Self, Error> {
+    /// On the first grid that is worth trying. `hindrance` rules out the Laplace domain.
+    pub(super) fn first(
+        model: &Model,
+        unplanned: &Unplanned,
+        mut hindrance: Option<Hindrance>,
+    ) -> Result<Self, Error> {
         let Unplanned {
             grid,
             conditions,
             warnings,
-        } = Unplanned::new(model)?;
-        let shape = stored_plan::shape(&grid);
-        let mut hindrance = None;
-        if laplace::is_wanted(model, &grid) {
-            let found = match laplace::check(model, &grid, &conditions) {
+        } = unplanned;
+        if hindrance.is_none() && laplace::is_wanted(model, grid) {
+            let found = match laplace::check(model, grid, conditions) {
                 Err(hindrance) => hindrance,
                 Ok(()) => {
-                    // Exact edges need no refinement.
-                    let plan = planning::unrefined(model, &grid);
-                    let solved = plan.flow(model, grid.clone(), conditions.clone())?;
-                    let mut simulation = Self::start(model, plan, shape, solved, warnings.clone())?;
+                    // Exact edges and pipes need no layers.
+                    let mut simulation =
+                        Self::planned(model, unplanned, planning::unrefined(model, grid))?;
                     match simulation.enter_laplace() {
                         Ok(()) => return Ok(simulation),
                         Err(hindrance) => hindrance,
@@ -78,7 +80,7 @@ impl Simulation {
             };
             hindrance = Some(found.refuse_if_asked(model)?);
         }
-        let (plan, mut solved) = planning::plan(model, &grid, &conditions)?;
+        let (plan, mut solved) = planning::plan(model, grid, conditions)?;
         if plan.refinement.is_some() {
             let FlowOnGrid {
                 domain,
@@ -89,13 +91,54 @@ impl Simulation {
             drop((domain, flow));
             solved = FlowOnGrid {
                 warnings,
-                ..plan.flow(model, grid, conditions)?
+                ..plan.flow(model, grid.clone(), conditions.clone())?
             };
             solved.flow.counts.add(counts);
         }
-        let mut simulation = Self::start(model, plan, shape, solved, warnings)?;
-        simulation.goes_by_steps(hindrance)?;
-        Ok(simulation)
+        Ok(Self {
+            hindrance,
+            ..Self::start(
+                model,
+                plan,
+                stored_plan::shape(grid),
+                solved,
+                warnings.clone(),
+            )?
+        })
+    }
+
+    /// By the same method as this one, on another plan.
+    pub(super) fn like(
+        &self,
+        model: &Model,
+        unplanned: &Unplanned,
+        plan: Plan,
+    ) -> Result<Self, Error> {
+        let mut other = Self {
+            hindrance: self.hindrance,
+            warnings: self.warnings.clone(),
+            ..Self::planned(model, unplanned, plan)?
+        };
+        if self.laplace.is_some() {
+            other.enter_laplace().map_err(|hindrance| {
+                Key::top("mesh").problem(
+                    format!("it cannot be refined, as {}", hindrance.0),
+                    "Set `numerics.accuracy = false`.",
+                )
+            })?;
+        }
+        Ok(other)
+    }
+
+    fn planned(model: &Model, unplanned: &Unplanned, plan: Plan) -> Result<Self, Error> {
+        let Unplanned {
+            grid,
+            conditions,
+            warnings,
+        } = unplanned.clone();
+        let shape = stored_plan::shape(&grid);
+        let solved = plan.flow(model, grid, conditions)?;
+        Self::start(model, plan, shape, solved, warnings)
     }
 
     /// At time 0, on the flow that the plan gives.
@@ -106,6 +149,7 @@ impl Simulation {
         solved: FlowOnGrid,
         mut warnings: Vec<Warning>,
     ) -> Result<Self, Error> {
+        let model = &with_steps_of_level(model, plan.level());
         let FlowOnGrid {
             domain,
             flow,
@@ -126,6 +170,8 @@ impl Simulation {
             is_settled: false,
             laplace: None,
             hindrance: None,
+            estimate: Err("no estimate is asked for"),
+            history: Some(Vec::new()),
             locator: OnceLock::new(),
             volumes: OnceLock::new(),
             fields: fields::list(model, &domain.grid),
@@ -138,4 +184,17 @@ impl Simulation {
             warnings,
         })
     }
+}
+
+/// Steps are refined with the grid, so that two levels differ by their error in space and time together.
+fn with_steps_of_level(model: &Model, level: u8) -> Model {
+    let (mut model, share) = (model.clone(), 0.5_f64.powi(level.into()));
+    let tolerance = model.numerics.tolerance;
+    model.numerics.tolerance = (tolerance * share * share).max(tolerance.min(1e-7));
+    model
+        .time
+        .iter_mut()
+        .flat_map(|time| &mut time.step)
+        .for_each(|step| *step *= share);
+    model
 }

@@ -16,6 +16,7 @@ use crate::support::{Error, Interval, NodeId};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct NodalSource {
     pub node: NodeId,
+    pub patch: usize,
     /// The boundary or source whose value it takes, and under which it is booked.
     pub owner: usize,
     pub load: Load,
@@ -62,6 +63,7 @@ impl BoundaryTerms {
                         .find(gives_its_concentration);
                     nodal_sources.push(NodalSource {
                         node: patch.node,
+                        patch: index,
                         owner: patches[giver.unwrap_or(index)].owner,
                         load,
                         default: species.ambient.get(patch.node.0).copied().unwrap_or(0.0),

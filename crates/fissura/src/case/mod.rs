@@ -23,7 +23,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use fissura_engine::{Model, Simulation, Time, Warning};
+use fissura_engine::{Model, Resolution, Simulation, Time, Warning};
 use fissura_mesh::traces::Report;
 use fissura_mesh::{Locator, Mesh};
 use fissura_text::units::Units;
@@ -145,7 +145,7 @@ impl Case {
             root,
             units,
             meshed,
-            probes: std::mem::take(&mut draft.probes),
+            probes: draft.probes.clone(),
             profiles: std::mem::take(&mut draft.profiles),
             fit: draft.fit.take().map(Arc::new),
             writes_fields: draft.output.fields.unwrap_or(true),
@@ -203,12 +203,17 @@ impl Case {
         self.units
     }
 
-    /// Checks the model and the probes, and solves the flow at time 0.
+    /// Checks the model and the probes, chooses the grid, and solves the flow at time 0.
     ///
     /// # Errors
     /// [`Error::Input`] with every mistake, or [`Error::Solve`].
     pub fn simulation(&self) -> Result<Simulation, Error> {
-        self.simulation_from(None)
+        self.checked(Simulation::new(&self.model))
+    }
+
+    /// As [`Case::simulation`], on a given grid and with no estimate. The default grid is the quickest.
+    pub(crate) fn simulation_on(&self, resolution: Resolution) -> Result<Simulation, Error> {
+        self.checked(Simulation::new(&self.model.clone().resolution(resolution)))
     }
 
     /// What tells this case, with the files that it names, from any other.
@@ -216,11 +221,12 @@ impl Case {
         &self.fingerprint
     }
 
-    pub(crate) fn simulation_from(&self, checkpoint: Option<&[u8]>) -> Result<Simulation, Error> {
-        match checkpoint.map_or_else(
-            || Simulation::new(&self.model),
-            |state| Simulation::resume(&self.model, state),
-        ) {
+    /// A simulation of its model, if that also has all the probes and fitted columns.
+    pub(crate) fn checked(
+        &self,
+        made: Result<Simulation, fissura_engine::Error>,
+    ) -> Result<Simulation, Error> {
+        match made {
             Ok(simulation) => {
                 let miss =
                     |probe: &ProbePoint| Some(probe.outside(simulation.probe(probe.at).err()?));
@@ -392,6 +398,11 @@ fn build(mesh: Arc<Mesh>, draft: Draft, units: Units) -> Model {
     model = draft.solutes.into_iter().fold(model, Model::solute);
     model = draft.boundaries.into_iter().fold(model, Model::boundary);
     model = draft.sources.into_iter().fold(model, Model::source);
+    model = draft
+        .probes
+        .iter()
+        .map(|probe| probe.at)
+        .fold(model, Model::probe);
     draft.time.into_iter().fold(model, Model::time)
 }
 

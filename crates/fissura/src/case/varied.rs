@@ -82,7 +82,7 @@ impl Case {
         };
         let mesh = (draft.mesh.mesh.take()).unwrap_or_else(|| self.model.shared_mesh());
         Ok(Self {
-            probes: std::mem::take(&mut draft.probes),
+            probes: draft.probes.clone(),
             profiles: Vec::new(),
             fit: None,
             model: ordering

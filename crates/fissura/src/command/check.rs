@@ -6,7 +6,7 @@ use super::console::{columns, note, print, short};
 use super::{Failure, mesh, network};
 
 pub fn check(case: &Case) -> Result<(), Failure> {
-    let simulation = case.simulation()?;
+    let simulation = case.simulation_on(Default::default())?;
     let materials = simulation.material_summaries().into_iter().map(|material| {
         [
             material.name,

@@ -92,7 +92,7 @@ pub fn fit(
         let remedy = "add one, with `parameters` and `data`; `fissura example fit` shows how";
         case.place(&[], Fault::new("the case has no [fit] table", remedy))
     })?;
-    if let Err(error @ Error::Input(_)) = case.simulation() {
+    if let Err(error @ Error::Input(_)) = case.simulation_on(Default::default()) {
         return Err(error);
     }
     let mut trials = Trials::new(case, plan, &mut observe);

@@ -10,6 +10,9 @@ use crate::error::Error;
 
 const SAMPLES_PER_PARAMETER: usize = 12;
 const MOST_RESTARTS: usize = 3;
+const MOST_REFITS: usize = 3;
+/// A change of grid does not matter if it cannot move an estimate by this many standard errors.
+const NEGLIGIBLE_SHIFT: f64 = 0.1;
 /// A fit that leaves more than this share of the data's variance may be a false minimum.
 const DOUBTFUL_SHARE: f64 = 0.02;
 /// Another minimum replaces the first only if it is lower by more than the misfit's roughness.
@@ -46,9 +49,35 @@ impl Minimum {
     }
 }
 
+/// Searches on one grid, then checks that against the accuracy at the minimum, and descends again
+/// for as long as a better grid moves the curves by enough to matter.
 pub(super) fn best(trials: &mut Trials) -> Result<Minimum, Error> {
+    let mut minimum = search(trials)?;
+    for _ in 0..MOST_REFITS {
+        let Some(checked) = trials.run_freely(&minimum.trial.position)? else {
+            break;
+        };
+        let (warnings, moved) = (
+            checked.warnings.clone(),
+            (&checked.residuals - &minimum.trial.residuals).norm_squared(),
+        );
+        let matters = moved
+            > NEGLIGIBLE_SHIFT.powi(2) * minimum.trial.misfit() / checked.residuals.len() as f64;
+        if matters {
+            minimum = Minimum::below(checked, trials)?;
+        }
+        minimum.trial.warnings = warnings;
+        if !matters {
+            break;
+        }
+    }
+    Ok(minimum)
+}
+
+fn search(trials: &mut Trials) -> Result<Minimum, Error> {
     let starts = trials.scales.iter().zip(trials.plan.starts());
-    let start = starts.map(|(scale, value)| scale.position(value)).collect();
+    let start: Vec<f64> = starts.map(|(scale, value)| scale.position(value)).collect();
+    trials.freeze_at(&start);
     let start = trials.run(&[start])?.pop().flatten();
     let mut best = start
         .map(|start| Minimum::below(start, trials))

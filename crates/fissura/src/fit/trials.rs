@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::time::{Duration, Instant};
 
-use fissura_engine::{Ordering, Reached, Warning};
+use fissura_engine::{Ordering, Reached, Resolution, Simulation, Warning};
 use nalgebra::{DMatrix, DVector};
 
 use super::options::FitProgress;
@@ -14,8 +14,8 @@ use super::scale::Scale;
 use crate::case::{Case, Column, Plan};
 use crate::error::{Error, Fault};
 
-/// The step to each side for a derivative, in units of a [`Scale`]. A change of time steps or wall
-/// layers moves a curve by some 1e-4 of its range, and the step must move it far more.
+/// The step to each side for a derivative, in units of a [`Scale`]. A change of time steps moves a
+/// curve by some 1e-4 of its range, and the step must move it far more.
 const DIFFERENCE: f64 = 0.02;
 /// How often the caller is asked whether to go on, during a run.
 const HEARTBEAT: Duration = Duration::from_millis(100);
@@ -45,6 +45,8 @@ pub(super) struct Trials<'a> {
     pub scales: Vec<Scale>,
     observe: &'a mut dyn FnMut(&FitProgress) -> ControlFlow<()>,
     ordering: Option<Ordering>,
+    /// The grid of every trial, so that the misfit is smooth.
+    resolution: Resolution,
     pub progress: FitProgress,
     pub failures: usize,
     pub first_failure: Option<Error>,
@@ -63,6 +65,7 @@ impl<'a> Trials<'a> {
                 misfit: f64::INFINITY,
             },
             ordering: None,
+            resolution: Resolution::default(),
             failures: 0,
             first_failure: None,
             case,
@@ -78,6 +81,7 @@ impl<'a> Trials<'a> {
             plan,
             scales,
             ordering,
+            resolution,
             observe,
             progress,
             ..
@@ -94,12 +98,14 @@ impl<'a> Trials<'a> {
                 && !stop.load(Relaxed)
             {
                 outcomes[index].get_or_init(|| {
+                    let varied =
+                        at_position(case, plan, scales, &positions[index], ordering.clone())?;
+                    let simulation = varied.simulation_on(resolution.clone())?;
                     solve(
-                        case,
+                        [case, &varied],
                         plan,
-                        scales,
+                        simulation,
                         &positions[index],
-                        ordering.clone(),
                         &mut goes_on,
                     )
                 });
@@ -126,6 +132,41 @@ impl<'a> Trials<'a> {
             true => Err(Error::Interrupted { time: 0.0 }),
             false => Ok(trials),
         }
+    }
+
+    /// Holds all later trials to the first grid that a run at this position would try.
+    pub fn freeze_at(&mut self, position: &[f64]) {
+        let case = at_position(self.case, self.plan, &self.scales, position, None);
+        if let Ok(simulation) = case.and_then(|case| case.simulation_on(Resolution::default())) {
+            self.resolution = simulation.resolution();
+        }
+    }
+
+    /// The trial of a whole run, which chooses its own grid. Later trials are held to that.
+    pub fn run_freely(&mut self, position: &[f64]) -> Result<Option<Trial>, Error> {
+        let Self {
+            case: base,
+            plan,
+            scales,
+            observe,
+            progress,
+            resolution,
+            ..
+        } = self;
+        let mut asked = Instant::now();
+        let mut is_stopped = false;
+        let mut goes_on = || {
+            if asked.elapsed() > HEARTBEAT {
+                (asked, is_stopped) = (Instant::now(), is_stopped || observe(progress).is_break());
+            }
+            !is_stopped
+        };
+        let outcome = at_position(base, plan, scales, position, None).and_then(|case| {
+            let simulation = case.checked(Simulation::new_while(case.model(), |_| goes_on()))?;
+            *resolution = simulation.resolution();
+            solve([base, &case], plan, simulation, position, &mut goes_on)
+        });
+        self.record(outcome)
     }
 
     fn record(
@@ -175,15 +216,13 @@ impl<'a> Trials<'a> {
     }
 }
 
-/// One run. Its steps land on the times of the data, so nothing is interpolated.
-fn solve(
+fn at_position(
     base: &Case,
     plan: &Plan,
     scales: &[Scale],
     position: &[f64],
     ordering: Option<Ordering>,
-    goes_on: &mut dyn FnMut() -> bool,
-) -> Result<(Trial, Ordering), Error> {
+) -> Result<Case, Error> {
     let values: Vec<_> = scales
         .iter()
         .zip(position)
@@ -196,11 +235,20 @@ fn solve(
         let value = tie.value(&plan.parameters, &values);
         numbers.push((&tie.slot, value.map_err(|fault| base.place(&key, fault))?));
     }
-    let case = base.varied(&numbers, ordering)?;
-    let mut simulation = case.simulation()?;
+    base.varied(&numbers, ordering)
+}
+
+/// One run. Its steps land on the times of the data, so nothing is interpolated.
+fn solve(
+    [base, case]: [&Case; 2],
+    plan: &Plan,
+    mut simulation: Simulation,
+    position: &[f64],
+    goes_on: &mut dyn FnMut() -> bool,
+) -> Result<(Trial, Ordering), Error> {
     let mut columns = Vec::new();
     for series in &plan.data {
-        let column = Column::find(&series.column, &case, &simulation);
+        let column = Column::find(&series.column, case, &simulation);
         columns.push(column.map_err(|fault| base.place_series(series, fault))?);
     }
 
@@ -209,9 +257,9 @@ fn solve(
     let mut times: Vec<_> = points.map(|[time, _]| time.min(end)).collect();
     times.sort_by(f64::total_cmp);
     let mut curves = vec![Vec::new(); columns.len()];
-    let mut record = |simulation: &fissura_engine::Simulation| {
+    let mut record = |simulation: &Simulation| {
         for (curve, column) in curves.iter_mut().zip(&columns) {
-            curve.push([simulation.time(), column.read(&case, simulation)]);
+            curve.push([simulation.time(), column.read(case, simulation)]);
         }
     };
     if simulation.end().is_some() {

@@ -17,9 +17,13 @@ use crate::threads;
 
 pub use options::RunOptions;
 
+/// How often the caller is asked whether to go on, while the grid is chosen.
+const HEARTBEAT: Duration = Duration::from_millis(250);
+
 /// Solves a case, writes its results into `folder`, and returns the finished simulation.
 ///
-/// `observe` is called before each step, and may stop the run. The files of an earlier run in the
+/// `observe` is called before each step, and now and then at time 0 while the grid is chosen. It may
+/// stop the run. The files of an earlier run in the
 /// folder are removed, and no others are touched.
 ///
 /// # Errors
@@ -65,7 +69,7 @@ fn solve(
     case: &Case,
     folder: &Path,
     resumes: bool,
-    observe: impl FnMut(&Simulation) -> ControlFlow<()>,
+    mut observe: impl FnMut(&Simulation) -> ControlFlow<()>,
 ) -> Result<Simulation, Error> {
     let mut seconds = Seconds {
         read: case.reading_time,
@@ -86,7 +90,10 @@ fn solve(
     let prepare = || {
         Ok((
             case.conductivity()?,
-            case.simulation_from(from.as_ref().map(|from| &from.state[..]))?,
+            match &from {
+                Some(from) => case.checked(Simulation::resume(case.model(), &from.state))?,
+                None => start(case, &mut observe)?,
+            },
         ))
     };
     let (conductivity, mut simulation) = match timed(&mut seconds.setup, prepare) {
@@ -140,6 +147,25 @@ fn solve(
     }
     let written = write_summary(&mut folder, &summary(&outcome, &seconds));
     outcome.and(written).map(|()| simulation)
+}
+
+/// Chooses the grid, and meanwhile lets the caller stop the run.
+fn start(
+    case: &Case,
+    observe: &mut impl FnMut(&Simulation) -> ControlFlow<()>,
+) -> Result<Simulation, Error> {
+    let (mut asked, mut goes_on) = (Instant::now(), true);
+    let made = Simulation::new_while(case.model(), |at_start| {
+        if asked.elapsed() > HEARTBEAT {
+            (asked, goes_on) = (Instant::now(), observe(at_start).is_continue());
+        }
+        goes_on
+    });
+    case.checked(made).and_then(|simulation| {
+        goes_on
+            .then_some(simulation)
+            .ok_or(Error::Interrupted { time: 0.0 })
+    })
 }
 
 fn march(

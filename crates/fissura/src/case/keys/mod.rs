@@ -385,7 +385,7 @@ fn time() -> Form<Time> {
 fn numerics() -> Form<Numerics> {
     let advection = choice(&[("auto", Advection::Auto), ("galerkin", Advection::Galerkin), ("upstream", Advection::Upstream), ("bounded", Advection::Bounded)]);
     let integrator = choice(&[("auto", Integrator::Auto), ("mid-difference", Integrator::MidDifference), ("backward", Integrator::Backward), ("krylov", Integrator::Krylov), ("laplace", Integrator::Laplace)]);
-    let switch = flag().map(|is_on| is_on.then_some(0.01));
+    let switch = flag().map(|is_on| is_on.then_some(Numerics::DEFAULT_ACCURACY));
     let accuracy = quantity(RATIO).map(Some).or(|item| matches!(item, Item::Flag(_)), switch);
     Table::new(blank)
         .key("advection", advection, Numerics::advection, "The weighting in space. Default `\"auto\"`.")

@@ -1,0 +1,254 @@
+//! What is read from the nodes' transforms: the concentration at any site, and the columns.
+
+use crate::algebra::Algebra;
+use crate::columns::{Column, Columns, PARTS, Part};
+use crate::edge::{Modes, is_two_way};
+use crate::lanes::Lanes;
+use crate::point::{Particular, Point, Replaced};
+use crate::problem::{Load, LoadKind, Site, Star};
+
+/// One edge under one channel.
+struct Profile<T> {
+    edge: usize,
+    modes: Modes<T>,
+    particular: Particular<T>,
+}
+
+/// One channel's values at the nodes, and the edge that was last read.
+struct Reader<'a, T> {
+    point: &'a Point<'a, T>,
+    values: &'a [T],
+    channel: usize,
+    last: Option<Profile<T>>,
+}
+
+impl<T: Algebra> Reader<'_, T> {
+    #[inline(always)]
+    fn at_node(&self, node: usize) -> &T {
+        &self.values[self.point.row(node) * self.point.problem.channels.len() + self.channel]
+    }
+
+    fn profile(&self, edge: usize) -> Profile<T> {
+        let (point, problem) = (self.point, self.point.problem);
+        let (own, media) = (&problem.edges[edge], Vec::from_iter(problem.media(edge)));
+        let (mut uptake, mut source) = (point.uptake(own, &media), point.zero());
+        for &halo in point.transform.halos_of_edge.of(edge) {
+            let halo = &problem.halos[halo as usize];
+            let pipe = self.profile(halo.edge);
+            let spread = pipe.modes.ends()[halo.end]
+                .sink
+                .scaled(point.per_length(&halo.hosts));
+            uptake.rate.add(&spread);
+            source.add_product(&spread, &pipe.particular.level);
+        }
+        let particular = point.particular(edge, self.channel, &uptake, Some(&source));
+        Profile {
+            modes: Modes::new(
+                own,
+                &media,
+                problem.end,
+                &uptake.rate,
+                is_two_way(problem, edge),
+            ),
+            particular: particular.unwrap_or(Particular {
+                level: point.zero(),
+                sealed: point.zero(),
+            }),
+            edge,
+        }
+    }
+
+    /// Sites on one edge should follow each other, since they share its modes.
+    fn with_profile<R>(&mut self, edge: usize, read: impl FnOnce(&Self, &Profile<T>) -> R) -> R {
+        let known = self.last.take().filter(|known| known.edge == edge);
+        let profile = known.unwrap_or_else(|| self.profile(edge));
+        let found = read(self, &profile);
+        self.last = Some(profile);
+        found
+    }
+
+    fn on_edge(&mut self, edge: usize, distance: f64) -> T {
+        self.with_profile(
+            edge,
+            |reader,
+             Profile {
+                 modes, particular, ..
+             }| {
+                let ends = reader.point.problem.edges[edge].nodes;
+                let [a, b] = ends.map(|node| reader.at_node(node).minus(&particular.level));
+                modes
+                    .at(distance, &modes.amplitudes(&a, &b))
+                    .plus(&particular.level)
+            },
+        )
+    }
+
+    /// What follows a share of the value outside an edge's walls.
+    fn in_walls(&mut self, edge: usize, outside: T, share: impl Fn(usize) -> T) -> T {
+        let Some(kind) = self.point.problem.edges[edge].walls else {
+            return outside;
+        };
+        let sealed = self.with_profile(edge, |_, profile| profile.particular.sealed.clone());
+        share(kind).times(&outside.minus(&sealed)).plus(&sealed)
+    }
+
+    fn at_star(&mut self, star: &Star) -> T {
+        let (point, level) = (
+            self.point,
+            self.with_profile(star.like, |_, profile| profile.particular.level.clone()),
+        );
+        let (mut diagonal, mut sum) = (point.zero(), point.zero());
+        for arm in &star.arms {
+            let uptake = point.uptake(&arm.edge, &arm.media).rate;
+            let end = &Modes::new(&arm.edge, &arm.media, point.problem.end, &uptake, true).ends()
+                [arm.end];
+            diagonal.add(&end.sink.plus(&end.coupling));
+            sum.add_product(&end.coupling, &self.at(&arm.to).minus(&level));
+        }
+        diagonal.inverse().times(&sum).plus(&level)
+    }
+
+    fn at(&mut self, site: &Site) -> T {
+        let walls = &self.point.walls;
+        match *site {
+            Site::Node(node) => self.at_node(node).clone(),
+            Site::Edge { edge, distance } => self.on_edge(edge, distance),
+            Site::Zone {
+                edge,
+                distance,
+                rate,
+            } => {
+                let outside = self.on_edge(edge, distance);
+                self.in_walls(edge, outside, |kind| walls[kind].zone(rate))
+            }
+            Site::Star(ref star) => self.at_star(star),
+            Site::Blocks { ref at, like } => {
+                let outside = self.at(at);
+                self.in_walls(like, outside, |kind| walls[kind].mean.clone())
+            }
+        }
+    }
+}
+
+impl<T: Algebra> Point<'_, T> {
+    /// Every member at each site, channel after channel.
+    #[inline(always)]
+    pub fn at_sites(&self, values: &[T], sites: &[Site]) -> Vec<Lanes> {
+        let (size, channels) = (self.problem.members.len(), self.problem.channels.len());
+        let mut found = Vec::with_capacity(channels * sites.len() * size);
+        for channel in 0..channels {
+            let mut reader = Reader {
+                point: self,
+                values,
+                channel,
+                last: None,
+            };
+            for site in sites {
+                let value = match *site {
+                    Site::Node(node) => reader.at_node(node).clone(),
+                    _ => reader.at(site),
+                };
+                found.extend((0..size).map(|member| value.row_sum(member)));
+            }
+        }
+        found
+    }
+
+    pub fn columns(
+        &self,
+        values: &[T],
+        replaced: &[Replaced<T>],
+        amounts: &[[T; PARTS]],
+        at_probes: &[Lanes],
+    ) -> Vec<Lanes> {
+        let (problem, columns) = (self.problem, Columns::of(self.problem));
+        let channels = problem.channels.len();
+        let mut found = vec![Lanes::ZERO; channels * columns.count()];
+        for (channel, found) in found.chunks_exact_mut(columns.count()).enumerate() {
+            let value = |row: usize| &values[row * channels + channel];
+            let mut add = |member, column, value| {
+                let entry = &mut found[columns.index(member, column)];
+                *entry = *entry + value;
+            };
+            let mut book = |member, account, rate: Lanes| {
+                add(member, Column::Rate(account), rate);
+                add(member, Column::Total(account), rate * self.step);
+            };
+            let mut placed = vec![[0.0; PARTS]; columns.members];
+            for &Load {
+                member,
+                kind,
+                value,
+            } in &problem.channels[channel].loads
+            {
+                let whole = value * kind.edge().map_or(1.0, |edge| problem.edges[edge].length);
+                match kind {
+                    LoadKind::NodeRate { account, .. } | LoadKind::EdgeRate { account, .. } => {
+                        book(member, account, self.step * whole)
+                    }
+                    LoadKind::NodeAmount(node) => {
+                        placed[member][problem.part_at(node) as usize] += whole
+                    }
+                    LoadKind::EdgeAmount(edge) => {
+                        placed[member][problem.edges[edge].parts()[0] as usize] += whole
+                    }
+                    LoadKind::WallAmount(edge) => {
+                        placed[member][problem.edges[edge].parts()[1] as usize] += whole
+                    }
+                    LoadKind::Fixed(_) => {}
+                }
+            }
+            for (member, own) in problem.members.iter().enumerate() {
+                for (index, account) in problem.accounts.iter().enumerate() {
+                    for water in &account.water {
+                        book(
+                            member,
+                            index,
+                            value(self.row(water.index)).row_sum(member) * water.weight,
+                        );
+                    }
+                }
+                for fixed in &own.fixed {
+                    let row = self.row(fixed.node);
+                    let equation = &replaced[self
+                        .transform
+                        .fixed_rows
+                        .partition_point(|&other| other < row)];
+                    let mut reaction = equation
+                        .sink
+                        .times(value(row))
+                        .minus(&equation.loads[channel]);
+                    for ((_, other), coupling) in self
+                        .transform
+                        .elimination
+                        .couplings(row)
+                        .zip(&equation.couplings)
+                    {
+                        reaction.add_product(coupling, &value(row).minus(value(other)));
+                    }
+                    fixed.accounts.iter().for_each(|share| {
+                        book(member, share.index, reaction.row_sum(member) * share.weight)
+                    });
+                }
+            }
+            for member in 0..columns.members {
+                for part in Part::ALL {
+                    let amount = amounts[channel][part as usize].row_sum(member);
+                    let gain = amount - self.step * placed[member][part as usize];
+                    add(member, Column::Growth(part), gain * self.s);
+                    add(member, Column::Gain(part), gain);
+                    add(member, Column::Exposure(part), amount * self.step);
+                }
+                for probe in 0..problem.probes.len() {
+                    add(
+                        member,
+                        Column::Probe(probe),
+                        at_probes
+                            [(channel * problem.probes.len() + probe) * columns.members + member],
+                    );
+                }
+            }
+        }
+        found
+    }
+}
