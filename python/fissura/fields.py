@@ -1,6 +1,9 @@
 """The state of the whole model at one time."""
 
 import base64
+import io
+import math
+import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
@@ -32,7 +35,8 @@ class Fields(Mapping[str, Floats]):
     """A row of four nodes for each rock cell and fracture line, filled up with -1."""
     at_points: dict[str, Floats]
     at_elements: dict[str, NDArray[Any]]
-    """`darcy_flux`; in a result also `material`, and with fractures `cluster` and `backbone`."""
+    """`darcy_flux`; in a result also `material` and `aperture`, and with fractures `cluster` and
+    `backbone`."""
 
     def __getitem__(self, name: str) -> Floats:
         if name not in self.at_points:
@@ -67,10 +71,28 @@ class Fields(Mapping[str, Floats]):
 
 
 def _arrays(root: ElementTree.Element, section: str) -> dict[str, NDArray[Any]]:
+    # Release 0.1 did not compress its files.
+    unpack = _inflated if "compressor" in root.attrib else _plain
     found = {}
     for array in root.iterfind(f".//{section}/DataArray"):
-        packed = base64.b64decode(array.text or "")
-        values = np.frombuffer(packed, _VTK_TYPES[array.attrib["type"]], offset=_HEADER_BYTES)
+        values = np.frombuffer(unpack(array.text or ""), _VTK_TYPES[array.attrib["type"]])
         is_vector = "NumberOfComponents" in array.attrib
         found[array.attrib["Name"]] = (values.reshape(-1, 3)[:, :2] if is_vector else values).copy()
     return found
+
+
+def _plain(text: str) -> bytes:
+    return base64.b64decode(text)[_HEADER_BYTES:]
+
+
+def _inflated(text: str) -> bytes:
+    """A header counts the zlib blocks, and has their sizes from its fourth number on."""
+
+    def characters(numbers: int) -> int:
+        return 4 * math.ceil(numbers * _HEADER_BYTES / 3)
+
+    count = int.from_bytes(base64.b64decode(text[: characters(1)])[:_HEADER_BYTES], "little")
+    start = characters(3 + count)
+    sizes = np.frombuffer(base64.b64decode(text[:start]), "<u8")[3:]
+    blocks = io.BytesIO(base64.b64decode(text[start:]))
+    return b"".join(zlib.decompress(blocks.read(int(size))) for size in sizes)

@@ -55,3 +55,24 @@ def test_meshio_and_vtk_read_what_the_profile_holds(column: dict) -> None:
             assert_array_equal(points[nodes, 0], profile["x"][rows])
             for name in ["head", SOLUTE]:
                 assert_allclose(fields[name][nodes], profile[name][rows], rtol=1e-12, atol=1e-15)
+
+
+def test_every_reader_finds_the_same_in_arrays_of_many_blocks(column: dict) -> None:
+    column["mesh"]["rectangle"]["cells"] = [255, 63]  # The heads fill one block exactly.
+    del column["solute"], column["time"], column["boundary"]["left"]["concentration"]
+    fissura.run(column, out="out")
+    path = Path("out/fields/0000.vtu")
+    ours = fissura.Fields._from_vtu(0, path.read_bytes())
+    assert_allclose(ours["head"], (20 - ours.points[:, 0]) * 0.1 / 8, atol=1e-10)
+    assert_array_equal(ours.at_elements["aperture"], np.zeros(255 * 63))
+    for points, fields, _ in (with_meshio(path), with_vtk(path)):
+        assert_array_equal(points[:, :2], ours.points)
+        assert_array_equal(fields["head"], ours["head"])
+
+
+def test_the_uncompressed_files_of_the_first_release_still_open() -> None:
+    path = Path(__file__).parents[2] / "crates/fissura/tests/format-1/saturated/fields/0000.vtu"
+    ours, (points, fields, cells) = fissura.Fields._from_vtu(0, path.read_bytes()), with_vtk(path)
+    assert_array_equal(ours.points, points[:, :2])
+    assert_array_equal(ours["tracer"], fields["tracer"])
+    assert len(ours.elements) == cells

@@ -9,6 +9,7 @@ mod summary;
 mod table;
 mod traces;
 mod vtu;
+mod vtu_arrays;
 
 use std::time::{Duration, Instant};
 
@@ -100,7 +101,7 @@ impl<'a> Recorder<'a> {
         }
         let written = case
             .writes_fields
-            .then(|| Fields(from.map(|from| from.fields.clone()).unwrap_or_default()));
+            .then(|| Fields::new(from.map(|from| from.fields.clone()).unwrap_or_default()));
         written
             .iter()
             .try_for_each(|fields| fields.write_collection(folder))?;
@@ -229,7 +230,7 @@ impl<'a> Recorder<'a> {
             fields: self
                 .fields
                 .as_ref()
-                .map(|fields| fields.0.clone())
+                .map(|fields| fields.times.clone())
                 .unwrap_or_default(),
             report: self
                 .report

@@ -1,6 +1,7 @@
 //! What the result files hold.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use miniz_oxide::inflate::decompress_to_vec_zlib;
 
 use crate::support::{COLUMN, Scratch, assert_close};
 
@@ -11,9 +12,27 @@ fn array<const N: usize>(vtu: &str, name: &str) -> Vec<[u8; N]> {
         .descendants()
         .find(|node| node.attribute("Name") == Some(name))
         .unwrap();
-    let bytes = BASE64_STANDARD.decode(node.text().unwrap()).unwrap();
-    let (count, values) = bytes.split_first_chunk().unwrap();
-    assert_eq!(u64::from_le_bytes(*count), values.len() as u64);
+    // The header's padding may be absent, so its length follows from its first number.
+    let text = node.text().unwrap();
+    let sizes = |count: usize| -> Vec<usize> {
+        let bytes = BASE64_STANDARD
+            .decode(&text[..(8 * count).div_ceil(3) * 4])
+            .unwrap();
+        let words = bytes.as_chunks().0.iter();
+        words
+            .map(|&word| u64::from_le_bytes(word) as usize)
+            .collect()
+    };
+    let header = sizes(3 + sizes(3)[0]);
+    let blocks = BASE64_STANDARD
+        .decode(&text[(8 * header.len()).div_ceil(3) * 4..])
+        .unwrap();
+    let (mut rest, mut values) = (&blocks[..], Vec::new());
+    for &size in &header[3..] {
+        assert_eq!(values.len() % header[1], 0);
+        values.extend(decompress_to_vec_zlib(rest.split_off(..size).unwrap()).unwrap());
+    }
+    assert!(rest.is_empty() && values.len() % header[1] == header[2]);
     values
         .chunks(N)
         .map(|value| value.try_into().unwrap())
@@ -110,6 +129,31 @@ fn tables_and_summary_agree_with_darcys_law() {
 }
 
 #[test]
+fn a_large_vtu_is_compressed_alike_on_any_threads_and_holds_the_apertures() {
+    let scratch = Scratch::with_case(
+        "mesh.rectangle = { x = [0, 200], y = [0, 100], cells = [200, 100] }
+        rock.domain = { conductivity = 1e-6 }
+        fracture.bottom = { aperture = 0.002, conductivity = 1 }
+        boundary = { left.head = 2, right.head = 0 }",
+    );
+    let [vtu, again] = ["1", "3"].map(|threads| {
+        scratch
+            .fissura(&["run", "case.toml", "--threads", threads])
+            .expect(0, &[]);
+        scratch.read("case.out/fields/0000.vtu")
+    });
+    assert!(vtu == again);
+    let (points, heads) = (numbers(&vtu, "Points"), numbers(&vtu, "head"));
+    assert_eq!(heads.len(), 201 * 101);
+    for (point, head) in points.chunks(3).zip(heads) {
+        assert!((head - 2.0 + point[0] / 100.0).abs() < 1e-9);
+    }
+    assert!(numbers(&vtu, "aperture") == [vec![0.0; 20_000], vec![0.002; 200]].concat());
+    // The bare points and 32-bit corners alone would take this much.
+    assert!(vtu.len() < 8 * points.len() + 16 * 20_000, "{}", vtu.len());
+}
+
+#[test]
 fn the_vtu_holds_the_heads_the_flux_and_the_stored_mass() {
     let scratch = Scratch::with_case(COLUMN);
     scratch.run(&[]).expect(0, &[]);
@@ -133,13 +177,13 @@ fn the_vtu_holds_the_heads_the_flux_and_the_stored_mass() {
     }
     assert_eq!(array(&vtu, "types"), [[9]; 60]);
     assert_eq!(
-        array(&vtu, "offsets").pop().map(i64::from_le_bytes),
+        array(&vtu, "offsets").pop().map(i32::from_le_bytes),
         Some(240)
     );
     let tracer = numbers(&vtu, "tracer");
     let corners: f64 = array(&vtu, "connectivity")
         .into_iter()
-        .map(|node| tracer[i64::from_le_bytes(node) as usize])
+        .map(|node| tracer[i32::from_le_bytes(node) as usize])
         .sum();
     assert_close(
         0.25 * (40.0 / 60.0) * corners / 4.0,
