@@ -1,4 +1,7 @@
-//! CSV files whose first column is time. Only whole rows ever reach the disk.
+//! CSV files whose first column is time.
+//!
+//! Only whole rows are written. The kernel may still end a killed process's write between two pages,
+//! so a resumed run first cuts each table back to its length at the checkpoint.
 
 use std::fs::File;
 use std::io::Write;
