@@ -6,6 +6,7 @@ mod blocks;
 mod budgets;
 mod columns;
 mod common;
+mod crossings;
 mod defaults;
 mod flow;
 mod flow_pitfalls;
@@ -23,6 +24,7 @@ mod soil_flow;
 mod soil_transport;
 mod stepping;
 mod storage_rates;
+mod tails;
 mod transient;
 mod wall_layers;
 

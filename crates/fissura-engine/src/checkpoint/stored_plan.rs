@@ -2,7 +2,7 @@
 
 use fissura_mesh::Element;
 
-use crate::grid::{Arm, Grid, Refinement};
+use crate::grid::{Arm, Cut, Grid, Refinement};
 use crate::planning::{Plan, WARNING_CODES};
 use crate::problem::Stored;
 use crate::storage::{Spectrum, Zone};
@@ -10,6 +10,8 @@ use crate::support::{ElementId, Error, NodeId, PerElement, Section, Warning, unf
 
 /// Stands for no index.
 const NONE: usize = u32::MAX as usize;
+/// Stands where an arm of version 1 has its mouth, in an arm that all the listed barriers cut.
+const ALL: usize = NONE - 1;
 
 /// The counts of nodes and elements of the unrefined grid, which tell most models apart.
 pub(crate) fn shape(grid: &Grid) -> [f64; 2] {
@@ -38,15 +40,14 @@ pub(crate) fn save(plan: &Plan, shape: [f64; 2]) -> Section {
         }
     }
     for (index, arm) in plan.arms.iter().enumerate() {
-        let own = [
-            arm.node.0,
-            arm.line.0,
-            arm.mouth_in.map_or(NONE, |line| line.0),
-        ];
+        let (mouth_in, barriers) = match &arm.cut {
+            Cut::By(barriers) => (ALL, barriers),
+            Cut::Ranked { mouth_in, bypassed } => (mouth_in.map_or(NONE, |line| line.0), bypassed),
+        };
+        let own = [arm.node.0, arm.line.0, mouth_in];
         section.put_indices(
             &format!("arm.{index}"),
-            own.into_iter()
-                .chain(arm.bypassed.iter().map(|line| line.0)),
+            own.into_iter().chain(barriers.iter().map(|line| line.0)),
         );
     }
     for (index, spectrum) in plan.spectra.iter().enumerate() {
@@ -167,17 +168,26 @@ fn refinement(section: &Section, grid: &Grid) -> Result<Refinement, Error> {
 }
 
 fn arm(section: &Section, name: &str, elements: &[Element]) -> Result<Arm, Error> {
-    let [node, line, mouth_in, ref bypassed @ ..] = section.indices(name, usize::MAX)?[..] else {
+    let [node, line, mouth_in, ref barriers @ ..] = section.indices(name, usize::MAX)?[..] else {
         return Err(unfit_checkpoint());
     };
-    let mouth_in = Some(mouth_in).filter(|&line| line != NONE);
     let ends_there = |line: usize| matches!(elements.get(line), Some(Element::Line(ends)) if ends.contains(&node));
-    require(ends_there(line) && mouth_in.is_none_or(ends_there))?;
+    require(ends_there(line) && barriers.iter().copied().all(ends_there))?;
+    let barriers: Vec<_> = barriers.iter().copied().map(ElementId).collect();
+    let cut = if mouth_in == ALL {
+        require(!barriers.is_empty())?;
+        Cut::By(barriers)
+    } else {
+        require(mouth_in == NONE || ends_there(mouth_in))?;
+        Cut::Ranked {
+            mouth_in: (mouth_in != NONE).then_some(ElementId(mouth_in)),
+            bypassed: barriers,
+        }
+    };
     Ok(Arm {
         node: NodeId(node),
         line: ElementId(line),
-        mouth_in: mouth_in.map(ElementId),
-        bypassed: bypassed.iter().copied().map(ElementId).collect(),
+        cut,
     })
 }
 

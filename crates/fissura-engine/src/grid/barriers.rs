@@ -1,16 +1,20 @@
 //! Opens the grid along fractures that have a normal conductivity.
 //!
 //! At each node of such a fracture, the fracture keeps the node and every wedge of rock around it
-//! gets a copy. Links through half the aperture join them.
+//! gets a copy. Links through half the aperture join them. A fracture that a barrier cuts ends at a
+//! copy too, and a link through the barrier's fill joins that to the node.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::Arc;
 
 use super::Grid;
+use super::crossing::{Crossing, WallEnd};
 use super::links::{Link, Pathway};
+use super::mouths::Mouth;
 use super::patches::{BoundaryPatch, Face};
-use super::plan::Arm;
+use super::plan::{Arm, Cut};
 use super::topology::Edges;
-use crate::support::{ElementId, NodeId, UnionFind};
+use crate::support::{ElementId, NodeId};
 
 impl Grid {
     /// The fracture lines that have a normal conductivity.
@@ -40,90 +44,111 @@ impl Grid {
             }
         }
 
-        // Pairs of a barrier and a wall node that a more open fracture keeps at its own head.
-        let (mut bypassed, mut arms) = (HashSet::new(), arms.iter().peekable());
+        let lines_at = closed.lines_at_nodes();
+        let (mut corners, mut rest) = (HashMap::new(), arms);
         for (&node, cells) in &cells_at {
-            self.part_cells(&closed, node, cells, &cut);
-            while let Some(arm) = arms.next_if(|arm| arm.node == node) {
-                let [a, b] = closed.ends(arm.line);
-                self.part_arm(
-                    &closed,
-                    arm,
-                    edges.cells(a, b).next(),
-                    cells.first().copied(),
-                );
-                for cell in edges.cells(a, b) {
-                    let wall = self.renamed(&closed, cell, node);
-                    bypassed.extend(arm.bypassed.iter().map(|&barrier| (barrier, wall)));
-                }
-            }
+            let here;
+            (here, rest) = rest.split_at(rest.iter().take_while(|arm| arm.node == node).count());
+            let crossing = Crossing {
+                closed: &closed,
+                edges: &edges,
+                node,
+                cells,
+                lines: &lines_at[&node],
+                arms: here,
+            };
+            self.part_cells(&crossing, &cut);
+            self.part_arms(&crossing);
+            corners.extend(crossing.corners(&cut));
         }
-        self.link_walls(&closed, &edges, &bypassed);
+        self.link_walls(&closed, &edges, corners);
 
+        let cut_barriers: HashMap<[NodeId; 2], ElementId> = arms
+            .iter()
+            .filter(|arm| matches!(arm.cut, Cut::By(_)))
+            .map(|arm| ([arm.node, closed.far_end(arm.line, arm.node)], arm.line))
+            .collect();
         for patch in patches {
             // A boundary along a barrier acts on the barrier, and on the rock only through it.
-            let is_along = matches!(patch.face, Face::Edge { other, .. } if cut.contains(&[patch.node, other]));
-            if let Some(element) = patch.element().filter(|_| !is_along) {
+            let element = match patch.face {
+                Face::Edge { other, .. } if cut.contains(&[patch.node, other]) => {
+                    cut_barriers.get(&[patch.node, other]).copied()
+                }
+                _ => patch.element(),
+            };
+            if let Some(element) = element {
                 patch.node = self.renamed(&closed, element, patch.node);
             }
         }
     }
 
-    /// Moves an arm's end to another node, and links that to the barrier's. `beside` is a cell along
-    /// the arm, and `around` any at its end.
-    fn part_arm(
-        &mut self,
-        closed: &Self,
-        arm: &Arm,
-        beside: Option<ElementId>,
-        around: Option<ElementId>,
-    ) {
-        let Arm { node, line, .. } = *arm;
-        let medium = closed.medium(line);
-        let copy = match beside.filter(|_| medium.normal_conductivity.is_none()) {
-            Some(cell) => self.renamed(closed, cell, node),
-            None => self.copy_of(node),
-        };
-        self.rename(line, node, copy);
-        self.links.push(Link {
-            nodes: [node, copy],
-            area: medium.width * closed.thickness(closed.points[node][0]),
-            pathway: match arm.mouth_in {
-                Some(barrier) => Pathway::Mouth {
-                    line: barrier,
-                    fracture: line,
-                    cell: around,
+    /// Gives the end of each arm a node, and links these through the barriers that cut them.
+    fn part_arms(&mut self, crossing: &Crossing) {
+        let Crossing { closed, node, .. } = *crossing;
+        let is_barrier = |arm: &Arm| closed.medium(arm.line).normal_conductivity.is_some();
+        // A node that no element had would hold no solute. If every line is cut, one barrier keeps it.
+        let mut arms: Vec<_> = crossing.arms.iter().collect();
+        let keeper = arms.iter().position(|arm| is_barrier(arm));
+        let keeper = keeper.filter(|_| arms.len() == crossing.lines.len());
+        keeper.into_iter().for_each(|keeper| arms.swap(0, keeper));
+
+        let mut ends = Vec::new();
+        for arm in &arms {
+            let end = match crossing.beside(arm.line).next() {
+                _ if keeper.is_some() && ends.is_empty() => node,
+                Some(cell) if !is_barrier(arm) => self.renamed(closed, cell, node),
+                _ => self.copy_of(node),
+            };
+            self.rename(arm.line, node, end);
+            ends.push(end);
+        }
+
+        let mouths: Arc<[Mouth]> = arms.iter().map(|arm| crossing.mouth(arm)).collect();
+        for (second, mouth) in mouths.iter().enumerate() {
+            let (line, barrier) = (mouth.fracture, mouth.barriers.first());
+            let along = closed.edge_vector([node, closed.far_end(line, node)]);
+            let link = |from: NodeId, pathway| Link {
+                nodes: [from, ends[second]],
+                area: mouth.area,
+                pathway,
+                // A prescribed flow enters each arm once, from the node itself.
+                face: if from == node {
+                    Face::FractureEnd { line }
+                } else {
+                    Face::Node
                 },
-                None => Pathway::Junction { line },
-            },
-            face: Face::FractureEnd { line },
-            inward: closed
-                .edge_vector([node, closed.far_end(line, node)])
-                .normalize(),
-        });
+                inward: along.normalize(),
+            };
+            match barrier {
+                None => self.add_link(link(node, Pathway::Junction { line })),
+                Some(&line) if keeper.is_none() => {
+                    let mouth = Box::new(mouth.clone());
+                    self.add_link(link(node, Pathway::Mouth { line, mouth }));
+                }
+                Some(&line) => {
+                    for (first, &from) in ends[..second].iter().enumerate() {
+                        let (mouths, pair) = (mouths.clone(), [first, second]);
+                        self.add_link(link(from, Pathway::TwoMouths { line, mouths, pair }));
+                    }
+                }
+            }
+        }
     }
 
-    /// Links each barrier's nodes to those of its two walls.
-    fn link_walls(
-        &mut self,
-        closed: &Self,
-        edges: &Edges,
-        bypassed: &HashSet<(ElementId, NodeId)>,
-    ) {
+    /// Links each barrier's nodes to those of its two walls. `corners` has the pathways at crossings.
+    fn link_walls(&mut self, closed: &Self, edges: &Edges, mut corners: HashMap<WallEnd, Pathway>) {
         for line in closed.barriers() {
             let [a, b] = closed.ends(line);
             let areas = closed.edge_quadrature([a, b]).nodal_volumes();
             for cell in edges.cells(a, b) {
                 for (node, other, area) in [(a, b, areas[0]), (b, a, areas[1])] {
                     let wall = self.renamed(closed, cell, node);
-                    self.links.push(Link {
+                    self.add_link(Link {
                         nodes: [self.renamed(closed, line, node), wall],
                         area,
-                        pathway: if bypassed.contains(&(line, wall)) {
-                            Pathway::BarrierAndRock { line, cell }
-                        } else {
-                            Pathway::Barrier { line }
-                        },
+                        pathway: corners
+                            .remove(&(line, cell, node))
+                            .unwrap_or(Pathway::Barrier { line }),
                         face: Face::Edge { cell, other },
                         inward: closed.inward(cell, [a, b]),
                     });
@@ -132,30 +157,37 @@ impl Grid {
         }
     }
 
-    /// Gives each run of cells around a node, from barrier to barrier, its own copy of the node.
-    fn part_cells(
-        &mut self,
-        closed: &Self,
-        node: NodeId,
-        cells: &[ElementId],
-        cut: &HashSet<[NodeId; 2]>,
-    ) {
-        let mut wedges = UnionFind::new(cells.len());
-        for (first, &cell) in cells.iter().enumerate() {
-            for [a, b] in closed
-                .sides(cell)
-                .filter(|edge| edge.contains(&node) && !cut.contains(edge))
-            {
-                let shares_it = |&other: &ElementId| closed.sides(other).any(|edge| edge == [b, a]);
-                if let Some(second) = cells.iter().position(shares_it) {
-                    wedges.join(first, second);
-                }
-            }
+    /// Where a wedge keeps the barrier's node, nothing lies between them.
+    fn add_link(&mut self, link: Link) {
+        if link.nodes[0] != link.nodes[1] {
+            self.links.push(link);
         }
-        let mut copies = HashMap::new();
-        for (&cell, wedge) in cells.iter().zip(wedges.roots()) {
-            let copy = *copies.entry(wedge).or_insert_with(|| self.copy_of(node));
-            self.rename(cell, node, copy);
+    }
+
+    /// Gives each wedge of cells around a node, from barrier to barrier, its own copy of the node.
+    fn part_cells(&mut self, crossing: &Crossing, cut: &HashSet<[NodeId; 2]>) {
+        let Crossing {
+            closed,
+            node,
+            cells,
+            lines,
+            arms,
+            ..
+        } = *crossing;
+        let wedges = crossing.runs_of_cells(|edge| cut.contains(edge));
+        // A fracture with no normal conductivity is one with its walls. If it is not cut, they keep
+        // the node as it does.
+        let whole = lines.iter().filter(|&&line| {
+            closed.medium(line).normal_conductivity.is_none()
+                && arms.iter().all(|arm| arm.line != line)
+        });
+        let staying = whole.flat_map(|&line| crossing.beside(line));
+        let mut copies: HashMap<_, _> = staying.map(|cell| (wedges[&cell], node)).collect();
+        for cell in cells {
+            let copy = *copies
+                .entry(wedges[cell])
+                .or_insert_with(|| self.copy_of(node));
+            self.rename(*cell, node, copy);
         }
     }
 

@@ -1,18 +1,24 @@
 //! Paths between nodes that share no element, and their conductances.
 
+use std::sync::Arc;
+
 use fissura_elements::{Tensor, Vector};
 
 use super::Grid;
+use super::mouths::Mouth;
 use super::patches::Face;
-use crate::physics::barrier;
 use crate::support::{ElementId, NodeId};
 
 /// The conductance of rock around a point, over its conductivity: π / ln(cell / aperture-like
 /// radius), which varies little.
 const POINT_SPREADING: f64 = 2.0;
+/// The share of a cut fracture's width over which a barrier's water reaches the wall beside it with
+/// no rock between. A barrier that opens without limit thereby takes its wall's head. What leaks
+/// this way is no more than this share of what passes the cut end.
+const TOUCHING: f64 = 1e-3;
 
 /// A path between two nodes that share no element.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Link {
     /// The barrier's node, then the other.
     pub nodes: [NodeId; 2],
@@ -24,20 +30,29 @@ pub(crate) struct Link {
 }
 
 /// What a link passes through.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Pathway {
     /// Half of this line's aperture.
     Barrier { line: ElementId },
-    /// The same, from the end of a fracture that it cuts. `cell` is of the rock there.
-    Mouth {
+    /// The fills of this line and any others, from the end of a fracture that they cut.
+    Mouth { line: ElementId, mouth: Box<Mouth> },
+    /// The same, from one cut end to another, where every fracture is cut. The middle of such a
+    /// crossing holds nothing and has no node: a link joins each `pair` of its mouths instead.
+    TwoMouths {
+        line: ElementId,
+        mouths: Arc<[Mouth]>,
+        pair: [usize; 2],
+    },
+    /// Half the aperture, where the second node is also the wall of a fracture that the line cuts.
+    /// The line's own wall is reached from there through the rock around that point.
+    Corner {
         line: ElementId,
         fracture: ElementId,
-        cell: Option<ElementId>,
+        cell: ElementId,
     },
-    /// Half the aperture, where the second node is another fracture's or its wall's. The wall
-    /// beside it is reached only through the rock around that point.
+    /// A corner in plans of version 1, beside a fracture that is far more open.
     BarrierAndRock { line: ElementId, cell: ElementId },
-    /// Half an aperture's length of this line, from a junction of barriers that are alike.
+    /// In plans of version 1, half an aperture's length of this line, from a junction of barriers.
     Junction { line: ElementId },
     /// The surface of this cell's matrix blocks. The link's area is then a bulk volume.
     Interface { cell: ElementId },
@@ -54,12 +69,25 @@ impl Link {
                     .map_or(0.0, |interface| interface.water);
         }
         let is_lengthwise = matches!(self.pathway, Pathway::Junction { .. });
-        self.conductance(grid, |element| {
-            match grid.medium(element).normal_conductivity {
-                Some(across) if !is_lengthwise => Tensor::identity() * across,
-                _ => grid.medium(element).conductivity,
+        let across = |element| match grid.medium(element).normal_conductivity {
+            Some(across) if !is_lengthwise => across,
+            _ => mean(grid.medium(element).conductivity),
+        };
+        // No conductance may fall as any normal conductivity rises, or a flow could. So both sides
+        // of a corner take its rock in full, whichever is the more open.
+        let touching = match self.pathway {
+            // Impermeable rock may have no pores, and then its node cannot pass solute on.
+            Pathway::Corner {
+                line,
+                fracture,
+                cell,
+            } if grid.medium(cell).conducts() => {
+                let widths = grid.medium(fracture).width / (grid.medium(line).width / 2.0);
+                TOUCHING * widths * self.thickness(grid) * across(line)
             }
-        })
+            _ => 0.0,
+        };
+        self.conductance(grid, across, 1.0) + touching
     }
 
     /// The conductance for diffusion, given each element's water content.
@@ -78,44 +106,58 @@ impl Link {
                     * (transfer.diffusive * content(cell) + transfer.conductive)
             });
         }
-        self.conductance(grid, |element| {
-            grid.medium(element)
-                .dispersion_at(species, Vector::zeros(), content(element))
-        })
+        let diffusion = |element| {
+            let medium = grid.medium(element);
+            mean(medium.dispersion_at(species, Vector::zeros(), content(element)))
+        };
+        // A corner's rock goes to the tighter side, so that the other keeps its uptake by the wall.
+        let rock = match self.pathway {
+            Pathway::Corner { line, fracture, .. }
+                if grid.medium(fracture).normal_conductivity.is_some() =>
+            {
+                let [own, other] =
+                    [line, fracture].map(|line| diffusion(line) / grid.medium(line).width);
+                other / (own + other).max(f64::MIN_POSITIVE)
+            }
+            _ => 1.0,
+        };
+        self.conductance(grid, diffusion, rock)
     }
 
     /// The conductance of a barrier's link, for whatever spreads by this property of elements.
-    fn conductance(&self, grid: &Grid, property: impl Fn(ElementId) -> Tensor) -> f64 {
-        let mean = |element| property(element).trace() / 2.0;
-        let through = |line| self.area * mean(line) / (grid.medium(line).width / 2.0);
+    /// `rock` is its share of the resistance of the rock in a corner.
+    fn conductance(&self, grid: &Grid, property: impl Fn(ElementId) -> f64, rock: f64) -> f64 {
+        let through = |line| self.area * property(line) / (grid.medium(line).width / 2.0);
         match self.pathway {
             Pathway::Barrier { line } | Pathway::Junction { line } => through(line),
             Pathway::Interface { .. } => 0.0,
-            Pathway::Mouth {
-                line,
-                fracture,
-                cell,
+            Pathway::Mouth { ref mouth, .. } => mouth.conductance(grid, property),
+            Pathway::TwoMouths {
+                ref mouths,
+                pair: [a, b],
+                ..
             } => {
-                // Rock that conducts better than the fill brings water to its whole face, and then
-                // nothing fans out.
-                let share =
-                    mean(line) / (mean(line) + cell.map_or(0.0, mean)).max(f64::MIN_POSITIVE);
-                let barrier = grid.medium(line);
-                // A fill that conducts less along than across is like a thinner one that is isotropic.
-                let along = barrier.conductivity.trace() / 2.0;
-                let across = barrier.normal_conductivity.unwrap_or(along);
-                let thickness = barrier.width * (along / across).min(1.0).sqrt();
-                through(line)
-                    * (1.0
-                        + share
-                            * (barrier::shape_factor(grid.medium(fracture).width / thickness)
-                                - 1.0))
+                // The star–mesh transform, which leaves every flow as it would be with a node.
+                let of = |mouth: &Mouth| mouth.conductance(grid, &property);
+                let all: f64 = mouths.iter().map(of).sum();
+                of(&mouths[a]) * (of(&mouths[b]) / all.max(f64::MIN_POSITIVE))
             }
-            Pathway::BarrierAndRock { line, cell } => {
-                let around =
-                    POINT_SPREADING * mean(cell) * grid.thickness(grid.points[self.nodes[0]][0]);
-                1.0 / (1.0 / through(line) + 1.0 / around)
+            Pathway::Corner { line, cell, .. } | Pathway::BarrierAndRock { line, cell } => {
+                let around = POINT_SPREADING * property(cell) * self.thickness(grid);
+                if around > 0.0 {
+                    1.0 / (1.0 / through(line) + rock / around)
+                } else {
+                    0.0
+                }
             }
         }
     }
+
+    fn thickness(&self, grid: &Grid) -> f64 {
+        grid.thickness(grid.points[self.nodes[0]][0])
+    }
+}
+
+fn mean(tensor: Tensor) -> f64 {
+    tensor.trace() / 2.0
 }

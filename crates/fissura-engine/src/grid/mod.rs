@@ -4,9 +4,11 @@
 
 mod barriers;
 mod bisect;
+mod crossing;
 mod layers;
 mod links;
 mod macropores;
+mod mouths;
 mod outline;
 mod patches;
 mod plan;
@@ -22,7 +24,7 @@ use crate::support::{ElementId, NodeId, PerElement};
 pub(crate) use links::{Link, Pathway};
 use macropores::MacroporeNodes;
 pub(crate) use patches::{BoundaryPatch, Face, Patches};
-pub(crate) use plan::{Arm, Refinement};
+pub(crate) use plan::{Arm, Cut, Refinement};
 pub(crate) use travel::{inlet_nodes, residences};
 
 /// What an element of the grid is made of, and where it came from.

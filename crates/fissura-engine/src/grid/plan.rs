@@ -26,10 +26,21 @@ pub(crate) struct Refinement {
 pub(crate) struct Arm {
     pub node: NodeId,
     pub line: ElementId,
-    /// The barrier in whose fill it ends. None where barriers that are alike meet.
-    pub mouth_in: Option<ElementId>,
-    /// The barriers there whose walls it keeps at its own head, because it is far more open.
-    pub bypassed: Vec<ElementId>,
+    pub cut: Cut,
+}
+
+/// What lies between an arm and the node at which it ends.
+#[derive(Clone, Debug)]
+pub(crate) enum Cut {
+    /// The fills of these barrier lines, which end at the node too. There is at least one.
+    By(Vec<ElementId>),
+    /// In plans of version 1, only the tightest barrier cuts.
+    Ranked {
+        /// The barrier in whose fill it ends. None where barriers that are alike meet.
+        mouth_in: Option<ElementId>,
+        /// The barriers there whose walls it keeps at its own head, because it is far more open.
+        bypassed: Vec<ElementId>,
+    },
 }
 
 impl Grid {

@@ -2,12 +2,14 @@
 //!
 //! They are made once, from the model and a flow on the unrefined grid, and saved as a [`Plan`].
 
+mod crossings;
 mod plan;
+mod spectra;
 pub(crate) mod version_1;
 
 use crate::grid::Grid;
 use crate::model::Model;
-use crate::problem::ConditionSet;
+use crate::problem::{ConditionSet, Stored};
 use crate::support::Error;
 pub(crate) use plan::{FlowOnGrid, Plan, WARNING_CODES};
 
@@ -17,10 +19,34 @@ pub(crate) fn plan(
     grid: &Grid,
     conditions: &[ConditionSet],
 ) -> Result<(Plan, FlowOnGrid), Error> {
-    version_1::plan(model, grid, conditions)
+    let (mut plan, solved) = version_1::plan(model, grid, conditions)?;
+    let fine = plan.refinement.as_ref();
+    let fine = fine
+        .map(|own| grid.clone().refined(own, model))
+        .transpose()?;
+    Plan {
+        arms: plan.arms,
+        spectra: plan.spectra,
+        ..
+    } = unrefined(model, fine.as_ref().unwrap_or(grid));
+    // A run with no refinement goes on with this flow, so it must be that of its own plan.
+    if fine.is_none()
+        && (grid.barriers().next().is_some()
+            || plan.spectra.iter().any(|own| own.stored == Stored::Water))
+    {
+        let solved = plan.flow(model, grid.clone(), conditions.to_vec())?;
+        return Ok((plan, solved));
+    }
+    Ok((plan, solved))
 }
 
 /// The plan that refines nothing.
 pub(crate) fn unrefined(model: &Model, grid: &Grid) -> Plan {
-    version_1::unrefined(model, grid)
+    Plan {
+        refinement: None,
+        arms: crossings::arms(grid),
+        spectra: spectra::choose(model, grid),
+        summary: None,
+        warnings: Vec::new(),
+    }
 }

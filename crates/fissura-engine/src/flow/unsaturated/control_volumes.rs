@@ -164,7 +164,9 @@ impl ControlVolumeMesh {
             let (Pathway::Barrier { line: owner }
             | Pathway::BarrierAndRock { line: owner, .. }
             | Pathway::Junction { line: owner }
+            | Pathway::Corner { line: owner, .. }
             | Pathway::Mouth { line: owner, .. }
+            | Pathway::TwoMouths { line: owner, .. }
             | Pathway::Interface { cell: owner }) = link.pathway;
             let sub_volumes = link.nodes.map(|node| {
                 mesh.sub_volume(&mut sub_volumes_at[node], node, grid.medium(owner), 0.0)

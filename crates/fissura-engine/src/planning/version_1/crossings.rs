@@ -1,6 +1,6 @@
 //! Which fracture lines get a node of their own where they meet a barrier.
 
-use crate::grid::{Arm, Grid};
+use crate::grid::{Arm, Cut, Grid};
 use crate::support::ElementId;
 
 /// A fracture that lets this many times more through than another does not share its junction.
@@ -34,8 +34,10 @@ pub(super) fn arms(grid: &Grid) -> Vec<Arm> {
                 arms.push(Arm {
                     node,
                     line,
-                    mouth_in: is_cut.then_some(tightest),
-                    bypassed: lines.iter().copied().filter(is_bypassed).collect(),
+                    cut: Cut::Ranked {
+                        mouth_in: is_cut.then_some(tightest),
+                        bypassed: lines.iter().copied().filter(is_bypassed).collect(),
+                    },
                 });
             }
         }

@@ -21,7 +21,7 @@ use survey::WallSurvey;
 
 const MANY_UNKNOWNS: usize = 300_000;
 
-pub(crate) fn unrefined(model: &Model, grid: &Grid) -> Plan {
+fn unrefined(model: &Model, grid: &Grid) -> Plan {
     Plan {
         refinement: None,
         arms: crossings::arms(grid),
