@@ -103,6 +103,25 @@ fn unsaturated_flow_on_skew_cells_resumes_to_the_same_bytes() {
 }
 
 #[test]
+fn crossed_barriers_resume_to_the_same_bytes() {
+    let scratch = Scratch::with_case(
+        "mesh.rectangle = { x = [0, 10], y = [0, 10], cells = [4, 4] }
+        rock.domain = { conductivity = 1e-9, porosity = 0.1, diffusion = 1e-9 }
+        boundary = { left = { head = 1, inflow_concentration = 1 }, right.head = 0 }
+        solute.tracer = {}
+        time = { end = 1e8, outputs = [3e7, 6e7, 1e8] }
+        [fracture]
+        fault = { box = [5, 0, 5, 10], aperture = 0.1, conductivity = 1e-8, normal_conductivity = 1e-8 }
+        joint = { box = [0, 5, 10, 5], aperture = 0.01, conductivity = 1e-5, normal_conductivity = 1e-6 }",
+    );
+    stop_after(&scratch, 1);
+    scratch
+        .fissura(&["run", "case.toml", "--resume"])
+        .expect(0, &[]);
+    assert!(results(&scratch, "case.out") == unbroken(&scratch).0);
+}
+
+#[test]
 fn a_run_killed_at_any_moment_resumes_to_the_same_bytes() {
     for kind in KINDS {
         let scratch = with_case(kind);
