@@ -2,7 +2,7 @@
 //!
 //! The extra parts Pᵢ sum to zero, so the scheme stays conservative.
 
-use nalgebra::Vector4;
+use nalgebra::{Matrix2x4, Vector4};
 
 use crate::forms::integrate;
 use crate::quadrature::CORNERS;
@@ -68,6 +68,21 @@ impl Upstream {
         integrate(element, |s| self.extra(s) * flux(s).tr_mul(&s.gradient))
     }
 
+    /// ∫ ∇Pᵢ · D ∇Nⱼ, to add to the dispersion matrix. It is zero on lines and triangles.
+    pub fn conduction(&self, element: &Quadrature, tensor: impl Fn(&Sample) -> Tensor) -> Local {
+        let Form::Quad { alpha } = self.0 else {
+            return Local::zeros();
+        };
+        integrate(element, |s| {
+            let [(along, along_slope), (across, across_slope)] =
+                [0, 1].map(|axis| factors(s, axis, alpha[axis]));
+            let gradient = Matrix2x4::from_fn(|row, node| {
+                along_slope[(row, node)] * across[node] + along[node] * across_slope[(row, node)]
+            });
+            (gradient - s.gradient).tr_mul(&(tensor(s) * s.gradient))
+        })
+    }
+
     /// What to add to the storage matrix.
     pub fn storage(&self, element: &Quadrature, capacity: f64) -> Local {
         integrate(element, |s| self.extra(s) * s.shape.transpose()) * (capacity * STORAGE_SHARE)
@@ -77,13 +92,22 @@ impl Upstream {
         match self.0 {
             Form::Streamline { shift } => sample.gradient.tr_mul(&shift),
             Form::Quad { alpha } => {
-                let weight = |node: usize, axis: usize| {
-                    let local = Vector4::from(CORNERS.map(|c| c[axis])).dot(&sample.shape);
-                    let bubble = 1.5 * alpha[axis] * (1.0 - local * local);
-                    (1.0 + CORNERS[node][axis] * (local + bubble)) / 2.0
-                };
-                Vector4::from_fn(|node, _| weight(node, 0) * weight(node, 1)) - sample.shape
+                let [(along, _), (across, _)] =
+                    [0, 1].map(|axis| factors(sample, axis, alpha[axis]));
+                along.component_mul(&across) - sample.shape
             }
         }
     }
+}
+
+/// Eq. 14 along one local direction of a quad, for each node, and its gradient in the plane.
+fn factors(sample: &Sample, axis: usize, alpha: f64) -> (Vector4<f64>, Matrix2x4<f64>) {
+    let signs = Vector4::from(CORNERS.map(|corner| corner[axis]));
+    let local = signs.dot(&sample.shape);
+    let bubble = 1.5 * alpha * (1.0 - local * local);
+    let slope = sample.gradient * signs * ((1.0 - 3.0 * alpha * local) / 2.0);
+    (
+        signs.map(|sign| (1.0 + sign * (local + bubble)) / 2.0),
+        slope * signs.transpose(),
+    )
 }

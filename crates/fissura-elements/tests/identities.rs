@@ -46,6 +46,8 @@ fn upstream_weights_sum_to_one_and_keep_a_uniform_field() {
         assert!(extra.trace() > 0.01, "upstream weights dissipate");
         close(extra.row_sum().norm(), 0.0);
         close(extra.column_sum().norm(), 0.0);
+        let spread = weights.conduction(&element, |_| Tensor::new(0.5, 0.1, 0.1, 0.2));
+        close(spread.row_sum().norm() + spread.column_sum().norm(), 0.0);
         close(weights.storage(&element, 0.7).row_sum().norm(), 0.0);
     }
 }
