@@ -27,11 +27,11 @@ impl Coupling {
     }
 }
 
-/// Upwinds between these pairs of nodes.
-pub(crate) fn upwind(operator: &mut Matrix, couplings: impl IntoIterator<Item = Coupling>) {
+/// Upwinds between every pair of neighbours.
+pub(crate) fn upwind(operator: &mut Matrix, sparsity: &Sparsity) {
     let pattern = operator.pattern().clone();
     let (mirrored, values) = (pattern.transposed(), operator.values_mut());
-    for coupling in couplings {
+    for coupling in all_couplings(sparsity) {
         let diffusion = values[coupling.position].max(values[mirrored[coupling.position] as usize]);
         if diffusion > 0.0 {
             coupling.diffuse(&pattern, values, diffusion);
@@ -40,7 +40,7 @@ pub(crate) fn upwind(operator: &mut Matrix, couplings: impl IntoIterator<Item = 
 }
 
 /// Each pair of neighbours, once.
-pub(crate) fn all_couplings(sparsity: &Sparsity) -> impl Iterator<Item = Coupling> {
+fn all_couplings(sparsity: &Sparsity) -> impl Iterator<Item = Coupling> {
     Ids::new(0..sparsity.pattern.size()).flat_map(|row| {
         (sparsity.diagonal(row) + 1..sparsity.row(row).end)
             .map(move |position| Coupling { row, position })

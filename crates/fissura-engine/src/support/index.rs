@@ -101,10 +101,6 @@ impl<I: Id> Ids<I> {
         self.0.is_empty()
     }
 
-    pub fn contains(&self, id: I) -> bool {
-        self.0.contains(&id.index())
-    }
-
     pub fn into_par_iter(self) -> impl IndexedParallelIterator<Item = I> {
         self.0.into_par_iter().map(I::new)
     }

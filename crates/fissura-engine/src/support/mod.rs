@@ -5,6 +5,7 @@ mod geometry;
 mod index;
 mod interval;
 mod per_element;
+pub(crate) mod resolution;
 mod section;
 mod union_find;
 mod warning;

@@ -15,10 +15,6 @@ impl<T> PerElement<T> {
         Ids::new(0..self.0.len())
     }
 
-    pub fn get(&self, element: ElementId) -> Option<&T> {
-        self.0.get(element.0)
-    }
-
     /// Adds the value of the next element, and returns that element.
     pub fn push(&mut self, value: T) -> ElementId {
         self.0.push(value);

@@ -30,7 +30,6 @@ impl Matrices {
             [local.mass, local.operator(species.layout.decay)]
         })?;
         let mut matrices = Self { mass, operator };
-        stabilisation.upwind_elements(&mut matrices.operator)?;
         matrices.add_links(domain, flow, species.index)?;
         if flow.pores.is_some() {
             matrices.lump_remaining_water(domain, &species.layout);

@@ -31,7 +31,7 @@
 //! | Source term of eq. 4 | A source's `mass_rate`, `heat_rate` or `rate` | The same three terms |
 //!
 //! Nothing here is stabilised. The upstream weights of eq. 14 to 17 and mass lumping are in
-//! `stabilisation/`. Matrix diffusion into rock that is not meshed is in
+//! `stabilisation.rs`. Matrix diffusion into rock that is not meshed is in
 //! `storage/matrix_diffusion.rs`. `matrices.rs` puts them all together.
 
 use fissura_elements::{Local, Quadrature, Sample, Tensor, Vector, advection, conduction, storage};

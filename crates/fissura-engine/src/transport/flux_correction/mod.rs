@@ -36,7 +36,7 @@ pub(super) struct LowOrder {
 impl LowOrder {
     pub fn new(domain: &Domain, high: &LinearSystem, capacity: &[f64]) -> Self {
         let mut operator = high.operator.clone();
-        upwinding::upwind(&mut operator, upwinding::all_couplings(&domain.sparsity));
+        upwinding::upwind(&mut operator, &domain.sparsity);
         let lumped = domain.sparsity.diagonal_matrix(capacity);
         Self {
             system: LinearSystem::new(Some(lumped), operator, high.dirichlet.clone()),
