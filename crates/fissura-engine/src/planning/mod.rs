@@ -2,8 +2,11 @@
 //!
 //! They are made once, from the model and a flow on the unrefined grid, and saved as a [`Plan`].
 
+mod layers;
+mod mouths;
 mod plan;
 pub(crate) mod version_1;
+mod walls;
 
 use crate::grid::Grid;
 use crate::model::Model;
@@ -17,7 +20,7 @@ pub(crate) fn plan(
     grid: &Grid,
     conditions: &[ConditionSet],
 ) -> Result<(Plan, FlowOnGrid), Error> {
-    version_1::plan(model, grid, conditions)
+    layers::plan(model, grid, conditions)
 }
 
 /// The plan that refines nothing.

@@ -23,6 +23,7 @@ mod results;
 mod resuming;
 mod soil;
 mod sources;
+mod stabilisation;
 mod support;
 mod trace_files;
 mod traces;
