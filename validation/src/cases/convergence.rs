@@ -118,8 +118,7 @@ mod tests {
         for kind in [Cells::Quads, Cells::Triangles] {
             let layered = Simulation::new(&CURVED.model(16, kind)?.time(Time::until(END)))?;
             assert!(layered.points().len() > 17 * 17);
-            // It is 2.18 on quads and 2.15 on triangles. Monotone wall layers add some 40% to the
-            // error of the coarse mesh and under 20% to that of the fine one, which steepens it.
+            // It is 2.12 on quads and 2.09 on triangles.
             let found = order(CURVED, kind, [[16, 32], [64, 32]])?;
             assert!((1.85..2.2).contains(&found), "{kind:?}: {found}");
         }
