@@ -27,6 +27,9 @@ impl<T: Algebra> Exponential<T> {
 }
 
 pub(crate) trait Algebra: Clone + Send + Sync {
+    /// A value that is only to be replaced.
+    const EMPTY: Self;
+
     /// `entry` is asked for each row, and for each column up to it.
     fn from_fn(size: usize, entry: impl Fn(usize, usize) -> Lanes) -> Self;
     fn size(&self) -> usize;
@@ -128,6 +131,13 @@ pub(crate) trait Algebra: Clone + Send + Sync {
     }
 
     #[inline(always)]
+    fn add_products<const N: usize>(&mut self, left: &[Self; N], right: [&Self; N]) {
+        left.iter()
+            .zip(right)
+            .for_each(|(left, right)| self.add_product(left, right));
+    }
+
+    #[inline(always)]
     fn row_sum(&self, row: usize) -> Lanes {
         (0..row).fold(self.entry(row, row), |sum, column| {
             sum + self.entry(row, column)
@@ -164,6 +174,8 @@ pub(crate) trait Algebra: Clone + Send + Sync {
 }
 
 impl Algebra for Lanes {
+    const EMPTY: Self = Self::ZERO;
+
     #[inline(always)]
     fn from_fn(_: usize, entry: impl Fn(usize, usize) -> Lanes) -> Self {
         entry(0, 0)
@@ -212,5 +224,14 @@ impl Algebra for Lanes {
     #[inline(always)]
     fn add_product(&mut self, left: &Self, right: &Self) {
         *self = *self + *left * *right;
+    }
+
+    #[inline(always)]
+    fn add_products<const N: usize>(&mut self, left: &[Self; N], right: [&Self; N]) {
+        let mut sum = left[0] * *right[0];
+        for term in 1..N {
+            sum = sum + left[term] * *right[term];
+        }
+        *self = *self + sum;
     }
 }

@@ -6,7 +6,7 @@
 
 use crate::algebra::Algebra;
 use crate::columns::{Column, Columns, Part};
-use crate::elimination::{Lists, blocks};
+use crate::graph::{Lists, blocks};
 use crate::jumps::{Arrivals, Jump, keep_largest_rounded, merged};
 use crate::lanes::Lanes;
 use crate::problem::{Edge, LoadKind, Medium, Problem, Site};

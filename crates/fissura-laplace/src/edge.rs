@@ -22,13 +22,18 @@ const ONE_WAY: f64 = 30.0;
 /// Below this one its two ends are alike.
 const STAGNANT: f64 = 1e-8;
 
-/// Whether an edge's upstream end depends on its downstream one.
-pub(crate) fn is_two_way(problem: &Problem, edge: usize) -> bool {
-    let advection = problem.edges[edge].discharge * problem.edges[edge].length;
-    problem
-        .members
-        .iter()
-        .any(|member| advection < ONE_WAY * member.media[edge].dispersion)
+/// Whether each end of an edge depends on the other, at Laplace points whose real part is no less than this.
+pub(crate) fn are_felt(problem: &Problem, edge: usize, damping: f64) -> [bool; 2] {
+    let (own, mut felt) = (&problem.edges[edge], [false; 2]);
+    for medium in problem.media(edge) {
+        // Walls, halos and decay would only add to the uptake.
+        let uptake = damping * medium.capacity;
+        let flux =
+            (uptake * medium.dispersion + own.discharge.powi(2) / 4.0).sqrt() + own.discharge / 2.0;
+        felt[0] |= flux * own.length < ONE_WAY * medium.dispersion;
+        felt[1] |= uptake * own.length <= ONE_WAY * flux;
+    }
+    [felt[0], (felt[0] || felt[1]) && problem.is_live(edge)]
 }
 
 pub(crate) struct Modes<T> {

@@ -7,53 +7,16 @@
 //! Nodes that depend on each other both ways form blocks, which are solved from upstream to
 //! downstream. With no dispersion every block is one node, and nothing is factored.
 
+use std::ops::Range;
+
 use fissura_sparse::{Pattern, nested_dissection};
 
 use crate::algebra::Algebra;
+use crate::graph::{Lists, blocks, fill};
 
-/// Lists of indices, one for each node.
-#[derive(Debug)]
-pub(crate) struct Lists {
-    starts: Vec<u32>,
-    items: Vec<u32>,
-}
-
-impl Lists {
-    fn new() -> Self {
-        Self {
-            starts: vec![0],
-            items: Vec::new(),
-        }
-    }
-
-    fn push(&mut self, list: impl IntoIterator<Item = u32>) {
-        self.items.extend(list);
-        self.starts.push(self.items.len() as u32);
-    }
-
-    /// From pairs of a list and an item, in any order.
-    pub fn of_pairs(count: usize, pairs: impl Iterator<Item = (usize, usize)> + Clone) -> Self {
-        let mut starts = vec![0_u32; count + 1];
-        pairs.clone().for_each(|(list, _)| starts[list + 1] += 1);
-        (0..count).for_each(|list| starts[list + 1] += starts[list]);
-        let (mut items, mut next) = (vec![0; starts[count] as usize], starts.clone());
-        for (list, item) in pairs {
-            items[next[list] as usize] = item as u32;
-            next[list] += 1;
-        }
-        Self { starts, items }
-    }
-
-    #[inline(always)]
-    fn range(&self, list: usize) -> std::ops::Range<usize> {
-        self.starts[list] as usize..self.starts[list + 1] as usize
-    }
-
-    #[inline(always)]
-    pub fn of(&self, list: usize) -> &[u32] {
-        &self.items[self.range(list)]
-    }
-}
+/// Rows whose factors have the same shape are eliminated together, up to this many. Each entry is
+/// then read from memory that much less often.
+const PANEL: usize = 4;
 
 /// The equation of `node` has a term in the concentration of `on`.
 #[derive(Clone, Copy, Debug)]
@@ -67,14 +30,17 @@ pub(crate) struct Dependence {
 pub(crate) struct Elimination {
     /// Each node's row.
     pub rows: Vec<u32>,
-    /// Where each block ends.
+    /// The first row of each panel, and then the number of rows.
+    panels: Vec<u32>,
+    /// The panel before which each block ends.
     blocks: Vec<u32>,
     /// For each row, the rows that it depends on.
     neighbours: Lists,
     /// For each dependence, its place among those.
     pub slots: Vec<u32>,
-    /// For each row, the earlier and the later rows of its block that elimination joins it to.
+    /// For each panel, the earlier panels that elimination joins it to.
     earlier: Lists,
+    /// For each row, the later rows of its block that elimination joins it to.
     later: Lists,
 }
 
@@ -85,7 +51,20 @@ pub(crate) struct System<T> {
     pub couplings: Vec<T>,
     pub values: Vec<T>,
     upper: Vec<T>,
+    /// The couplings of each row of one panel, by the row that they couple to. Between panels it is 0.
     scattered: Vec<T>,
+}
+
+impl<T> Default for System<T> {
+    fn default() -> Self {
+        Self {
+            sinks: Vec::new(),
+            couplings: Vec::new(),
+            values: Vec::new(),
+            upper: Vec::new(),
+            scattered: Vec::new(),
+        }
+    }
 }
 
 impl Elimination {
@@ -113,12 +92,6 @@ impl Elimination {
         (0..)
             .zip(&order)
             .for_each(|(row, &node)| rows[node as usize] = row);
-        let is_last = |&row: &usize| {
-            order
-                .get(row)
-                .is_none_or(|&next| block_of[next as usize] != block_of[order[row - 1] as usize])
-        };
-
         let row = |node: usize| rows[node] as usize;
         let mut neighbours = Lists::of_pairs(
             count,
@@ -145,13 +118,38 @@ impl Elimination {
                 .iter()
                 .map(move |&other| (other as usize, row))
         });
+        let later = Lists::of_pairs(count, pairs);
+        let (mut panels, mut blocks, mut panel_of) =
+            (vec![0], Vec::new(), Vec::with_capacity(count));
+        for row in 0..count {
+            panel_of.push(panels.len() - 1);
+            let is_last = order
+                .get(row + 1)
+                .is_none_or(|&next| block_of[next as usize] != block_of[order[row] as usize]);
+            let is_alike = !is_last
+                && later.of(row).first() == Some(&(row as u32 + 1))
+                && later.of(row).len() == later.of(row + 1).len() + 1;
+            panels.extend(
+                (!is_alike || row + 1 - panels[panels.len() - 1] as usize == PANEL)
+                    .then_some(row as u32 + 1),
+            );
+            blocks.extend(is_last.then_some(panels.len() as u32 - 1));
+        }
+        let mut joined = Vec::new();
+        for (panel, &end) in panels[1..].iter().enumerate() {
+            for &row in later.of(end as usize - 1) {
+                let pair = (panel_of[row as usize], panel);
+                joined.extend((joined.last() != Some(&pair)).then_some(pair));
+            }
+        }
         Self {
-            blocks: (1..=count).filter(is_last).map(|row| row as u32).collect(),
-            later: Lists::of_pairs(count, pairs),
+            earlier: Lists::of_pairs(panels.len() - 1, joined.iter().copied()),
             rows,
+            panels,
+            blocks,
             neighbours,
             slots,
-            earlier,
+            later,
         }
     }
 
@@ -166,18 +164,21 @@ impl Elimination {
         !self.later.items.is_empty()
     }
 
-    pub fn system<T: Algebra>(&self, members: usize, channels: usize) -> System<T> {
-        let zeros = |count| vec![T::zero(members); count];
-        System {
-            sinks: zeros(self.rows.len()),
-            couplings: zeros(self.slots.len()),
-            values: zeros(self.rows.len() * channels),
-            upper: zeros(self.later.items.len()),
-            scattered: zeros(if self.is_factored() {
-                self.rows.len()
-            } else {
-                0
-            }),
+    /// Gives a system the size that these equations need.
+    pub fn fit<T: Algebra>(&self, system: &mut System<T>, zero: &T, channels: usize) {
+        let rows = self.rows.len();
+        for (list, length) in [
+            (&mut system.sinks, rows),
+            (&mut system.couplings, self.slots.len()),
+            (&mut system.values, rows * channels),
+            (&mut system.upper, self.later.items.len()),
+            (
+                &mut system.scattered,
+                PANEL * rows * usize::from(self.is_factored()),
+            ),
+        ] {
+            list.reserve_exact(length.saturating_sub(list.len()));
+            list.resize(length, zero.clone());
         }
     }
 
@@ -189,13 +190,19 @@ impl Elimination {
     }
 
     #[inline(always)]
+    fn panel(&self, panel: u32) -> Range<usize> {
+        self.panels[panel as usize] as usize..self.panels[panel as usize + 1] as usize
+    }
+
+    #[inline(always)]
     pub fn solve<T: Algebra>(&self, system: &mut System<T>, channels: usize) {
-        let mut first = 0;
+        let mut start = 0;
         for &end in &self.blocks {
-            for row in first..end as usize {
-                self.eliminate(row, first, system, channels);
+            let rows = self.panel(start).start..self.panel(end - 1).end;
+            for panel in start..end {
+                self.eliminate(panel, rows.start, system, channels);
             }
-            for row in (first..end as usize - 1).rev() {
+            for row in (rows.start..rows.end - 1).rev() {
                 let (own, later) = system.values.split_at_mut((row + 1) * channels);
                 for (channel, value) in own[row * channels..].iter_mut().enumerate() {
                     let mut sum = value.clone();
@@ -213,63 +220,137 @@ impl Elimination {
                     *value = sum;
                 }
             }
-            first = end as usize;
+            start = end;
         }
     }
 
-    /// Leaves a row as `c = value + Σ upper × c of a later row`, and its sink as what those weights
+    /// Leaves each row as `c = value + Σ upper × c of a later row`, and its sink as what those weights
     /// lack of one. Rows before `first` are solved already.
     #[inline(always)]
     fn eliminate<T: Algebra>(
         &self,
-        row: usize,
+        panel: u32,
         first: usize,
+        system: &mut System<T>,
+        channels: usize,
+    ) {
+        let rows = self.panel(panel);
+        let offset = |row: usize| (row - rows.start) * self.rows.len();
+        for row in rows.clone() {
+            self.scatter(row, offset(row), first, system, channels);
+        }
+        for &other in self.earlier.of(panel as usize) {
+            let other = self.panel(other);
+            let joined = self.later.of(other.end - 1);
+            let joined =
+                joined[joined.partition_point(|&row| (row as usize) < rows.start)..].iter();
+            for row in joined
+                .map(|&row| row as usize)
+                .take_while(|&row| row < rows.end)
+            {
+                let place = [row, offset(row)];
+                match other.len() {
+                    1 => self.substitute::<T, 1>(other.start, place, system, channels),
+                    2 => self.substitute::<T, 2>(other.start, place, system, channels),
+                    3 => self.substitute::<T, 3>(other.start, place, system, channels),
+                    _ => self.substitute::<T, PANEL>(other.start, place, system, channels),
+                }
+            }
+        }
+        for row in rows.clone() {
+            for other in rows.start..row {
+                self.substitute::<T, 1>(other, [row, offset(row)], system, channels);
+            }
+            self.divide(row, offset(row), system, channels);
+        }
+    }
+
+    #[inline(always)]
+    fn scatter<T: Algebra>(
+        &self,
+        row: usize,
+        offset: usize,
+        first: usize,
+        system: &mut System<T>,
+        channels: usize,
+    ) {
+        let (known, own) = system.values.split_at_mut(row * channels);
+        for slot in self.neighbours.range(row) {
+            let (other, coupling) = (
+                self.neighbours.items[slot] as usize,
+                &system.couplings[slot],
+            );
+            if other < first {
+                system.sinks[row].add(coupling);
+                for (value, known) in own[..channels].iter_mut().zip(&known[other * channels..]) {
+                    value.add_product(coupling, known);
+                }
+            } else if other != row {
+                system.scattered[offset + other].add(coupling);
+            }
+        }
+    }
+
+    /// Puts the equations of `N` rows of one panel into a later row, whose couplings start at `offset`.
+    #[inline(always)]
+    fn substitute<T: Algebra, const N: usize>(
+        &self,
+        first: usize,
+        [row, offset]: [usize; 2],
         system: &mut System<T>,
         channels: usize,
     ) {
         let System {
             sinks,
-            couplings,
             values,
             upper,
             scattered,
+            ..
         } = system;
-        let (known, own) = values.split_at_mut(row * channels);
-        let (own, mut sink) = (&mut own[..channels], sinks[row].clone());
-        let zero = T::zero(sink.size());
-        for slot in self.neighbours.range(row) {
-            let other = self.neighbours.items[slot] as usize;
-            if other >= first {
-                // What a row gains of itself is dropped below.
-                if other != row {
-                    scattered[other].add(&couplings[slot]);
-                }
-                continue;
+        let (scattered, columns) = (&mut scattered[offset..], self.later.of(first + N - 1));
+        let ((known, own), (lacks, sink)) =
+            (values.split_at_mut(row * channels), sinks.split_at_mut(row));
+        let (mut factors, mut tails) = ([const { T::EMPTY }; N], [&upper[..0]; N]);
+        for place in 0..N {
+            let other = first + place;
+            let factor = std::mem::replace(&mut scattered[other], T::zero(sink[0].size()));
+            let (within, tail) = upper[self.later.range(other)].split_at(N - 1 - place);
+            for (next, entry) in scattered[other + 1..].iter_mut().zip(within) {
+                next.add_product(&factor, entry);
             }
-            sink.add(&couplings[slot]);
-            for (value, known) in own.iter_mut().zip(&known[other * channels..]) {
-                value.add_product(&couplings[slot], known);
-            }
-        }
-        for &other in self.earlier.of(row) {
-            let other = other as usize;
-            let factor = std::mem::replace(&mut scattered[other], zero.clone());
-            for (&column, entry) in self
-                .later
-                .of(other)
-                .iter()
-                .zip(&upper[self.later.range(other)])
-            {
-                scattered[column as usize].add_product(&factor, entry);
-            }
-            sink.add_product(&factor, &sinks[other]);
-            for (value, known) in own.iter_mut().zip(&known[other * channels..]) {
+            sink[0].add_product(&factor, &lacks[other]);
+            for (value, known) in own[..channels].iter_mut().zip(&known[other * channels..]) {
                 value.add_product(&factor, known);
             }
+            (factors[place], tails[place]) = (factor, &tail[..columns.len()]);
         }
-        let mut diagonal = sink.clone();
+        for (index, &column) in columns.iter().enumerate() {
+            let mut entries = [&tails[0][index]; N];
+            for place in 1..N {
+                entries[place] = &tails[place][index];
+            }
+            scattered[column as usize].add_products(&factors, entries);
+        }
+    }
+
+    #[inline(always)]
+    fn divide<T: Algebra>(
+        &self,
+        row: usize,
+        offset: usize,
+        system: &mut System<T>,
+        channels: usize,
+    ) {
+        let System {
+            sinks,
+            values,
+            upper,
+            scattered,
+            ..
+        } = system;
+        let (mut diagonal, zero) = (sinks[row].clone(), T::zero(sinks[row].size()));
         for &column in self.later.of(row) {
-            diagonal.add(&scattered[column as usize]);
+            diagonal.add(&scattered[offset + column as usize]);
         }
         let pivot = diagonal.inverse();
         for (&column, entry) in self
@@ -279,72 +360,17 @@ impl Elimination {
             .zip(&mut upper[self.later.range(row)])
         {
             *entry = pivot.times(&std::mem::replace(
-                &mut scattered[column as usize],
+                &mut scattered[offset + column as usize],
                 zero.clone(),
             ));
         }
-        if let Some(own) = scattered.get_mut(row) {
+        // What a row has gained of itself is dropped.
+        if let Some(own) = scattered.get_mut(offset + row) {
             *own = zero;
         }
-        sinks[row] = pivot.times(&sink);
-        own.iter_mut().for_each(
-            #[inline(always)]
-            |value| *value = pivot.times(value),
-        );
-    }
-}
-
-/// The rows of the lower factor, by walking up the elimination tree (Liu 1990).
-fn fill(lower: &Lists, count: usize) -> Lists {
-    let (mut filled, mut parents, mut seen_in) =
-        (Lists::new(), vec![u32::MAX; count], vec![u32::MAX; count]);
-    let mut found = Vec::new();
-    for row in 0..count as u32 {
-        seen_in[row as usize] = row;
-        for mut column in lower.of(row as usize).iter().copied() {
-            while std::mem::replace(&mut seen_in[column as usize], row) != row {
-                found.push(column);
-                parents[column as usize] = parents[column as usize].min(row);
-                column = parents[column as usize];
-            }
-        }
-        found.sort_unstable();
-        filled.push(found.drain(..));
-    }
-    filled
-}
-
-/// Each node's strongly connected block, numbered so that it comes after all that it depends on
-/// (Tarjan 1972).
-pub(crate) fn blocks(depends_on: &Lists, count: usize) -> Vec<u32> {
-    const UNKNOWN: u32 = u32::MAX;
-    let (mut block_of, mut visit, mut lowest) =
-        (vec![UNKNOWN; count], vec![UNKNOWN; count], vec![0; count]);
-    let (mut open, mut path, mut visits, mut blocks) = (Vec::new(), Vec::new(), 0, 0);
-    for root in 0..count {
-        path.extend((visit[root] == UNKNOWN).then_some((root, 0)));
-        while let Some((node, next)) = path.pop() {
-            if next == 0 {
-                (visit[node], lowest[node], visits) = (visits, visits, visits + 1);
-                open.push(node);
-            }
-            if let Some(&other) = depends_on.of(node).get(next) {
-                let other = other as usize;
-                path.push((node, next + 1));
-                if visit[other] == UNKNOWN {
-                    path.push((other, 0));
-                } else if block_of[other] == UNKNOWN {
-                    lowest[node] = lowest[node].min(visit[other]);
-                }
-            } else if lowest[node] == visit[node] {
-                while let Some(member) = open.pop_if(|member| visit[*member] >= visit[node]) {
-                    block_of[member] = blocks;
-                }
-                blocks += 1;
-            } else if let Some(&(parent, _)) = path.last() {
-                lowest[parent] = lowest[parent].min(lowest[node]);
-            }
+        sinks[row] = pivot.times(&sinks[row]);
+        for value in &mut values[row * channels..][..channels] {
+            *value = pivot.times(value);
         }
     }
-    block_of
 }

@@ -35,6 +35,17 @@ pub struct Scale {
 }
 
 impl Goal {
+    /// The share of the largest transform below which a node cannot matter. The inversion may
+    /// amplify it some 1e4 times.
+    pub(crate) fn faint(&self) -> f64 {
+        let shares = self
+            .thresholds
+            .iter()
+            .zip(&self.given)
+            .filter_map(|(threshold, given)| Some((*threshold)? / given));
+        1e-6 * shares.fold(FLOOR, f64::min)
+    }
+
     /// The error allowed at a value.
     pub fn allowance(&self, scale: Scale, value: f64) -> f64 {
         (self.of_peak * scale.peak).min(self.of_value * value.abs().max(scale.floor))

@@ -7,7 +7,7 @@
 //! | Stage | Modules |
 //! |---|---|
 //! | What the caller describes | `problem`, `signal` |
-//! | The solution at Laplace points | `edge`, `walls`, `elimination`, `transform`, `point`, `reading`, on the numbers of `lanes` and `triangular` |
+//! | The solution at Laplace points | `edge`, `walls`, `elimination`, `transform`, `point`, `reading`, `horizon`, on the numbers of `lanes` and `triangular` |
 //! | Back to time | `filter`, `table`, `arrivals`, `jumps`, `response` |
 //! | What the caller reads | `solution`, `rows`, `snapshot`, `steady` |
 
@@ -18,6 +18,8 @@ mod edge;
 mod elimination;
 mod filter;
 mod goal;
+mod graph;
+mod horizon;
 mod jumps;
 mod lanes;
 mod point;

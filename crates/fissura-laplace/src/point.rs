@@ -5,7 +5,7 @@ use crate::columns::{PARTS, Part};
 use crate::edge::{End, Modes};
 use crate::elimination::System;
 use crate::lanes::Lanes;
-use crate::problem::{Edge, Load, LoadKind, Medium, Problem};
+use crate::problem::{Edge, Load, LoadKind, Medium, Problem, Site};
 use crate::transform::{Active, Transform, Wanted, Work};
 use crate::walls::{Walls, reactions};
 
@@ -81,7 +81,7 @@ impl<'a, T: Algebra> Point<'a, T> {
         self.transform.elimination.solve(&mut work.system, channels);
         let sites = match wanted {
             Wanted::Sites(sites) => sites,
-            Wanted::Columns => &self.problem.probes,
+            Wanted::Columns | Wanted::ColumnsAndNodes => &self.problem.probes,
         };
         let at_sites = self.at_sites(&work.system.values, sites);
         if let Wanted::Sites(_) = wanted {
@@ -97,7 +97,14 @@ impl<'a, T: Algebra> Point<'a, T> {
                 }
             }
         }
-        self.columns(&work.system.values, &replaced, &amounts, &at_sites)
+        let mut found = self.columns(&work.system.values, &replaced, &amounts, &at_sites);
+        if let Wanted::ColumnsAndNodes = wanted {
+            found.extend(self.at_sites(
+                &work.system.values,
+                &Vec::from_iter((0..self.problem.points.len()).map(Site::Node)),
+            ));
+        }
+        found
     }
 
     #[inline(always)]
@@ -358,6 +365,10 @@ impl<'a, T: Algebra> Point<'a, T> {
         let replaced = self.transform.fixed_rows.iter().map(keep).collect();
         for &row in &self.transform.idle_rows {
             system.sinks[row] = T::one(self.problem.members.len());
+            system.values[row * channels..][..channels].fill(self.zero());
+            elimination
+                .couplings(row)
+                .for_each(|(slot, _)| system.couplings[slot] = self.zero());
         }
         for (index, member) in self.problem.members.iter().enumerate() {
             let clear = |entries: &mut T| {

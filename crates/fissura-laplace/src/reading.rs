@@ -2,7 +2,7 @@
 
 use crate::algebra::Algebra;
 use crate::columns::{Column, Columns, PARTS, Part};
-use crate::edge::{Modes, is_two_way};
+use crate::edge::{Modes, are_felt};
 use crate::lanes::Lanes;
 use crate::point::{Particular, Point, Replaced};
 use crate::problem::{Load, LoadKind, Site, Star};
@@ -48,7 +48,7 @@ impl<T: Algebra> Reader<'_, T> {
                 &media,
                 problem.end,
                 &uptake.rate,
-                is_two_way(problem, edge),
+                are_felt(problem, edge, 0.0)[0],
             ),
             particular: particular.unwrap_or(Particular {
                 level: point.zero(),

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use crate::arrivals;
 use crate::columns::{Column, Columns};
 use crate::filter::{DAMPING, Filter, Line, PERIOD, octave_of, oldest};
+use crate::horizon::{Horizons, REAL_POINTS, real_point};
 use crate::jumps::Arrivals;
 use crate::lanes::{LANES, Lanes, vectorised};
 use crate::problem::Problem;
@@ -39,7 +40,7 @@ impl Band {
 
 pub(crate) struct Response {
     pub problem: Problem,
-    pub transform: Transform,
+    pub horizons: Horizons,
     pub columns: Columns,
     pub arrivals: Vec<Arrivals>,
     /// From the end of the run down.
@@ -126,23 +127,26 @@ impl Sums for Errors<'_> {
 }
 
 impl Response {
-    pub fn new(problem: Problem) -> Self {
-        let (transform, arrivals) =
-            rayon::join(|| Transform::new(&problem), || arrivals::find(&problem));
+    /// Nodes below the share `faint` of the largest are left out.
+    pub fn new(problem: Problem, faint: f64) -> Self {
+        let (horizons, arrivals) = rayon::join(
+            || Horizons::new(&problem, faint),
+            || arrivals::find(&problem),
+        );
         Self {
             columns: Columns::of(&problem),
             bands: Vec::new(),
             solves: 0,
             aliasing: vec![0.0; arrivals.len()],
             problem,
-            transform,
+            horizons,
             arrivals,
         }
     }
 
     /// The transforms, less those of the jumps.
-    fn smooth_part(&self, s: Lanes) -> Vec<Lanes> {
-        let mut values = self.transform.solve(&self.problem, s, Wanted::Columns);
+    fn smooth_part(&self, transform: &Transform, s: Lanes, wanted: Wanted) -> Vec<Lanes> {
+        let mut values = transform.solve(&self.problem, s, wanted);
         vectorised(
             #[inline(always)]
             || {
@@ -156,6 +160,37 @@ impl Response {
         values
     }
 
+    /// The smooth part at each batch of real points. The first two tell what the others may leave out.
+    fn at_real_points(&mut self) -> Vec<Vec<Lanes>> {
+        let (mut batches, columns) = (Vec::new(), self.arrivals.len());
+        let wanted = if self.problem.has_rock() {
+            Wanted::ColumnsAndNodes
+        } else {
+            Wanted::Columns
+        };
+        for stage in [0..2, 2..REAL_POINTS / LANES] {
+            let transform = self
+                .horizons
+                .beyond(&self.problem, (LANES * stage.start).saturating_sub(1));
+            let solve = |batch: usize| {
+                self.smooth_part(
+                    transform,
+                    Lanes::from_fn(|lane| {
+                        real_point(self.problem.end, LANES * batch + lane).into()
+                    }),
+                    wanted,
+                )
+            };
+            for values in stage.into_par_iter().map(solve).collect::<Vec<_>>() {
+                self.horizons
+                    .note(&self.problem, batches.len(), &values[columns..]);
+                batches.push(values[..columns].to_vec());
+            }
+        }
+        self.solves += REAL_POINTS;
+        batches
+    }
+
     /// An age before which nothing happens to any curve but its jumps.
     ///
     /// A response that only rises is below s F(s) exp(s t) for every real s (Chernoff's bound). So a
@@ -163,12 +198,7 @@ impl Response {
     /// starts at once, and is followed from where it has a five-hundredth. The same bound gives the aliasing.
     pub fn onset(&mut self, probes: usize) -> f64 {
         let end = self.problem.end;
-        let point = |index: usize| 0.25 * 4.0_f64.powi(index as i32) / end;
-        let batch = |batch: usize| {
-            self.smooth_part(Lanes::from_fn(|lane| point(LANES * batch + lane).into()))
-        };
-        let batches: Vec<Vec<Lanes>> = (0..6).into_par_iter().map(batch).collect();
-        self.solves += LANES * batches.len();
+        let (point, batches) = (|index| real_point(end, index), self.at_real_points());
         let (mut onset, least) = (end / 256.0, 1e-10 * end);
         let columns = (0..self.problem.channels.len()).flat_map(|_| self.columns.all());
         for (index, (_, column)) in columns.enumerate() {
@@ -245,9 +275,16 @@ impl Response {
             (self.bands[band].points() / LANES..points / LANES).map(move |batch| (band, batch))
         };
         let jobs: Vec<(usize, usize)> = wanted.iter().flat_map(batches).collect();
-        let solve =
-            |&(band, batch): &(usize, usize)| self.smooth_part(self.bands[band].line.batch(batch));
-        let solved: Vec<Vec<Lanes>> = jobs.par_iter().map(solve).collect();
+        let transform = |band: usize| self.horizons.of_band(&self.problem, band);
+        wanted.par_iter().for_each(|&(band, _)| _ = transform(band));
+        let solve = |&(band, batch): &(usize, usize)| {
+            self.smooth_part(
+                transform(band),
+                self.bands[band].line.batch(batch),
+                Wanted::Columns,
+            )
+        };
+        let solved: Vec<Vec<Lanes>> = jobs.par_iter().with_max_len(1).map(solve).collect();
         self.solves += LANES * jobs.len();
         for ((band, _), values) in jobs.into_iter().zip(solved) {
             for (spectrum, value) in self.bands[band].spectra.iter_mut().zip(values) {

@@ -49,7 +49,7 @@ pub(crate) fn take(
     bands.sort_unstable();
     bands.dedup();
     let cost = bands.len() as f64
-        * (response.transform.cost(&response.problem) + (sites.len() * members) as f64);
+        * (response.horizons.whole.cost(&response.problem) + (sites.len() * members) as f64);
     // Where rock is meshed, the curves' own points are kept, and cost nothing.
     let least = if response.problem.has_rock() {
         FEWEST_POINTS
@@ -73,7 +73,7 @@ pub(crate) fn take(
             .map(|sums| choose(goal, members, sums, is_last))
             .collect();
         if let Some(chosen) = chosen {
-            response.transform.rest();
+            response.horizons.whole.rest();
             return chosen;
         }
         points *= 2;
@@ -161,16 +161,16 @@ fn add_band(
         ]
         .map(|(filter, count)| filter.weights(line, count, octave))
     });
-    let count = sites.len() * problem.members.len();
+    let (count, transform) = (
+        sites.len() * problem.members.len(),
+        response.horizons.of_band(problem, band),
+    );
     // Enough batches to be worth a thread's while, but few enough to keep.
     let group = (200_000 / (count * problem.channels.len()).max(1))
         .clamp(rayon::current_num_threads(), 256);
     for batches in (0..points / LANES).collect::<Vec<_>>().chunks(group) {
-        let solve = |&batch: &usize| {
-            response
-                .transform
-                .solve(problem, line.batch(batch), Wanted::Sites(sites))
-        };
+        let solve =
+            |&batch: &usize| transform.solve(problem, line.batch(batch), Wanted::Sites(sites));
         let solved: Vec<Vec<Lanes>> = batches.par_iter().map(solve).collect();
         sums.par_iter_mut().zip(pieces).for_each(|(sums, pieces)| {
             if pieces.iter().all(|piece| piece.octave / 2 != band) {

@@ -11,7 +11,7 @@ use crate::response::Response;
 use crate::signal::{Change, Signal};
 use crate::snapshot;
 
-/// The cap on one band's effort: its points times the [cost](Transform::cost) of each, within these
+/// The cap on one band's effort: its points times the [cost](crate::transform::Transform::cost) of each, within these
 /// bounds on the points, and this bound on the transforms kept.
 const EFFORT: f64 = 1.5e8;
 const POINTS: [usize; 2] = [1024, 1 << 17];
@@ -66,7 +66,7 @@ impl Reading {
 impl Solution {
     /// Finds when the curves begin. [`Solution::refine`] then makes them accurate.
     pub fn new(problem: Problem, goal: Goal) -> Self {
-        let mut response = Response::new(problem);
+        let mut response = Response::new(problem, goal.faint());
         if !response.problem.channels.is_empty() {
             let onset = response.onset(goal.probes);
             response.reach(onset);
@@ -98,7 +98,7 @@ impl Solution {
 
     /// Whether each of them took a factorisation.
     pub fn is_factored(&self) -> bool {
-        self.response.transform.is_factored()
+        self.response.horizons.whole.is_factored()
     }
 
     /// Gives each channel another signal. The Laplace points stay.
@@ -187,10 +187,16 @@ impl Solution {
             .iter()
             .map(|own| own.jumps.len())
             .sum();
-        let cost = self.response.transform.cost(self.problem()) + jumps as f64 / 2.0;
-        let most = ((EFFORT / cost) as usize)
-            .clamp(POINTS[0], POINTS[1])
-            .min(MOST_TRANSFORMS / self.response.arrivals.len().max(1));
+        let most = |response: &Response, band: usize| {
+            let cost = response
+                .horizons
+                .of_band(&response.problem, band)
+                .cost(&response.problem)
+                + jumps as f64 / 2.0;
+            ((EFFORT / cost) as usize)
+                .clamp(POINTS[0], POINTS[1])
+                .min(MOST_TRANSFORMS / response.arrivals.len().max(1))
+        };
         let known = self.ranges.clone();
         loop {
             self.ranges.clone_from(&known);
@@ -200,6 +206,7 @@ impl Solution {
                     self.response.bands[band].points(),
                     misses.iter().copied().fold(0.0, f64::max),
                 );
+                let most = most(&self.response, band);
                 // With many points, it is the tables that take the time.
                 let more = if worst > 300.0 || points > 4096 {
                     2 * points
@@ -216,7 +223,7 @@ impl Solution {
             self.response.grow(&wanted);
         }
         self.noise = self.response.noise();
-        self.response.transform.rest();
+        self.response.horizons.whole.rest();
     }
 
     /// Where the points do not suffice, takes whichever filter errs less. A member's budget must

@@ -8,15 +8,16 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::algebra::Algebra;
 use crate::columns::{PARTS, Part};
-use crate::edge::is_two_way;
-use crate::elimination::{Dependence, Elimination, Lists, System};
+use crate::edge::are_felt;
+use crate::elimination::{Dependence, Elimination, System};
+use crate::graph::Lists;
 use crate::lanes::{Lanes, vectorised};
 use crate::point::Point;
 use crate::problem::{Edge, Load, Medium, Problem, Site};
 use crate::triangular::Triangular;
 
 /// The nodes' transforms are kept up to this many bytes, so that fields need no second solve.
-const MOST_KEPT: usize = 300 << 20;
+const MOST_KEPT: usize = 128 << 20;
 
 /// An edge that takes part, with the slots of its ends' couplings.
 pub(crate) struct Active {
@@ -39,19 +40,36 @@ pub(crate) struct Transform {
     pub link_slots: Vec<[Option<u32>; 2]>,
     /// By row.
     pub inflow: Vec<f64>,
-    /// The rows that nothing reaches. Each is given a sink, and so stays at 0.
+    /// The rows that nothing reaches. Each is given a sink that keeps it at 0.
     pub idle_rows: Vec<usize>,
     /// Each with its channel, and for each edge their places.
     pub edge_loads: Vec<(usize, Load)>,
     pub loads_of_edge: Lists,
     /// The rows at which some member is fixed.
     pub fixed_rows: Vec<usize>,
-    /// Workspaces that no thread is using.
-    spare: Mutex<Vec<Workspace>>,
     /// For each edge of a fracture, its halos.
     pub halos_of_edge: Lists,
-    /// The nodes' values of one solute in meshed rock, by the bits of the first Laplace point.
+    /// Whether each part holds anything, and the number of edges up to the last that has halos.
+    parts: [bool; PARTS],
+    hosts: usize,
+    memory: Arc<Memory>,
+}
+
+/// What the transforms of one problem share.
+#[derive(Default)]
+struct Memory {
+    /// Workspaces that no thread is using.
+    spare: Mutex<Vec<Workspace>>,
+    /// The rows' values of one solute in meshed rock, by the bits of the first Laplace point.
     kept: Mutex<HashMap<[u64; 2], Arc<[Lanes]>>>,
+}
+
+/// What matters at the Laplace points whose real part is no less than some damping.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent<'a> {
+    pub damping: f64,
+    /// Whether anything worth following gets to each node.
+    pub is_reached: &'a (dyn Fn(usize) -> bool + Sync),
 }
 
 enum Workspace {
@@ -74,10 +92,28 @@ pub(crate) enum Wanted<'a> {
     Columns,
     /// Every member at each of these, channel after channel.
     Sites(&'a [Site]),
+    /// Every column, and after them every member at every node.
+    ColumnsAndNodes,
 }
 
 impl Transform {
     pub fn new(problem: &Problem) -> Self {
+        Self::within(
+            problem,
+            Extent {
+                damping: 0.0,
+                is_reached: &|_| true,
+            },
+            Arc::default(),
+        )
+    }
+
+    /// The same equations, without what has no effect at young ages.
+    pub fn pruned(&self, problem: &Problem, extent: Extent) -> Self {
+        Self::within(problem, extent, self.memory.clone())
+    }
+
+    fn within(problem: &Problem, extent: Extent, memory: Arc<Memory>) -> Self {
         let channels = problem.channels.iter().enumerate();
         let loads = channels
             .flat_map(|(index, channel)| channel.loads.iter().map(move |&load| (index, load)));
@@ -118,15 +154,28 @@ impl Transform {
                     .iter()
                     .any(|&halo| has_own_loads(problem.halos[halo as usize].edge))
         };
+        let is_near = |edge: usize| {
+            has_own_loads(edge) || problem.edges[edge].nodes.into_iter().any(extent.is_reached)
+        };
+        let is_hosting = |edge: usize| {
+            is_near(edge)
+                || halos_of_edge
+                    .of(edge)
+                    .iter()
+                    .any(|&halo| is_near(problem.halos[halo as usize].edge))
+        };
         let takes_part = |&edge: &usize| {
-            problem.is_live(edge) || has_own_loads(edge) || !halos_of_edge.of(edge).is_empty()
+            let hosts = halo_of[edge].map_or(&[][..], |halo| &problem.halos[halo as usize].hosts);
+            let moves =
+                problem.is_live(edge) || has_own_loads(edge) || !halos_of_edge.of(edge).is_empty();
+            moves && hosts.iter().chain([&edge]).any(|&own| is_hosting(own))
         };
         let of_edge = |edge: usize| {
             (
                 edge,
                 depend(
                     problem.edges[edge].nodes,
-                    [is_two_way(problem, edge), problem.is_live(edge)],
+                    are_felt(problem, edge, extent.damping),
                 ),
             )
         };
@@ -135,7 +184,14 @@ impl Transform {
             .map(of_edge)
             .collect();
         let of_link = |link: usize| {
-            let transfers = || problem.members.iter().map(|member| member.transfers[link]);
+            let is_near = problem.links[link].nodes.into_iter().any(extent.is_reached);
+            let transfers = || {
+                problem
+                    .members
+                    .iter()
+                    .filter(|_| is_near)
+                    .map(|member| member.transfers[link])
+            };
             depend(
                 problem.links[link].nodes,
                 [
@@ -147,6 +203,14 @@ impl Transform {
         let links: Vec<_> = (0..problem.links.len()).map(of_link).collect();
 
         let elimination = Elimination::new(&problem.points, &dependences);
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "damping {:.1} edges {} work {} ",
+                extent.damping * problem.end,
+                edges.len(),
+                elimination.work()
+            );
+        }
         let row = |node: usize| elimination.rows[node] as usize;
         let slots = |own: [Option<usize>; 2]| own.map(|own| Some(elimination.slots[own?]));
         let mut active: Vec<_> = edges
@@ -164,12 +228,14 @@ impl Transform {
             .sort_unstable_by_key(|own| (!own.own.is_rock, own.rows[0].min(own.rows[1]), own.edge));
         active
             .iter()
-            .flat_map(|own| problem.edges[own.edge].nodes)
+            .flat_map(|own| own.own.nodes)
             .for_each(|node| is_reached[node] = true);
         let (mut inflow, mut idle_rows) = (vec![0.0; is_reached.len()], Vec::new());
         for (node, &water) in problem.inflow.iter().enumerate() {
             inflow[row(node)] = water;
-            idle_rows.extend((!is_reached[node] && water <= 0.0).then_some(row(node)));
+            let is_cut_off = !(extent.is_reached)(node);
+            idle_rows
+                .extend((is_cut_off || !is_reached[node] && water <= 0.0).then_some(row(node)));
         }
         let mut fixed_rows: Vec<_> = problem
             .members
@@ -191,8 +257,18 @@ impl Transform {
             edge_loads,
             loads_of_edge,
             fixed_rows,
-            spare: Mutex::default(),
-            kept: Mutex::default(),
+            memory,
+            parts: Part::ALL.map(|part| {
+                problem.edges.iter().any(|edge| {
+                    edge.parts()[..1 + usize::from(edge.walls.is_some())].contains(&part)
+                })
+            }),
+            hosts: problem
+                .halos
+                .iter()
+                .flat_map(|halo| &halo.hosts)
+                .max()
+                .map_or(0, |last| last + 1),
             halos_of_edge,
             elimination,
         }
@@ -215,7 +291,8 @@ impl Transform {
 
     /// Frees the workspaces.
     pub fn rest(&self) {
-        self.spare
+        self.memory
+            .spare
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .clear();
@@ -224,7 +301,10 @@ impl Transform {
     /// The transforms of the responses to a unit step of each channel's signal.
     pub fn solve(&self, problem: &Problem, s: Lanes, wanted: Wanted) -> Vec<Lanes> {
         let (key, kept) = ([s.re[0], s.im[0]].map(f64::to_bits), || {
-            self.kept.lock().unwrap_or_else(PoisonError::into_inner)
+            self.memory
+                .kept
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
         });
         let known = kept().get(&key).cloned();
         if let (Wanted::Sites(sites), Some(values)) = (wanted, known) {
@@ -233,20 +313,25 @@ impl Transform {
                 || Point::new(self, problem, s).at_sites(&values, sites),
             );
         }
-        let spare = || self.spare.lock().unwrap_or_else(PoisonError::into_inner);
+        let spare = || {
+            self.memory
+                .spare
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
         let known = spare().pop();
         let mut workspace = known.unwrap_or_else(|| match problem.members.len() {
-            1 => Workspace::Single(self.work(problem)),
-            _ => Workspace::Chain(self.work(problem)),
+            1 => Workspace::Single(Work::new()),
+            _ => Workspace::Chain(Work::new()),
         });
         let values = match &mut workspace {
             Workspace::Single(work) => vectorised(
                 #[inline(always)]
-                || Point::new(self, problem, s).solve(work, wanted),
+                || Point::new(self, problem, s).solve(self.fit(problem, work), wanted),
             ),
             Workspace::Chain(work) => vectorised(
                 #[inline(always)]
-                || Point::new(self, problem, s).solve(work, wanted),
+                || Point::new(self, problem, s).solve(self.fit(problem, work), wanted),
             ),
         };
         if let (Workspace::Single(work), true) = (&workspace, s.im[0] != 0.0 && problem.has_rock())
@@ -261,25 +346,23 @@ impl Transform {
         values
     }
 
-    fn work<T: Algebra>(&self, problem: &Problem) -> Work<T> {
-        let zero = T::zero(problem.members.len());
-        let hosts = problem
-            .halos
-            .iter()
-            .flat_map(|halo| &halo.hosts)
-            .max()
-            .map_or(0, |last| last + 1);
-        Work {
-            system: self
-                .elimination
-                .system(problem.members.len(), problem.channels.len()),
-            weights: Part::ALL.map(|part| {
-                let holds = |edge: &Edge| {
-                    edge.parts()[..1 + usize::from(edge.walls.is_some())].contains(&part)
-                };
-                vec![zero.clone(); usize::from(problem.edges.iter().any(holds)) * self.inflow.len()]
-            }),
-            drawn: vec![zero; hosts * (1 + problem.channels.len())],
+    fn fit<'a, T: Algebra>(&self, problem: &Problem, work: &'a mut Work<T>) -> &'a mut Work<T> {
+        let (zero, channels) = (T::zero(problem.members.len()), problem.channels.len());
+        self.elimination.fit(&mut work.system, &zero, channels);
+        for (weights, holds) in work.weights.iter_mut().zip(self.parts) {
+            weights.resize(usize::from(holds) * self.inflow.len(), zero.clone());
+        }
+        work.drawn.resize(self.hosts * (1 + channels), zero);
+        work
+    }
+}
+
+impl<T> Work<T> {
+    fn new() -> Self {
+        Self {
+            system: System::default(),
+            weights: Default::default(),
+            drawn: Vec::new(),
         }
     }
 }

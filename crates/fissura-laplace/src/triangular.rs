@@ -17,6 +17,11 @@ pub(crate) struct Triangular {
 }
 
 impl Algebra for Triangular {
+    const EMPTY: Self = Self {
+        size: 0,
+        entries: Vec::new(),
+    };
+
     #[inline(always)]
     fn from_fn(size: usize, entry: impl Fn(usize, usize) -> Lanes) -> Self {
         let mut entries = Vec::with_capacity(size * (size + 1) / 2);

@@ -4,8 +4,8 @@
 
 mod barriers;
 mod bisect;
-mod halve;
 mod crossing;
+mod halve;
 mod layers;
 mod links;
 mod macropores;

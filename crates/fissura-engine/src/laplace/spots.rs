@@ -79,7 +79,7 @@ impl Chain {
                 },
                 ElementId(element),
             );
-            let site = match setting.domain.grid.lines().contains(element) {
+            let site = match setting.domain.grid.corners(element).len() == 2 {
                 true => network.site(element, location.weights[1]),
                 false => {
                     self.rock
@@ -111,7 +111,7 @@ fn cell_with_blocks(setting: Setting, element: ElementId) -> Option<ElementId> {
     let grid = &setting.domain.grid;
     let mut cells = [element]
         .into_iter()
-        .filter(|&own| grid.cells().contains(own))
+        .filter(|&own| grid.corners(own).len() > 2)
         .chain(grid.cells());
     cells.find(|&cell| {
         grid.medium(cell).immobile.is_some()

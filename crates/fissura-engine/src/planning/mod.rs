@@ -3,13 +3,16 @@
 //! They are made once, from the model and a flow on the unrefined grid, and saved as a [`Plan`].
 
 mod crossings;
+mod layers;
+mod mouths;
 mod plan;
 mod spectra;
 pub(crate) mod version_1;
+mod walls;
 
 use crate::grid::{Grid, Refinement};
 use crate::model::Model;
-use crate::problem::{ConditionSet, Stored};
+use crate::problem::ConditionSet;
 use crate::support::Error;
 pub(crate) use plan::{FlowOnGrid, Plan, WARNING_CODES};
 
@@ -19,25 +22,7 @@ pub(crate) fn plan(
     grid: &Grid,
     conditions: &[ConditionSet],
 ) -> Result<(Plan, FlowOnGrid), Error> {
-    let (mut plan, solved) = version_1::plan(model, grid, conditions)?;
-    let fine = plan.refinement.as_ref();
-    let fine = fine
-        .map(|own| grid.clone().refined(own, model))
-        .transpose()?;
-    Plan {
-        arms: plan.arms,
-        spectra: plan.spectra,
-        ..
-    } = unrefined(model, fine.as_ref().unwrap_or(grid));
-    // A run with no refinement goes on with this flow, so it must be that of its own plan.
-    if fine.is_none()
-        && (grid.barriers().next().is_some()
-            || plan.spectra.iter().any(|own| own.stored == Stored::Water))
-    {
-        let solved = plan.flow(model, grid.clone(), conditions.to_vec())?;
-        return Ok((plan, solved));
-    }
-    Ok((plan, solved))
+    layers::plan(model, grid, conditions)
 }
 
 /// The plan that refines nothing.

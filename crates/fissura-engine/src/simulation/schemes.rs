@@ -98,11 +98,7 @@ impl Simulation {
                 Advection::Auto if corrected == 0 => note(
                     "advection",
                     "galerkin",
-                    if self.domain.grid.has_layers() {
-                        "with monotone wall layers, it kept within the range of the data"
-                    } else {
-                        "it kept within the range of the data"
-                    },
+                    "it kept within the range of the data",
                 ),
                 Advection::Auto => note(
                     "advection",
