@@ -228,10 +228,10 @@ impl Algebra for Lanes {
 
     #[inline(always)]
     fn add_products<const N: usize>(&mut self, left: &[Self; N], right: [&Self; N]) {
-        let mut sum = left[0] * *right[0];
-        for term in 1..N {
-            sum = sum + left[term] * *right[term];
+        let mut sums = [*self, Self::ZERO];
+        for term in 0..N {
+            sums[term % 2] = left[term].mul_add(*right[term], sums[term % 2]);
         }
-        *self = *self + sum;
+        *self = if N > 1 { sums[0] + sums[1] } else { sums[0] };
     }
 }

@@ -9,7 +9,7 @@ use crate::columns::{Column, Columns, Part};
 use crate::graph::{Lists, blocks};
 use crate::jumps::{Arrivals, Jump, keep_largest_rounded, merged};
 use crate::lanes::Lanes;
-use crate::problem::{Edge, LoadKind, Medium, Problem, Site};
+use crate::problem::{LoadKind, Medium, Problem, Site};
 use crate::triangular::Triangular;
 use crate::walls::reactions;
 
@@ -28,7 +28,7 @@ const CHANGES_OF_ROWS: usize = 1000;
 
 /// For every column of every channel.
 pub(crate) fn find(problem: &Problem) -> Vec<Arrivals> {
-    let columns = Columns::of(problem);
+    let (columns, halos) = (Columns::of(problem), problem.halos_of_edges());
     let mut all = vec![Arrivals::default(); problem.channels.len() * columns.count()];
     for (channel, all) in all.chunks_exact_mut(columns.count()).enumerate() {
         let changes = problem.channels[channel].signal.0.len().max(1);
@@ -52,7 +52,7 @@ pub(crate) fn find(problem: &Problem) -> Vec<Arrivals> {
                 earlier.push(None);
                 continue;
             }
-            let paths = Paths::new(problem, channel, member, &earlier);
+            let paths = Paths::new(problem, &halos, channel, member, &earlier);
             let mut put = |column, jumps: &[Jump], are_of_slope| {
                 all[columns.index(member, column)] = Arrivals::new(jumps.to_vec(), are_of_slope)
             };
@@ -87,8 +87,8 @@ struct Paths<'a> {
     member: usize,
     /// Each edge's concentration at age 0.
     initial: Vec<f64>,
-    /// What the halos on each edge take up, over √s.
-    halos: Vec<f64>,
+    /// For each edge of a fracture, its halos.
+    halos: &'a Lists,
     at_nodes: Vec<Vec<Jump>>,
 }
 
@@ -104,28 +104,22 @@ struct Feed {
 
 impl<'a> Paths<'a> {
     /// `earlier` has those of the members before it that the channel reaches.
-    fn new(problem: &'a Problem, channel: usize, member: usize, earlier: &[Option<Self>]) -> Self {
+    fn new(
+        problem: &'a Problem,
+        halos: &'a Lists,
+        channel: usize,
+        member: usize,
+        earlier: &[Option<Self>],
+    ) -> Self {
         let (count, own) = (problem.points.len(), &problem.members[member]);
         let mut paths = Self {
             initial: vec![0.0; problem.edges.len()],
-            halos: vec![0.0; problem.edges.len()],
+            halos,
             at_nodes: vec![Vec::new(); count],
             problem,
             channel,
             member,
         };
-        for halo in &problem.halos {
-            let (medium, length) = (
-                own.media[halo.edge],
-                halo.hosts
-                    .iter()
-                    .map(|&host| problem.edges[host].length)
-                    .sum::<f64>(),
-            );
-            halo.hosts.iter().for_each(|&host| {
-                paths.halos[host] += (medium.capacity * medium.dispersion).sqrt() / length
-            });
-        }
         let (mut rates, mut fixed) = (vec![0.0; count], vec![None; count]);
         own.fixed.iter().for_each(|own| fixed[own.node] = Some(0.0));
         for load in problem.channels[channel]
@@ -238,7 +232,7 @@ impl<'a> Paths<'a> {
                     dispersion: 0.0,
                 }
         };
-        if own.discharge == 0.0 || own.is_rock || !keeps_pace(self.member) {
+        if own.discharge == 0.0 || !keeps_pace(self.member) {
             return;
         }
         let delay = capacity * distance / own.discharge;
@@ -246,7 +240,9 @@ impl<'a> Paths<'a> {
             let walls = problem.walls[kind][self.member];
             walls.capacity * own.wall_scale * walls.rate.sqrt()
         });
-        let rounding = (walls + self.halos[edge]) * distance / own.discharge;
+        let [halos, dilution] = self.uptake_of_halos(edge, delay);
+        let rounding = (walls + halos) * distance / own.discharge;
+        let weight = weight * (-dilution * distance / own.discharge).exp();
         let mut add = |from: &Self, left: f64| {
             let displaced = [Jump::at_once(-from.initial[edge])];
             let delayed = displaced
@@ -276,6 +272,34 @@ impl<'a> Paths<'a> {
                 add(parent, born.entry(self.member, parent.member).re[0]);
             }
         }
+    }
+
+    /// What an edge's halos take up at the age of its delay, as W √s and a constant. The constant is the
+    /// water that crosses the walls.
+    fn uptake_of_halos(&self, edge: usize, delay: f64) -> [f64; 2] {
+        let (problem, mut sums) = (self.problem, [0.0; 2]);
+        for halo in self
+            .halos
+            .of(edge)
+            .iter()
+            .map(|&halo| &problem.halos[halo as usize])
+        {
+            let medium = problem.members[self.member].media[halo.edge];
+            let length: f64 = halo
+                .hosts
+                .iter()
+                .map(|&host| problem.edges[host].length)
+                .sum();
+            let (root, half) = (
+                (medium.capacity * medium.dispersion).sqrt(),
+                problem.edges[halo.edge].discharge / 2.0,
+            );
+            let diffusive = root / delay.max(f64::MIN_POSITIVE).sqrt();
+            let beyond = half * half / (half.hypot(diffusive) + diffusive).max(f64::MIN_POSITIVE);
+            sums[0] += root / length;
+            sums[1] += (beyond + if halo.end == 1 { half } else { -half }) / length;
+        }
+        sums
     }
 
     fn at_site(&self, site: &Site, earlier: &[Option<Self>]) -> Vec<Jump> {
@@ -348,21 +372,19 @@ fn feeds(problem: &Problem, member: usize) -> (Vec<Feed>, Vec<bool>) {
         is_dispersed[to] |= disperses;
     };
     // No jump is followed through the rock, which only rounds and dilutes those in the fractures.
-    let feeds_a_fracture = |(_, (edge, _)): &(usize, (&Edge, &Medium))| {
-        problem.part_at(edge.nodes[1]) == Part::Fractures
-    };
+
     for (index, (edge, medium)) in problem
         .edges
         .iter()
         .zip(&own.media)
         .enumerate()
-        .filter(feeds_a_fracture)
+        .filter(|(_, (edge, _))| !edge.is_rock)
     {
         add(
             edge.nodes,
             edge.discharge,
             Some(index),
-            medium.dispersion > 0.0 && !edge.is_rock,
+            medium.dispersion > 0.0,
         );
     }
     for (link, transfer) in problem.links.iter().zip(&own.transfers) {

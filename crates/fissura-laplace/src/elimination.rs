@@ -16,7 +16,9 @@ use crate::graph::{Lists, blocks, fill};
 
 /// Rows whose factors have the same shape are eliminated together, up to this many. Each entry is
 /// then read from memory that much less often.
-const PANEL: usize = 4;
+const PANEL: usize = 8;
+/// And so many of them are put into a later row in one pass.
+const AT_ONCE: usize = 4;
 
 /// The equation of `node` has a term in the concentration of `on`.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +44,8 @@ pub(crate) struct Elimination {
     earlier: Lists,
     /// For each row, the later rows of its block that elimination joins it to.
     later: Lists,
+    /// The room that the couplings of one panel take.
+    widest: usize,
 }
 
 /// The equations by row, with the loads of a row's channels together. Solving puts the
@@ -142,7 +146,12 @@ impl Elimination {
                 joined.extend((joined.last() != Some(&pair)).then_some(pair));
             }
         }
+        let longest = panels
+            .windows(2)
+            .map(|pair| (pair[1] - pair[0]) as usize)
+            .max();
         Self {
+            widest: longest.unwrap_or(0) * count,
             earlier: Lists::of_pairs(panels.len() - 1, joined.iter().copied()),
             rows,
             panels,
@@ -171,14 +180,20 @@ impl Elimination {
             (&mut system.sinks, rows),
             (&mut system.couplings, self.slots.len()),
             (&mut system.values, rows * channels),
-            (&mut system.upper, self.later.items.len()),
-            (
-                &mut system.scattered,
-                PANEL * rows * usize::from(self.is_factored()),
-            ),
         ] {
             list.reserve_exact(length.saturating_sub(list.len()));
             list.resize(length, zero.clone());
+        }
+        // These two only grow, since filling them again would cost as much as a small solve.
+        for (list, length) in [
+            (&mut system.upper, self.later.items.len()),
+            (
+                &mut system.scattered,
+                self.widest * usize::from(self.is_factored()),
+            ),
+        ] {
+            list.reserve_exact(length.saturating_sub(list.len()));
+            list.resize(length.max(list.len()), zero.clone());
         }
     }
 
@@ -244,22 +259,18 @@ impl Elimination {
             let joined = self.later.of(other.end - 1);
             let joined =
                 joined[joined.partition_point(|&row| (row as usize) < rows.start)..].iter();
-            for row in joined
+            let joined = joined
                 .map(|&row| row as usize)
-                .take_while(|&row| row < rows.end)
-            {
-                let place = [row, offset(row)];
-                match other.len() {
-                    1 => self.substitute::<T, 1>(other.start, place, system, channels),
-                    2 => self.substitute::<T, 2>(other.start, place, system, channels),
-                    3 => self.substitute::<T, 3>(other.start, place, system, channels),
-                    _ => self.substitute::<T, PANEL>(other.start, place, system, channels),
+                .take_while(|&row| row < rows.end);
+            for first in other.clone().step_by(AT_ONCE) {
+                for row in joined.clone() {
+                    self.substitute_some(first..other.end, [row, offset(row)], system, channels);
                 }
             }
         }
         for row in rows.clone() {
-            for other in rows.start..row {
-                self.substitute::<T, 1>(other, [row, offset(row)], system, channels);
+            for first in (rows.start..row).step_by(AT_ONCE) {
+                self.substitute_some(first..row, [row, offset(row)], system, channels);
             }
             self.divide(row, offset(row), system, channels);
         }
@@ -288,6 +299,23 @@ impl Elimination {
             } else if other != row {
                 system.scattered[offset + other].add(coupling);
             }
+        }
+    }
+
+    /// The first few of these rows.
+    #[inline(always)]
+    fn substitute_some<T: Algebra>(
+        &self,
+        rows: Range<usize>,
+        into: [usize; 2],
+        system: &mut System<T>,
+        channels: usize,
+    ) {
+        match rows.len() {
+            1 => self.substitute::<T, 1>(rows.start, into, system, channels),
+            2 => self.substitute::<T, 2>(rows.start, into, system, channels),
+            3 => self.substitute::<T, 3>(rows.start, into, system, channels),
+            _ => self.substitute::<T, AT_ONCE>(rows.start, into, system, channels),
         }
     }
 
@@ -322,7 +350,10 @@ impl Elimination {
             for (value, known) in own[..channels].iter_mut().zip(&known[other * channels..]) {
                 value.add_product(&factor, known);
             }
-            (factors[place], tails[place]) = (factor, &tail[..columns.len()]);
+            (factors[place], tails[place]) = (factor, tail);
+        }
+        for tail in &mut tails {
+            *tail = &tail[..columns.len()];
         }
         for (index, &column) in columns.iter().enumerate() {
             let mut entries = [&tails[0][index]; N];

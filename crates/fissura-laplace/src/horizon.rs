@@ -13,7 +13,7 @@ use crate::transform::{Extent, Transform};
 
 /// The real Laplace points: a factor of 4 apart, with that of the first band at this place.
 pub(crate) const REAL_POINTS: usize = 24;
-const FIRST_BAND: usize = 3;
+const FIRST_BAND: usize = 2;
 
 pub(crate) fn real_point(end: f64, index: usize) -> f64 {
     Line::new(end, 0).damping() * 4.0_f64.powi(index as i32 - FIRST_BAND as i32)
@@ -71,7 +71,7 @@ impl Horizons {
 
     /// The equations from a real point on, which must have been noted.
     pub fn beyond(&self, problem: &Problem, index: usize) -> &Transform {
-        if !problem.has_rock() || index <= FIRST_BAND {
+        if !problem.has_rock() || index < FIRST_BAND {
             return &self.whole;
         }
         let index = index.min(REAL_POINTS - 1);

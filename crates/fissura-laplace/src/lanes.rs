@@ -82,6 +82,24 @@ impl Lanes {
         }
     }
 
+    /// self × factor + term, with fused operations.
+    #[inline(always)]
+    pub fn mul_add(self, factor: Self, term: Self) -> Self {
+        Self {
+            re: each(
+                #[inline(always)]
+                |i| {
+                    (-self.im[i])
+                        .mul_add(factor.im[i], self.re[i].mul_add(factor.re[i], term.re[i]))
+                },
+            ),
+            im: each(
+                #[inline(always)]
+                |i| self.im[i].mul_add(factor.re[i], self.re[i].mul_add(factor.im[i], term.im[i])),
+            ),
+        }
+    }
+
     /// The root of a number whose real part is positive.
     #[inline(always)]
     pub fn sqrt(self) -> Self {

@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use crate::columns::Part;
+use crate::graph::Lists;
 use crate::signal::Signal;
 
 /// A network, and the members of one chain.
@@ -286,6 +287,16 @@ impl Problem {
         } else {
             Part::Fractures
         }
+    }
+
+    /// For each edge, the halos that it hosts.
+    pub(crate) fn halos_of_edges(&self) -> Lists {
+        let hosted = self
+            .halos
+            .iter()
+            .enumerate()
+            .flat_map(|(index, halo)| halo.hosts.iter().map(move |&host| (host, index)));
+        Lists::of_pairs(self.edges.len(), hosted)
     }
 
     /// Whether any rock is meshed.

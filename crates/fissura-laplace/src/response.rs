@@ -160,7 +160,7 @@ impl Response {
         values
     }
 
-    /// The smooth part at each batch of real points. The first two tell what the others may leave out.
+    /// The smooth part at each batch of real points. The first two each tell what those after may leave out.
     fn at_real_points(&mut self) -> Vec<Vec<Lanes>> {
         let (mut batches, columns) = (Vec::new(), self.arrivals.len());
         let wanted = if self.problem.has_rock() {
@@ -168,7 +168,7 @@ impl Response {
         } else {
             Wanted::Columns
         };
-        for stage in [0..2, 2..REAL_POINTS / LANES] {
+        for stage in [0..1, 1..2, 2..REAL_POINTS / LANES] {
             let transform = self
                 .horizons
                 .beyond(&self.problem, (LANES * stage.start).saturating_sub(1));
@@ -186,6 +186,7 @@ impl Response {
                     .note(&self.problem, batches.len(), &values[columns..]);
                 batches.push(values[..columns].to_vec());
             }
+            self.horizons.whole.rest();
         }
         self.solves += REAL_POINTS;
         batches

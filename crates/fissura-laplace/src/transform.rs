@@ -10,6 +10,7 @@ use crate::algebra::Algebra;
 use crate::columns::{PARTS, Part};
 use crate::edge::are_felt;
 use crate::elimination::{Dependence, Elimination, System};
+use crate::filter::Line;
 use crate::graph::Lists;
 use crate::lanes::{Lanes, vectorised};
 use crate::point::Point;
@@ -52,6 +53,8 @@ pub(crate) struct Transform {
     /// Whether each part holds anything, and the number of edges up to the last that has halos.
     parts: [bool; PARTS],
     hosts: usize,
+    /// Whether it is so costly that its solutions are kept: those of the two oldest bands in meshed rock.
+    is_kept: bool,
     memory: Arc<Memory>,
 }
 
@@ -136,16 +139,11 @@ impl Transform {
                 })
             })
         };
-        let (halos, mut halo_of) = (
-            problem.halos.iter().enumerate(),
-            vec![None; problem.edges.len()],
-        );
-        halos
-            .clone()
-            .for_each(|(index, halo)| halo_of[halo.edge] = Some(index as u32));
-        let hosted =
-            halos.flat_map(|(index, halo)| halo.hosts.iter().map(move |&host| (host, index)));
-        let halos_of_edge = Lists::of_pairs(problem.edges.len(), hosted);
+        let (halos_of_edge, mut halo_of) =
+            (problem.halos_of_edges(), vec![None; problem.edges.len()]);
+        (0..)
+            .zip(&problem.halos)
+            .for_each(|(index, halo)| halo_of[halo.edge] = Some(index));
         let has_own_loads = |edge: usize| !loads_of_edge.of(edge).is_empty();
         let has_loads = |edge: usize| {
             has_own_loads(edge)
@@ -258,6 +256,8 @@ impl Transform {
             loads_of_edge,
             fixed_rows,
             memory,
+            is_kept: problem.has_rock()
+                && extent.damping < Line::new(problem.end, 2).damping() / 2.0,
             parts: Part::ALL.map(|part| {
                 problem.edges.iter().any(|edge| {
                     edge.parts()[..1 + usize::from(edge.walls.is_some())].contains(&part)
@@ -281,7 +281,7 @@ impl Transform {
     /// The work of one Laplace point, in units of one edge of one solute.
     pub fn cost(&self, problem: &Problem) -> f64 {
         let members = problem.members.len() as f64;
-        (self.active.len() + self.elimination.work() / 50 + 10) as f64
+        (self.active.len() + self.elimination.work() / 50 + self.idle_rows.len() / 3 + 10) as f64
             * if members > 1.0 {
                 3.0 * members.powi(2)
             } else {
@@ -334,8 +334,7 @@ impl Transform {
                 || Point::new(self, problem, s).solve(self.fit(problem, work), wanted),
             ),
         };
-        if let (Workspace::Single(work), true) = (&workspace, s.im[0] != 0.0 && problem.has_rock())
-        {
+        if let (Workspace::Single(work), true) = (&workspace, s.im[0] != 0.0 && self.is_kept) {
             let values = &work.system.values[..];
             if (kept().len() + 1) * size_of_val(values) <= MOST_KEPT {
                 let copy = values.into();

@@ -43,6 +43,12 @@ class Ensemble(list[Result]):
         return {index: result.error for index, result in enumerate(self) if result.error}
 
     @property
+    def inaccurate(self) -> list[int]:
+        """The members whose curves miss `numerics.accuracy`, by their number."""
+        verdicts = (result.summary.get("accuracy", {}).get("met") for result in self)
+        return [index for index, met in enumerate(verdicts) if met is False]
+
+    @property
     def times(self) -> Floats:
         """The default times of curves: up to 1000 of the members' own, as far as all reach."""
         own = [result.budget["time"] for result in self._finished(skip_failed=True)]
@@ -107,6 +113,12 @@ class Ensemble(list[Result]):
 
     def _warnings(self) -> list[str]:
         messages = [self._failure_report()] if self.failures else []
+        if missed := self.inaccurate:
+            named = ", ".join(map(str, missed[:_MOST_NAMED])) + ", …" * (len(missed) > _MOST_NAMED)
+            messages.append(
+                f"{len(missed)} of {len(self)} members miss their accuracy: {named}; "
+                "see .inaccurate"
+            )
         warned = [index for index, result in enumerate(self) if result.summary["warnings"]]
         if warned:
             first = "\n".join(self[warned[0]].summary["warnings"])

@@ -95,11 +95,13 @@ impl LaplaceTransport {
             );
             if error > 0.0 && scale.peak > 0.0 {
                 record.shares[place] = record.shares[place].max(error / scale.peak);
-                let of_own = if value > scale.floor && !scale.changes_sign {
-                    OF_OWN_VALUE * value
-                } else {
-                    f64::INFINITY
-                };
+                let of_own =
+                    if solution.goal().of_value < 1.0 && value > scale.floor && !scale.changes_sign
+                    {
+                        OF_OWN_VALUE * value
+                    } else {
+                        f64::INFINITY
+                    };
                 // A curve that stays below its threshold is held to nothing.
                 if scale.peak > scale.floor || scale.floor.is_infinite() {
                     record.worst = record

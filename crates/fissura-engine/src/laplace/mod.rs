@@ -45,6 +45,8 @@ pub(crate) use spots::Phase;
 /// It converges exponentially, so that costs little.
 const OF_PEAK: f64 = 0.03;
 const OF_VALUE: f64 = 1.0;
+/// Beyond this many nodes a Laplace point costs enough for the first aim to be eased, up to fourfold.
+const COSTLY: f64 = 1e4;
 /// Once the caller has changed an input, rows are planned this share of the run ahead, and the
 /// first comes no sooner than this share.
 const WINDOW: f64 = 1.0 / 16.0;
@@ -388,9 +390,21 @@ impl Chain {
     /// Laplace points of one that it has replaced.
     fn prepare(&mut self, model: &Model, channels: Vec<Channel>, curves: &[Site]) -> usize {
         let (accuracy, tolerance) = (model.numerics.asked_accuracy(), model.numerics.tolerance);
+        // In meshed rock each Laplace point is costly, and only a threshold asks for the far toe of a curve.
+        let has_threshold = self.species.iter().any(|&index| {
+            model
+                .solutes
+                .get(index)
+                .is_some_and(|own| own.threshold.is_some())
+        });
+        let of_value = match self.problem.has_rock() && !has_threshold {
+            true => 1.0,
+            false => (OF_VALUE * accuracy).min(100.0 * tolerance),
+        };
         let goal = Goal {
-            of_peak: (OF_PEAK * accuracy).min(3.0 * tolerance),
-            of_value: (OF_VALUE * accuracy).min(100.0 * tolerance),
+            of_peak: (OF_PEAK * accuracy).min(3.0 * tolerance)
+                * (self.problem.points.len() as f64 / COSTLY).clamp(1.0, 4.0),
+            of_value,
             thresholds: self
                 .species
                 .iter()

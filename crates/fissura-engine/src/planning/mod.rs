@@ -7,6 +7,7 @@ mod layers;
 mod mouths;
 mod plan;
 mod spectra;
+mod tips;
 pub(crate) mod version_1;
 mod walls;
 
@@ -15,6 +16,7 @@ use crate::model::Model;
 use crate::problem::ConditionSet;
 use crate::support::Error;
 pub(crate) use plan::{FlowOnGrid, Plan, WARNING_CODES};
+pub(crate) use tips::sharpened;
 
 /// The plan of a new run, and the flow that it was made from.
 pub(crate) fn plan(

@@ -16,7 +16,7 @@ use crate::support::{Error, Interval};
 /// Two runs are compared at no more than this many times, since the finer must land on each.
 const MOST_ROWS: usize = 1000;
 /// How many times the usual effort is spent on an accuracy that was asked for in so many words.
-const WHEN_STATED: f64 = 20.0;
+const WHEN_STATED: f64 = 40.0;
 
 /// Setting a grid up and factoring it costs as much as this many solves.
 const SET_UP: usize = 200;
@@ -149,13 +149,19 @@ impl Simulation {
         unplanned: &Unplanned,
         goes_on: &mut dyn FnMut(&Self) -> bool,
     ) -> Result<(Option<Self>, Estimate), Halt> {
-        let mut rehearse = |plan: Plan, before: &Record| {
-            self.like(model, unplanned, plan)?
-                .rehearse(before, &mut || goes_on(self))
-        };
         let halved = |plan: &Plan| planning::halved(model, &unplanned.grid, plan);
-        let Rehearsal { mut record, .. } = rehearse(self.plan.clone(), &Record::default())?;
+        let prepare = |plan: &Plan| {
+            self.like(model, unplanned, plan.clone())
+                .map(Self::solved_ahead)
+        };
+        let mut goes_on = || goes_on(self);
         let (mut plan, mut before) = (halved(&self.plan)?, None::<(Plan, Estimate)>);
+        // The first two are needed in any case, and fill each other's pauses.
+        let (coarse, fine) = rayon::join(|| prepare(&self.plan), || prepare(&plan));
+        let (mut record, mut ready) = (
+            coarse?.rehearse(&Record::default(), &mut goes_on)?.record,
+            Some(fine),
+        );
         let is_stated = model.numerics.accuracy.is_some()
             || model
                 .solutes
@@ -163,11 +169,18 @@ impl Simulation {
                 .any(|solute| solute.threshold.is_some());
         let most_effort = MOST_EFFORT * if is_stated { WHEN_STATED } else { 1.0 };
         loop {
+            let run = ready
+                .take()
+                .unwrap_or_else(|| prepare(&plan))
+                .map_err(Halt::from);
             let Rehearsal {
                 run,
                 record: own,
                 matching,
-            } = match (rehearse(plan.clone(), &record), &before) {
+            } = match (
+                run.and_then(|run| run.rehearse(&record, &mut goes_on)),
+                &before,
+            ) {
                 (Err(Halt::Failed), Some((plan, estimate))) => {
                     return Ok((
                         Some(self.like(model, unplanned, plan.clone())?),
@@ -211,8 +224,31 @@ impl Simulation {
                 };
                 return Ok((Some(chosen), estimate));
             }
+            drop(run);
             (record, before, plan) = (own, Some((plan.clone(), estimate)), halved(&plan)?);
         }
+    }
+
+    /// In the Laplace domain, with all its points.
+    fn solved_ahead(mut self) -> Self {
+        self.model.probes.iter().for_each(|&at| _ = self.probe(at));
+        let Self {
+            model,
+            domain,
+            flow,
+            transport,
+            laplace,
+            ..
+        } = &mut self;
+        laplace.iter_mut().for_each(|laplace| {
+            laplace.rehearse(Setting {
+                model,
+                domain,
+                flow: &flow.now,
+                transport,
+            })
+        });
+        self
     }
 
     /// Runs to the end, and lands on the times of the run before.
@@ -227,25 +263,6 @@ impl Simulation {
             .iter()
             .map(|&at| self.probe(at).ok())
             .collect();
-        let Self {
-            model,
-            domain,
-            flow,
-            transport,
-            laplace,
-            ..
-        } = &mut self;
-        if !goes_on() {
-            return Err(Halt::Stopped);
-        }
-        laplace.iter_mut().for_each(|laplace| {
-            laplace.rehearse(Setting {
-                model,
-                domain,
-                flow: &flow.now,
-                transport,
-            })
-        });
         let (mut record, mut matching) = (Record::default(), Vec::new());
         record.ranges = vec![Interval::EMPTY; self.curve_count()];
         let mut note = |run: &Self| {

@@ -72,6 +72,11 @@ impl Simulation {
                     // Exact edges and pipes need no layers.
                     let mut simulation =
                         Self::planned(model, unplanned, planning::unrefined(model, grid))?;
+                    if let Some(plan) =
+                        planning::sharpened(model, grid, &simulation.domain, &simulation.flow.now)
+                    {
+                        simulation = Self::planned(model, unplanned, plan)?;
+                    }
                     match simulation.enter_laplace() {
                         Ok(()) => return Ok(simulation),
                         Err(hindrance) => hindrance,

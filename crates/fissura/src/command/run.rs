@@ -88,6 +88,7 @@ pub fn run(
             ),
             None => "Solved the steady state".to_owned(),
         };
+        crate::results::in_words(&case, &simulation, short).inspect(|words| note(words));
         note(&format!("{work}. The results are in {}", out.display()));
     }
     Ok(())

@@ -77,3 +77,36 @@ pub(super) fn summary(case: &Case, simulation: &Simulation) -> Json {
     summary["curves"] = curves.into();
     summary
 }
+
+/// The largest estimated error in words, for the terminal. None if no estimate was asked for.
+#[cfg(feature = "cli")]
+pub(crate) fn in_words(
+    case: &Case,
+    simulation: &Simulation,
+    short: fn(f64) -> String,
+) -> Option<String> {
+    let (accuracy, summary) = (simulation.accuracy(), summary(case, simulation));
+    let shares = summary["curves"]
+        .as_object()?
+        .iter()
+        .filter_map(|(column, share)| Some((column, share.as_f64()?)));
+    let largest = shares
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .filter(|(_, share)| *share > 0.0)
+        .map(|(column, share)| {
+            format!(
+                " The largest estimated error is {} of the peak or range of `{column}`.",
+                short(share)
+            )
+        });
+    let verdict = match (accuracy.met, accuracy.reason) {
+        (Some(true), _) => "is met".to_owned(),
+        (_, Some(reason)) => format!("is not known to be met: {reason}"),
+        _ => "is missed".to_owned(),
+    };
+    Some(format!(
+        "The accuracy of {} {verdict}.{}",
+        short(accuracy.asked?),
+        largest.unwrap_or_default()
+    ))
+}

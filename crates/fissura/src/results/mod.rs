@@ -23,6 +23,8 @@ use table::Table;
 use vtu::Fields;
 
 pub(crate) use checkpoint::Checkpoint;
+#[cfg(feature = "cli")]
+pub(crate) use errors::in_words;
 pub(crate) use folder::Folder;
 pub(crate) use report::{Report, write_report};
 pub(crate) use summary::{Seconds, summarise, write_summary};

@@ -186,10 +186,17 @@ fn a_changed_case_or_a_damaged_checkpoint_is_refused_and_nothing_is_lost() {
 
 #[test]
 fn stored_checkpoints_of_format_1_resume() {
-    for kind in KINDS
-        .into_iter()
-        .chain(["network", "lines", "barrier", "skew"])
-    {
+    // What release 0.1 stored at the end of each run. A new run would choose another grid.
+    for (kind, released) in [
+        ("saturated", 7.062210e-02),
+        ("transient", 1.026428e-01),
+        ("unsaturated", 7.019302e-01),
+        ("blocks", 2.914601e-01),
+        ("network", 6.532300e-03),
+        ("lines", 6.651729e-03),
+        ("barrier", 1.532587e-01),
+        ("skew", 6.079541e-01),
+    ] {
         let scratch = with_case(kind);
         scratch.write(
             "network.csv",
@@ -218,13 +225,7 @@ fn stored_checkpoints_of_format_1_resume() {
         assert!(rows.starts_with(&earlier_rows), "{kind}");
 
         // A later release may choose other steps, so the bytes need not agree.
-        let stored_mass = || scratch.summary()["solutes"]["tracer"]["stored"].as_f64();
-        let resumed = stored_mass().unwrap();
-        // A stored run of lines goes on by steps, on elements whose error a new one would not have.
-        let by_steps = ["numerics.integrator=mid-difference"];
-        scratch
-            .run(&by_steps[..usize::from(kind == "lines")])
-            .expect(0, &[]);
-        assert_close(resumed, stored_mass().unwrap(), 1e-3);
+        let resumed = scratch.summary()["solutes"]["tracer"]["stored"].as_f64();
+        assert_close(resumed.unwrap(), released, 1e-3);
     }
 }

@@ -262,10 +262,10 @@ impl Builder<'_> {
                 wall.inward.dot(&(dispersion * wall.inward)) * area * area / volume / 2.0
             };
             let conductances: Vec<f64> = self.species.iter().map(conductance).collect();
-            let mut hosts: Vec<usize> = self
-                .network
-                .pieces
-                .of(wall.line)
+            let mut hosts: Vec<usize> = wall
+                .line
+                .into_iter()
+                .flat_map(|line| self.network.pieces.of(line))
                 .map(|piece| self.network.stretches[piece].edge)
                 .collect();
             hosts.dedup();
@@ -280,7 +280,7 @@ impl Builder<'_> {
                     volume: volume / 2.0,
                     cells: &mut [wall.cell].into_iter(),
                 };
-                if self.add(pipe, &conductances) {
+                if self.add(pipe, &conductances) && !hosts.is_empty() {
                     self.problem.halos.push(Halo {
                         edge,
                         end: usize::from(water < 0.0),

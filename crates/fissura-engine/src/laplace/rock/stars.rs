@@ -124,25 +124,27 @@ impl Rock {
         }
         // In a strip all happens across the wall, from the fracture's exact profile.
         let wall = &network.wedges.walls[(element - tiles.cells.len()) / 2];
-        let (direction, ends) = (wall.inward * wall.inward.transpose(), grid.ends(wall.line));
-        let (along, from) = (
-            grid.edge_vector(ends),
-            place - Vector::from(grid.points[ends[0]]),
-        );
-        let foot = network.site(
-            wall.line,
-            (from.dot(&along) / along.norm_squared()).clamp(0.0, 1.0),
-        );
-        let inner =
-            corners.filter(|(site, ..)| wall.inner.iter().any(|&node| *site == Site::Node(node)));
-        let mut corners: Vec<_> = inner
+        let direction = wall.inward * wall.inward.transpose();
+        let mut corners: Vec<_> = corners
             .map(|(site, weight, span)| (site, weight, direction * span))
             .collect();
-        corners.push((
-            foot,
-            1.0 - corners.iter().map(|(_, weight, _)| weight).sum::<f64>(),
-            direction * -from,
-        ));
+        if let Some(line) = wall.line {
+            let ends = grid.ends(line);
+            let (along, from) = (
+                grid.edge_vector(ends),
+                place - Vector::from(grid.points[ends[0]]),
+            );
+            let foot = network.site(
+                line,
+                (from.dot(&along) / along.norm_squared()).clamp(0.0, 1.0),
+            );
+            corners.retain(|(site, ..)| wall.inner.iter().any(|&node| *site == Site::Node(node)));
+            corners.push((
+                foot,
+                1.0 - corners.iter().map(|(_, weight, _)| weight).sum::<f64>(),
+                direction * -from,
+            ));
+        }
         Surroundings {
             cell: wall.cell,
             corners,

@@ -34,11 +34,11 @@ pub(super) struct Wedge {
     pub reach: Vector,
 }
 
-/// A cell's side on a fracture that is no barrier.
+/// A cell's side on a fracture that is no barrier, or on a boundary that fixes a value.
 #[derive(Clone, Copy)]
 pub(super) struct Wall {
     pub cell: ElementId,
-    pub line: ElementId,
+    pub line: Option<ElementId>,
     pub ends: [NodeId; 2],
     /// The network's nodes of the wedges there.
     pub inner: [usize; 2],
@@ -74,10 +74,10 @@ impl Wedges {
             first,
             ..Self::default()
         };
-        if grid.cells().is_empty() || grid.lines().is_empty() {
+        if grid.cells().is_empty() {
             return wedges;
         }
-        let outline = wedges.part(grid);
+        let outline = wedges.part(domain);
         wedges.aim(grid, &outline);
         wedges.take_patches(domain);
         wedges
@@ -98,7 +98,8 @@ impl Wedges {
     }
 
     /// Finds the walls and the wedges. The result is the other sides that have one cell.
-    fn part(&mut self, grid: &Grid) -> Vec<(ElementId, [NodeId; 2])> {
+    fn part(&mut self, domain: &Domain) -> Vec<(ElementId, [NodeId; 2])> {
+        let grid = &domain.grid;
         // At a barrier, a line and the cells beside it may end on different copies of a node.
         let mut copies = UnionFind::new(grid.size());
         grid.links
@@ -109,7 +110,15 @@ impl Wedges {
         let open = grid
             .lines()
             .filter(|&line| grid.medium(line).normal_conductivity.is_none());
-        let lines: HashMap<_, _> = open.map(|line| (key(grid.ends(line)), line)).collect();
+        let regions = grid.regions.iter().zip(&domain.conditions);
+        let fixed =
+            regions.filter(|(_, set)| set.species.iter().any(|own| own.dirichlet().is_some()));
+        let fixed = fixed
+            .flat_map(|(region, _)| &region.edges)
+            .map(|&edge| (key(edge), None));
+        let lines: HashMap<_, _> = fixed
+            .chain(open.map(|line| (key(grid.ends(line)), Some(line))))
+            .collect();
         let mut is_on_wall = vec![false; grid.size()];
         lines
             .keys()
@@ -222,10 +231,9 @@ impl Wedges {
                 .map(|patch| patch.node)
                 .collect();
             let is_on_fracture = nodes.len() < 2
-                || self
-                    .walls
-                    .iter()
-                    .any(|wall| nodes.iter().all(|node| wall.ends.contains(node)));
+                || self.walls.iter().any(|wall| {
+                    wall.line.is_some() && nodes.iter().all(|node| wall.ends.contains(node))
+                });
             let holds = |cell: &ElementId| match region.at {
                 Some(_) => {
                     !is_on_fracture && nodes.iter().all(|node| grid.corners(*cell).contains(node))

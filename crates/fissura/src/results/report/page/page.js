@@ -101,6 +101,14 @@ function meshPanel({ edges, angles, aspect, counts }) {
     materials && table(["as solved on", "#elements", `#edges (${LENGTH})`, "#largest Peclet"], materials));
 }
 
+function accuracyPanel({ asked, met, reason, curves }) {
+  const verdict = met === null ? `is not known to be met: ${reason}` : met ? "is met" : "is missed";
+  const largest = Object.entries(curves).filter(([, share]) => share > 0).sort((a, b) => b[1] - a[1]).slice(0, 10);
+  return html("section", {}, heading("Accuracy"),
+    html("div", {}, `The accuracy of ${percent(asked)} ${verdict}.`),
+    largest.length > 0 && table(["curve", "#largest error, of its peak or range"], largest.map(([column, share]) => [column, percent(share)])));
+}
+
 function schemePanel(schemes) {
   const rows = Object.entries(schemes).map(([topic, { choice, reason }]) => [topic.replaceAll("_", " "), choice, reason]);
   return html("section", {}, heading("Schemes"), table(["topic", "choice", "reason"], rows));
@@ -121,6 +129,7 @@ function build() {
       chartPanel("profiles", "Profiles", "distance", LENGTH),
       decodeCurves("stores").some(({ ys }) => ys.some((value) => value !== ys[0])) && chartPanel("stores", "Storage", "time", TIME),
     ],
+    summary.accuracy?.asked > 0 && accuracyPanel(summary.accuracy),
     budgets?.length > 0 && budgetPanel(budgets),
     summary.network && clusterPanel(summary.network),
     summary.conductivity && conductivityPanel(summary.conductivity),
