@@ -5,11 +5,11 @@
 //! so where there are too many, near ones are joined and the series mends what it can of that.
 
 use crate::algebra::Algebra;
-use crate::columns::{Column, Columns, Part};
+use crate::columns::{Column, Columns};
 use crate::graph::{Lists, blocks};
 use crate::jumps::{Arrivals, Jump, keep_largest_rounded, merged};
 use crate::lanes::Lanes;
-use crate::problem::{LoadKind, Medium, Problem, Site};
+use crate::problem::{LoadKind, Medium, Part, Problem, Site};
 use crate::triangular::Triangular;
 use crate::walls::reactions;
 

@@ -1,26 +1,6 @@
 //! The curves of a solution, and their order.
 
-use crate::problem::Problem;
-
-/// Where solute is held.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Part {
-    /// In the fractures' water, and sorbed there.
-    Fractures,
-    /// In their walls.
-    Walls,
-    /// In meshed rock.
-    Rock,
-    /// In its blocks.
-    Blocks,
-}
-
-pub(crate) const PARTS: usize = Part::ALL.len();
-
-impl Part {
-    /// In the order of their numbers.
-    pub const ALL: [Self; 4] = [Self::Fractures, Self::Walls, Self::Rock, Self::Blocks];
-}
+use crate::problem::{PARTS, Part, Problem};
 
 /// One curve of one member.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -36,14 +36,14 @@ pub struct Scale {
 
 impl Goal {
     /// The share of the largest transform below which a node cannot matter. The inversion may
-    /// amplify it some 1e4 times.
+    /// amplify it some 1e4 times, and budgets are to close to 1e-9.
     pub(crate) fn faint(&self) -> f64 {
         let shares = self
             .thresholds
             .iter()
             .zip(&self.given)
             .filter_map(|(threshold, given)| Some((*threshold)? / given));
-        1e-6 * shares.fold(FLOOR, f64::min)
+        5e-8 * shares.fold(FLOOR, f64::min)
     }
 
     /// The error allowed at a value.

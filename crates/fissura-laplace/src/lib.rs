@@ -7,7 +7,7 @@
 //! | Stage | Modules |
 //! |---|---|
 //! | What the caller describes | `problem`, `signal` |
-//! | The solution at Laplace points | `edge`, `walls`, `elimination`, `transform`, `point`, `reading`, `horizon`, on the numbers of `lanes` and `triangular` |
+//! | The solution at Laplace points | `edge`, `walls`, `elimination`, `transform`, `point`, `reading`, `solving`, `horizon`, on the numbers of `lanes` and `triangular` |
 //! | Back to time | `filter`, `table`, `arrivals`, `jumps`, `response` |
 //! | What the caller reads | `solution`, `rows`, `snapshot`, `steady` |
 
@@ -30,17 +30,19 @@ mod rows;
 mod signal;
 mod snapshot;
 mod solution;
+mod solving;
 mod steady;
 mod table;
 mod transform;
 mod triangular;
 mod walls;
+mod workspace;
 
-pub use columns::{Column, Part};
+pub use columns::Column;
 pub use goal::{Goal, Scale};
 pub use problem::{
     Account, Arm, Channel, Edge, FixedNode, Halo, Link, Load, LoadKind, Medium, Member, Parent,
-    Problem, Share, Site, Star, Transfer, WallMedium,
+    Part, Problem, Share, Site, Star, Transfer, WallMedium,
 };
 pub use rows::{Period, place_rows};
 pub use signal::{Change, Signal};

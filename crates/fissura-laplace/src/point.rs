@@ -1,13 +1,14 @@
 //! The equations of the whole network at four Laplace points, and their solution.
 
 use crate::algebra::Algebra;
-use crate::columns::{PARTS, Part};
+
 use crate::edge::{End, Modes};
 use crate::elimination::System;
 use crate::lanes::Lanes;
-use crate::problem::{Edge, Load, LoadKind, Medium, Problem, Site};
-use crate::transform::{Active, Transform, Wanted, Work};
+use crate::problem::{Edge, Load, LoadKind, Medium, PARTS, Part, Problem, Site};
+use crate::transform::{Active, Transform, Wanted};
 use crate::walls::{Walls, reactions};
+use crate::workspace::Work;
 
 /// The equations at one set of Laplace points.
 pub(crate) struct Point<'a, T> {

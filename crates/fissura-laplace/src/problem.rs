@@ -4,7 +4,6 @@
 
 use std::sync::Arc;
 
-use crate::columns::Part;
 use crate::graph::Lists;
 use crate::signal::Signal;
 
@@ -37,6 +36,26 @@ pub struct Problem {
     pub probes: Vec<Site>,
     /// The end of the run.
     pub end: f64,
+}
+
+/// Where solute is held.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    /// In the fractures' water, and sorbed there.
+    Fractures,
+    /// In their walls.
+    Walls,
+    /// In meshed rock.
+    Rock,
+    /// In its blocks.
+    Blocks,
+}
+
+pub(crate) const PARTS: usize = Part::ALL.len();
+
+impl Part {
+    /// In the order of their numbers.
+    pub const ALL: [Self; 4] = [Self::Fractures, Self::Walls, Self::Rock, Self::Blocks];
 }
 
 /// A stretch of fracture, or a pipe of rock, whose properties and discharge are constant.

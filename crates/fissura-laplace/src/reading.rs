@@ -1,11 +1,11 @@
 //! What is read from the nodes' transforms: the concentration at any site, and the columns.
 
 use crate::algebra::Algebra;
-use crate::columns::{Column, Columns, PARTS, Part};
+use crate::columns::{Column, Columns};
 use crate::edge::{Modes, are_felt};
 use crate::lanes::Lanes;
 use crate::point::{Particular, Point, Replaced};
-use crate::problem::{Load, LoadKind, Site, Star};
+use crate::problem::{Load, LoadKind, PARTS, Part, Site, Star};
 
 /// One edge under one channel.
 struct Profile<T> {

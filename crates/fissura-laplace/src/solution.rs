@@ -222,16 +222,6 @@ impl Solution {
             }
             self.response.grow(&wanted);
         }
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "{:?}",
-                self.response
-                    .bands
-                    .iter()
-                    .map(|b| b.points())
-                    .collect::<Vec<_>>()
-            );
-        }
         self.noise = self.response.noise();
         self.response.horizons.whole.rest();
     }

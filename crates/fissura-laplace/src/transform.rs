@@ -1,24 +1,17 @@
-//! The whole network at four Laplace points: its equations, their solution, and what is read from it.
+//! What the network's equations have in common at all Laplace points: their edges, and their order.
 //!
 //! Water balances at every node, so its equation needs no term for advection:
 //! what disperses into its edges + inflow × c = its load.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
-use crate::algebra::Algebra;
-use crate::columns::{PARTS, Part};
 use crate::edge::are_felt;
-use crate::elimination::{Dependence, Elimination, System};
+use crate::elimination::{Dependence, Elimination};
 use crate::filter::Line;
 use crate::graph::Lists;
-use crate::lanes::{Lanes, vectorised};
-use crate::point::Point;
-use crate::problem::{Edge, Load, Medium, Problem, Site};
-use crate::triangular::Triangular;
 
-/// The nodes' transforms are kept up to this many bytes, so that fields need no second solve.
-const MOST_KEPT: usize = 128 << 20;
+use crate::problem::{Edge, Load, Medium, PARTS, Part, Problem, Site};
+use crate::workspace::Memory;
 
 /// An edge that takes part, with the slots of its ends' couplings.
 pub(crate) struct Active {
@@ -51,20 +44,11 @@ pub(crate) struct Transform {
     /// For each edge of a fracture, its halos.
     pub halos_of_edge: Lists,
     /// Whether each part holds anything, and the number of edges up to the last that has halos.
-    parts: [bool; PARTS],
-    hosts: usize,
+    pub parts: [bool; PARTS],
+    pub hosts: usize,
     /// Whether it is so costly that its solutions are kept: those of the two oldest bands in meshed rock.
-    is_kept: bool,
-    memory: Arc<Memory>,
-}
-
-/// What the transforms of one problem share.
-#[derive(Default)]
-struct Memory {
-    /// Workspaces that no thread is using.
-    spare: Mutex<Vec<Workspace>>,
-    /// The rows' values of one solute in meshed rock, by the bits of the first Laplace point.
-    kept: Mutex<HashMap<[u64; 2], Arc<[Lanes]>>>,
+    pub is_kept: bool,
+    pub memory: Arc<Memory>,
 }
 
 /// What matters at the Laplace points whose real part is no less than some damping.
@@ -73,19 +57,6 @@ pub(crate) struct Extent<'a> {
     pub damping: f64,
     /// Whether anything worth following gets to each node.
     pub is_reached: &'a (dyn Fn(usize) -> bool + Sync),
-}
-
-enum Workspace {
-    Single(Work<Lanes>),
-    Chain(Work<Triangular>),
-}
-
-pub(crate) struct Work<T> {
-    pub system: System<T>,
-    /// For each part that there is, the amount in it for each unit of a row's concentration.
-    pub weights: [Vec<T>; PARTS],
-    /// For each edge of a fracture that has halos: what they add to G, then to each channel's f.
-    pub drawn: Vec<T>,
 }
 
 /// What is to be read.
@@ -201,14 +172,6 @@ impl Transform {
         let links: Vec<_> = (0..problem.links.len()).map(of_link).collect();
 
         let elimination = Elimination::new(&problem.points, &dependences);
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "damping {:.1} edges {} work {} ",
-                extent.damping * problem.end,
-                edges.len(),
-                elimination.work()
-            );
-        }
         let row = |node: usize| elimination.rows[node] as usize;
         let slots = |own: [Option<usize>; 2]| own.map(|own| Some(elimination.slots[own?]));
         let mut active: Vec<_> = edges
@@ -287,81 +250,5 @@ impl Transform {
             } else {
                 1.0
             }
-    }
-
-    /// Frees the workspaces.
-    pub fn rest(&self) {
-        self.memory
-            .spare
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .clear();
-    }
-
-    /// The transforms of the responses to a unit step of each channel's signal.
-    pub fn solve(&self, problem: &Problem, s: Lanes, wanted: Wanted) -> Vec<Lanes> {
-        let (key, kept) = ([s.re[0], s.im[0]].map(f64::to_bits), || {
-            self.memory
-                .kept
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-        });
-        let known = kept().get(&key).cloned();
-        if let (Wanted::Sites(sites), Some(values)) = (wanted, known) {
-            return vectorised(
-                #[inline(always)]
-                || Point::new(self, problem, s).at_sites(&values, sites),
-            );
-        }
-        let spare = || {
-            self.memory
-                .spare
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-        };
-        let known = spare().pop();
-        let mut workspace = known.unwrap_or_else(|| match problem.members.len() {
-            1 => Workspace::Single(Work::new()),
-            _ => Workspace::Chain(Work::new()),
-        });
-        let values = match &mut workspace {
-            Workspace::Single(work) => vectorised(
-                #[inline(always)]
-                || Point::new(self, problem, s).solve(self.fit(problem, work), wanted),
-            ),
-            Workspace::Chain(work) => vectorised(
-                #[inline(always)]
-                || Point::new(self, problem, s).solve(self.fit(problem, work), wanted),
-            ),
-        };
-        if let (Workspace::Single(work), true) = (&workspace, s.im[0] != 0.0 && self.is_kept) {
-            let values = &work.system.values[..];
-            if (kept().len() + 1) * size_of_val(values) <= MOST_KEPT {
-                let copy = values.into();
-                kept().insert(key, copy);
-            }
-        }
-        spare().push(workspace);
-        values
-    }
-
-    fn fit<'a, T: Algebra>(&self, problem: &Problem, work: &'a mut Work<T>) -> &'a mut Work<T> {
-        let (zero, channels) = (T::zero(problem.members.len()), problem.channels.len());
-        self.elimination.fit(&mut work.system, &zero, channels);
-        for (weights, holds) in work.weights.iter_mut().zip(self.parts) {
-            weights.resize(usize::from(holds) * self.inflow.len(), zero.clone());
-        }
-        work.drawn.resize(self.hosts * (1 + channels), zero);
-        work
-    }
-}
-
-impl<T> Work<T> {
-    fn new() -> Self {
-        Self {
-            system: System::default(),
-            weights: Default::default(),
-            drawn: Vec::new(),
-        }
     }
 }

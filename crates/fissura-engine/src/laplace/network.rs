@@ -147,7 +147,7 @@ impl Network {
         network
             .points
             .extend(network.wedges.nodes().map(|node| domain.grid.points[node]));
-        network.directions = directions(domain, &network.wedges);
+        network.directions = directions(domain);
         network
     }
 

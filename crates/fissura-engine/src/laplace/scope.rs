@@ -66,6 +66,14 @@ pub(crate) fn check(
                 .any(|own| own.model == BlockModel::Dykhuizen),
             Hindrance("Dykhuizen's exchange is not linear"),
         ),
+        // It may describe a rim far thinner than a halo's pipe, which wall layers do resolve.
+        (
+            !grid.lines().is_empty()
+                && grid
+                    .cells()
+                    .any(|cell| grid.medium(cell).has_transport_formula),
+            Hindrance("a formula gives a transport property of the rock beside fractures"),
+        ),
         (
             has_rock && starts_unevenly,
             Hindrance("an initial value varies in meshed rock"),

@@ -36,6 +36,8 @@ pub(crate) struct Medium {
     pub part: Part,
     /// Whether any of its properties is a formula, taken at one point.
     pub has_formula: bool,
+    /// And whether any of those is a property of transport, and not of flow.
+    pub has_transport_formula: bool,
     pub width: f64,
     pub conductivity: Tensor,
     pub porosity: f64,

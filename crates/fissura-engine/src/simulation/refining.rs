@@ -18,8 +18,8 @@ const MOST_ROWS: usize = 1000;
 /// How many times the usual effort is spent on an accuracy that was asked for in so many words.
 const WHEN_STATED: f64 = 40.0;
 
-/// Setting a grid up and factoring it costs as much as this many solves.
-const SET_UP: usize = 200;
+/// A grid costs at least this many solves, and in the Laplace domain about as many.
+const LEAST_SOLVES: usize = 500;
 
 /// A run that has been gone through once.
 struct Rehearsal {
@@ -133,6 +133,19 @@ impl Simulation {
         })
     }
 
+    /// The unknowns times the solves of the next finer run, once this one is over.
+    fn effort_of_next(&self) -> f64 {
+        let work = self.work();
+        // There are twice the steps, they are taken twice, and they cost more than their solves.
+        let solves = if work.steps > 0 {
+            8 * (work.solves + work.flow_solves)
+        } else {
+            0
+        };
+        (self.halved_nodes() / self.domain.grid.size() * work.unknowns) as f64
+            * solves.max(LEAST_SOLVES) as f64
+    }
+
     fn halved_nodes(&self) -> usize {
         self.domain.grid.size()
             * if self.domain.grid.cells().is_empty() {
@@ -206,13 +219,7 @@ impl Simulation {
                 }
             }
             let estimate = comparison.of_fine(before.as_ref().map(|(_, estimate)| estimate));
-            let work = run.work();
-            // Steps get shorter with the grid, where Laplace points stay.
-            let growth = (run.halved_nodes() / run.domain.grid.size()) as f64
-                * if work.steps > 0 { 2.0 } else { 1.0 };
-            let effort =
-                growth * work.unknowns as f64 * (work.solves + work.flow_solves).max(SET_UP) as f64;
-            if effort > most_effort
+            if run.effort_of_next() > most_effort
                 || run.halved_nodes() > MOST_NODES
                 || estimate.missed().all(|curve| estimate.is_stalled(curve))
             {

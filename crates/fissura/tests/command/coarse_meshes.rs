@@ -149,6 +149,7 @@ fn flushing_mirrors_filling() {
             boundary.left = {{ head = 10{inflow} }}
             boundary.right.head = 0
             solute.c.initial = {initial}
+            numerics.accuracy = false
             time.end = 100
             probe.joint.at = [5, 0]
         "#)).last("probes.csv", "joint.c")

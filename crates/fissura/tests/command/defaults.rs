@@ -1,8 +1,8 @@
-//! Random networks with no numerical setting: their accuracy, and how much work they take.
+//! Random networks with no numerical setting: their accuracy, and the settings that are warned of.
 
 use crate::support::{Scratch, assert_close};
 
-/// The solute in the model, the outflow's concentration at each output, and the number of solves.
+/// The solute in the model, the outflow's concentration at each output, and the number of steps.
 fn outcome(overrides: &[&str]) -> (f64, Vec<f64>, u64) {
     let scratch = Scratch::new();
     scratch
@@ -27,15 +27,15 @@ fn outcome(overrides: &[&str]) -> (f64, Vec<f64>, u64) {
     (
         number("stored"),
         curve,
-        summary["work"]["solves"].as_u64().unwrap(),
+        summary["work"]["steps"].as_u64().unwrap(),
     )
 }
 
 const GALERKIN: &str = "numerics.advection=galerkin";
 
-fn assert_near_a_finer_mesh(dispersivity: &str, stored_within: f64, most_solves: u64) {
+fn assert_near_a_finer_mesh(dispersivity: &str, stored_within: f64) {
     let dispersivity = format!("fracture.fractures.dispersivity={dispersivity}");
-    let (stored, curve, solves) = outcome(&[&dispersivity]);
+    let (stored, curve, steps) = outcome(&[&dispersivity]);
     let (expected_stored, expected, _) = outcome(&[&dispersivity, GALERKIN, "mesh.size=0.5"]);
     assert_close(stored, expected_stored, stored_within);
     assert!(curve.len() == 4 && expected[3] > 0.5);
@@ -45,17 +45,17 @@ fn assert_near_a_finer_mesh(dispersivity: &str, stored_within: f64, most_solves:
             "{found} in place of {expected}"
         );
     }
-    assert!(solves < most_solves, "{solves} solves");
+    assert_eq!(steps, 0);
 }
 
 #[test]
-fn a_dispersive_network_is_bounded_with_hardly_a_step() {
-    assert_near_a_finer_mesh("1.5", 0.02, 200);
+fn a_dispersive_network_is_bounded_and_needs_no_steps() {
+    assert_near_a_finer_mesh("1.5", 0.02);
 }
 
 #[test]
-fn steps_do_not_chase_flux_correction_in_a_network_with_little_dispersion() {
-    assert_near_a_finer_mesh("0.05", 0.05, 2000);
+fn so_is_a_network_with_little_dispersion() {
+    assert_near_a_finer_mesh("0.05", 0.05);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The command, driven as a user drives it.
 
+mod accuracy;
 mod analytic;
 mod bad_input;
 mod blocks;

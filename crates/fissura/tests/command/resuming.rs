@@ -21,6 +21,16 @@ fn with_case(kind: &str) -> Scratch {
     Scratch::with_case(&std::fs::read_to_string(fixture(kind).with_extension("toml")).unwrap())
 }
 
+/// The same on its first grid. Only one kind is estimated and refined, which takes far longer.
+fn quick_case(kind: &str) -> Scratch {
+    let numerics = if kind == "blocks" {
+        ""
+    } else {
+        "[numerics]\naccuracy = false\n"
+    };
+    Scratch::with_case(&(with_case(kind).read("case.toml") + numerics))
+}
+
 /// Every table and field, by its name within the folder.
 fn results(scratch: &Scratch, folder: &str) -> BTreeMap<String, Vec<u8>> {
     let files = scratch.snapshot(folder).into_iter().map(|(path, bytes)| {
@@ -63,7 +73,7 @@ fn unbroken(scratch: &Scratch) -> (BTreeMap<String, Vec<u8>>, Duration) {
 #[test]
 fn a_run_stopped_at_output_12_of_25_resumes_to_the_same_bytes() {
     for kind in KINDS {
-        let scratch = with_case(kind);
+        let scratch = quick_case(kind);
         stop_after(&scratch, 12);
         assert_eq!(scratch.summary()["status"], "interrupted");
         // A mark in a finished file shows that it is not simply made again.
@@ -91,7 +101,7 @@ fn a_run_stopped_at_output_12_of_25_resumes_to_the_same_bytes() {
 
 #[test]
 fn unsaturated_flow_on_skew_cells_resumes_to_the_same_bytes() {
-    let case = with_case("unsaturated").read("case.toml");
+    let case = quick_case("unsaturated").read("case.toml");
     let skew = case.replace("conductivity = 0.8", "conductivity = [3, 0.8, 1.2]");
     assert_ne!(skew, case);
     let scratch = Scratch::with_case(&skew);
@@ -124,7 +134,7 @@ fn crossed_barriers_resume_to_the_same_bytes() {
 #[test]
 fn a_run_killed_at_any_moment_resumes_to_the_same_bytes() {
     for kind in KINDS {
-        let scratch = with_case(kind);
+        let scratch = quick_case(kind);
         let (expected, duration) = unbroken(&scratch);
         for share in [0.13, 0.41, 0.29] {
             let mut child = scratch
@@ -156,7 +166,7 @@ fn a_run_killed_at_any_moment_resumes_to_the_same_bytes() {
 
 #[test]
 fn a_changed_case_or_a_damaged_checkpoint_is_refused_and_nothing_is_lost() {
-    let scratch = with_case("saturated");
+    let scratch = quick_case("saturated");
     stop_after(&scratch, 3);
     let before = scratch.snapshot("case.out");
     scratch

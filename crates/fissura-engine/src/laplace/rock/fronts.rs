@@ -6,7 +6,6 @@ use std::collections::BinaryHeap;
 use fissura_elements::{Tensor, Vector};
 use rayon::prelude::*;
 
-use super::wedges::Wedges;
 use crate::fem::Domain;
 use crate::grid::{Grid, inlet_nodes};
 use crate::support::{ElementId, NodeId, centre};
@@ -14,36 +13,35 @@ use crate::support::{ElementId, NodeId, centre};
 type Segment = [NodeId; 2];
 
 /// For each cell, n nᵀ for that direction n. Where several are about as near, it is their mean.
-pub(in crate::laplace) fn directions(domain: &Domain, wedges: &Wedges) -> Vec<Tensor> {
+pub(in crate::laplace) fn directions(domain: &Domain) -> Vec<Tensor> {
     let grid = &domain.grid;
     if grid.cells().is_empty() {
         return Vec::new();
     }
-    let nearest = nearest_segments(domain);
-    let mut of_wedges = vec![[None; 2]; wedges.all.len()];
-    for wall in &wedges.walls {
-        for node in wall.inner {
-            let own = &mut of_wedges[node - wedges.first];
-            own[usize::from(own[0].is_some())] = Some(wall.ends);
-        }
-    }
+    let (segments, mut meeting) = (segments(domain), vec![Vec::new(); grid.size()]);
+    segments
+        .iter()
+        .for_each(|&segment| segment.iter().for_each(|&end| meeting[end].push(segment)));
+    let nearest = nearest_segments(domain, &segments);
     let of_cell = |cell: ElementId| {
         let middle = centre(&grid.points, &grid.elements[cell]).into();
-        let corners = wedges.corners[cell.0].iter().take(grid.corners(cell).len());
-        let segments = corners.flat_map(|&node| {
-            node.checked_sub(wedges.first)
-                .map_or_else(|| [nearest[node], None], |wedge| of_wedges[wedge])
-        });
-        let offsets = segments
-            .flatten()
-            .map(|segment| offset(grid, segment, middle));
+        // A corner may be as near to the next segment as to its own, and the cell nearer.
+        let ends = grid
+            .corners(cell)
+            .into_iter()
+            .flat_map(|node| nearest[node])
+            .flatten();
+        let mut near: Vec<Segment> = ends.flat_map(|end| &meeting[end]).copied().collect();
+        near.sort_unstable();
+        near.dedup();
+        let offsets = near.iter().map(|&segment| offset(grid, segment, middle));
         let least = offsets
             .clone()
             .map(|offset| offset.norm_squared())
             .fold(f64::INFINITY, f64::min);
         // A high power leaves only those that are all but tied with the nearest.
         let sum: Tensor = offsets
-            .map(|offset| offset * offset.transpose() * (least / offset.norm_squared()).powi(8))
+            .map(|offset| offset * offset.transpose() * (least / offset.norm_squared()).powi(16))
             .sum();
         if sum.trace() > 0.0 {
             sum / sum.trace()
@@ -58,8 +56,8 @@ pub(in crate::laplace) fn directions(domain: &Domain, wedges: &Wedges) -> Vec<Te
         .collect()
 }
 
-/// Each node takes the nearest of its neighbours' segments, outward from the segments themselves.
-fn nearest_segments(domain: &Domain) -> Vec<Option<Segment>> {
+/// The fractures and the inlets, with a point as a segment of no length.
+fn segments(domain: &Domain) -> Vec<Segment> {
     let grid = &domain.grid;
     let inlets = grid
         .regions
@@ -70,15 +68,23 @@ fn nearest_segments(domain: &Domain) -> Vec<Option<Segment>> {
         .lines()
         .map(|line| grid.ends(line))
         .chain(inlets.flat_map(|(region, _)| region.edges.iter().copied()));
-    let segments = lines.chain(
-        inlet_nodes(grid, &domain.conditions)
-            .into_iter()
-            .map(|node| [node; 2]),
-    );
+    lines
+        .chain(
+            inlet_nodes(grid, &domain.conditions)
+                .into_iter()
+                .map(|node| [node; 2]),
+        )
+        .collect()
+}
+
+/// Each node takes the nearest of its neighbours' segments, outward from the segments themselves.
+fn nearest_segments(domain: &Domain, segments: &[Segment]) -> Vec<Option<Segment>> {
+    let grid = &domain.grid;
     let (mut nearest, mut distances) = (vec![None; grid.size()], vec![f64::INFINITY; grid.size()]);
     let mut front = BinaryHeap::new();
     let mut offers: Vec<(NodeId, Segment)> = segments
-        .flat_map(|segment| segment.map(|node| (node, segment)))
+        .iter()
+        .flat_map(|&segment| segment.map(|node| (node, segment)))
         .collect();
     loop {
         for (node, segment) in offers.drain(..) {

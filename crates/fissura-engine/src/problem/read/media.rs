@@ -156,7 +156,8 @@ fn read_media(
         }
     };
     medium.material = material;
-    medium.has_formula = reader.has_formula;
+    (medium.has_formula, medium.has_transport_formula) =
+        (reader.has_formula, reader.has_transport_formula);
     soil::add_curves(&mut medium, "retention", retention.as_ref(), model, reader);
     let macropores = rock.and_then(|rock| {
         Some(soil::macropores(
@@ -235,6 +236,7 @@ fn rock_medium(rock: &Rock, model: &Model, needs: Needs, reader: &mut ValueReade
         interface: None,
         material: 0,
         has_formula: false,
+        has_transport_formula: false,
         part: Part::Rock,
         width: 1.0,
         conductivity,
@@ -282,6 +284,7 @@ fn fracture_medium(
             .map(|value| reader.number("normal_conductivity", value, Range::NotNegative)),
         material: 0,
         has_formula: false,
+        has_transport_formula: false,
         part: Part::Fractures,
         curves: None,
         interface: None,

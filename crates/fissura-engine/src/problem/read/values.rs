@@ -75,6 +75,8 @@ pub(super) struct ValueReader<'a> {
     pub varies: bool,
     /// Whether any of it came from a formula.
     pub has_formula: bool,
+    /// And whether any of that is a property of transport, and not of flow.
+    pub has_transport_formula: bool,
     /// Where formulas are evaluated: the element's centre, unless a piece of it is meant.
     pub place: Point,
 }
@@ -93,6 +95,7 @@ impl<'a> ValueReader<'a> {
             problems,
             varies: false,
             has_formula: false,
+            has_transport_formula: false,
             place: member.map_or([f64::NAN; 2], |member| {
                 centre(mesh.points(), &member.element)
             }),
@@ -129,7 +132,10 @@ impl<'a> ValueReader<'a> {
                         self.field(name, field, member.index) * scale
                     }
                     _ => {
-                        self.has_formula = true;
+                        // A prescribed flux is kept as a formula, and taken wherever it is needed.
+                        self.has_formula |= name != "darcy_flux";
+                        self.has_transport_formula |=
+                            !["darcy_flux", "conductivity", "storage"].contains(&name);
                         value.at(self.place, Moment::START)
                     }
                 };

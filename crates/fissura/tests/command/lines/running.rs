@@ -65,17 +65,11 @@ fn what_it_cannot_take_goes_by_steps_and_is_refused_by_name() {
                 .unwrap()
                 .contains(cause)
         );
-        assert!(summary["accuracy"]["met"].is_null() && summary["accuracy"]["reason"].is_string());
+        assert!(summary["accuracy"]["met"].is_boolean());
         scratch
             .run(&[overrides, &["numerics.integrator=laplace"]].concat())
             .expect(2, &["integrator", cause]);
-        scratch
-            .run(&[overrides, &["numerics.accuracy=0.01"]].concat())
-            .expect(2, &["accuracy"]);
     }
-    Scratch::with_case(COLUMN)
-        .run(&["numerics.integrator=laplace"])
-        .expect(2, &["the rock is meshed"]);
 }
 
 #[test]
