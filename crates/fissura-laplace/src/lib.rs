@@ -7,7 +7,7 @@
 //! | Stage | Modules |
 //! |---|---|
 //! | What the caller describes | `problem`, `signal` |
-//! | The solution at Laplace points | `edge`, `walls`, `elimination`, `transform`, `point`, `reading`, `solving`, `horizon`, on the numbers of `lanes` and `triangular` |
+//! | The solution at Laplace points | `edge`, `tie`, `walls`, `elimination`, `transform`, `point`, `reading`, `solving`, `horizon`, on the numbers of `lanes` and `triangular` |
 //! | Back to time | `filter`, `table`, `arrivals`, `jumps`, `response` |
 //! | What the caller reads | `solution`, `rows`, `snapshot`, `steady` |
 
@@ -33,6 +33,7 @@ mod solution;
 mod solving;
 mod steady;
 mod table;
+mod tie;
 mod transform;
 mod triangular;
 mod walls;

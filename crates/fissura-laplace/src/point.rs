@@ -6,6 +6,7 @@ use crate::edge::{End, Modes};
 use crate::elimination::System;
 use crate::lanes::Lanes;
 use crate::problem::{Edge, Load, LoadKind, Medium, PARTS, Part, Problem, Site};
+use crate::tie::tie;
 use crate::transform::{Active, Transform, Wanted};
 use crate::walls::{Walls, reactions};
 use crate::workspace::Work;
@@ -236,12 +237,21 @@ impl<'a, T: Algebra> Point<'a, T> {
             channels,
         ) = (active, amounts.len());
         let (mut uptake, parts) = (self.uptake(own, media), own.parts());
-        let drawn = work.drawn.get(active.edge * (1 + channels)).cloned();
+        let first = active.edge * (2 + channels);
+        let drawn = work.drawn.get(first).cloned();
         drawn.iter().for_each(
             #[inline(always)]
             |drawn| uptake.rate.add(drawn),
         );
-        let ends = Modes::new(
+        let tied = active.is_tied.then(
+            #[inline(always)]
+            || [uptake.rate.clone(), work.drawn[first + 1].clone()],
+        );
+        tied.iter().for_each(
+            #[inline(always)]
+            |[_, tie]| uptake.rate.add(tie),
+        );
+        let mut ends = Modes::new(
             own,
             media,
             self.problem.end,
@@ -249,6 +259,13 @@ impl<'a, T: Algebra> Point<'a, T> {
             slots[0].is_some(),
         )
         .ends();
+        let rest = T::one(media.len())
+            .scaled(own.length)
+            .minus(&ends[0].weight.plus(&ends[1].weight));
+        let feeds = match &tied {
+            Some([alone, with]) => tie(&mut ends, own.length, [alone, with], &rest),
+            None => [ends[0].sink.clone(), ends[1].sink.clone()],
+        };
         let halo = active.halo.map(|halo| &self.problem.halos[halo as usize]);
         for side in 0..2 {
             let (
@@ -266,9 +283,10 @@ impl<'a, T: Algebra> Point<'a, T> {
             match halo {
                 Some(halo) if halo.end == side => {
                     in_rock[row].add_product(&self.lifetimes, &sink.scaled(-1.0));
-                    let spread = sink.scaled(self.per_length(&halo.hosts));
+                    let share = self.per_length(&halo.hosts);
                     for host in &halo.hosts {
-                        work.drawn[host * (1 + channels)].add(&spread);
+                        work.drawn[host * (2 + channels)].add(&sink.scaled(share));
+                        work.drawn[host * (2 + channels) + 1].add(&coupling.scaled(share));
                     }
                 }
                 _ => work.system.sinks[row].add(sink),
@@ -282,7 +300,7 @@ impl<'a, T: Algebra> Point<'a, T> {
             }
         }
         if active.has_loads {
-            self.add_edge_loads(active, &uptake, &ends, work, amounts);
+            self.add_edge_loads(active, &uptake, (&feeds, &rest), work, amounts);
         }
     }
 
@@ -295,45 +313,42 @@ impl<'a, T: Algebra> Point<'a, T> {
             .sum::<f64>()
     }
 
+    /// `feeds` and `rest` are what the nodes are given, and the integral along the edge, for each unit of G⁻¹ f.
     #[inline(always)]
     fn add_edge_loads(
         &self,
         active: &Active,
         uptake: &Uptake<T>,
-        ends: &[End<T>; 2],
+        (feeds, rest): (&[T; 2], &T),
         work: &mut Work<T>,
         amounts: &mut [[T; PARTS]],
     ) {
         let (own, channels) = (&active.own, amounts.len());
         let (parts, first) = (
             own.parts().map(|part| part as usize),
-            active.edge * (1 + channels),
+            active.edge * (2 + channels),
         );
         let halo = active.halo.map(|halo| &self.problem.halos[halo as usize]);
         for (channel, amounts) in amounts.iter_mut().enumerate() {
-            let drawn = work.drawn.get(first + 1 + channel);
+            let drawn = work.drawn.get(first + 2 + channel);
             let Some(Particular { level, sealed }) =
                 self.particular(active.edge, channel, uptake, drawn)
             else {
                 continue;
             };
-            for (side, (end, row)) in ends.iter().zip(active.rows).enumerate() {
+            for (side, (feed, row)) in feeds.iter().zip(active.rows).enumerate() {
                 match halo {
                     Some(halo) if halo.end == side => {
-                        let spread = end.sink.scaled(self.per_length(&halo.hosts));
+                        let spread = feed.scaled(self.per_length(&halo.hosts));
                         for host in &halo.hosts {
-                            work.drawn[host * (1 + channels) + 1 + channel]
+                            work.drawn[host * (2 + channels) + 2 + channel]
                                 .add_product(&spread, &level);
                         }
                     }
-                    _ => {
-                        work.system.values[row * channels + channel].add_product(&end.sink, &level)
-                    }
+                    _ => work.system.values[row * channels + channel].add_product(feed, &level),
                 }
             }
-            let integral = level
-                .scaled(own.length)
-                .minus(&ends[0].weight.plus(&ends[1].weight).times(&level));
+            let integral = rest.times(&level);
             amounts[parts[0]].add_product(&uptake.held[0], &integral);
             amounts[parts[1]].add_product(&uptake.held[1], &integral);
             if let Some(drawn) = work.drawn.get(first) {

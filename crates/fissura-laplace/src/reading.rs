@@ -31,16 +31,24 @@ impl<T: Algebra> Reader<'_, T> {
     fn profile(&self, edge: usize) -> Profile<T> {
         let (point, problem) = (self.point, self.point.problem);
         let (own, media) = (&problem.edges[edge], Vec::from_iter(problem.media(edge)));
-        let (mut uptake, mut source) = (point.uptake(own, &media), point.zero());
+        let (mut uptake, mut source, mut tie) =
+            (point.uptake(own, &media), point.zero(), point.zero());
         for &halo in point.transform.halos_of_edge.of(edge) {
             let halo = &problem.halos[halo as usize];
-            let pipe = self.profile(halo.edge);
-            let spread = pipe.modes.ends()[halo.end]
-                .sink
-                .scaled(point.per_length(&halo.hosts));
-            uptake.rate.add(&spread);
-            source.add_product(&spread, &pipe.particular.level);
+            let (pipe, share) = (self.profile(halo.edge), point.per_length(&halo.hosts));
+            let end = &pipe.modes.ends()[halo.end];
+            uptake.rate.add(&end.sink.scaled(share));
+            source.add_product(&end.sink.scaled(share), &pipe.particular.level);
+            tie.add(&end.coupling.scaled(share));
         }
+        uptake.rate.add(&tie);
+        source.add_product(
+            &tie,
+            &self
+                .at_node(own.nodes[0])
+                .plus(self.at_node(own.nodes[1]))
+                .scaled(0.5),
+        );
         let particular = point.particular(edge, self.channel, &uptake, Some(&source));
         Profile {
             modes: Modes::new(

@@ -73,7 +73,7 @@ impl Transform {
         for (weights, holds) in work.weights.iter_mut().zip(self.parts) {
             weights.resize(usize::from(holds) * self.inflow.len(), zero.clone());
         }
-        work.drawn.resize(self.hosts * (1 + channels), zero);
+        work.drawn.resize(self.hosts * (2 + channels), zero);
         work
     }
 }

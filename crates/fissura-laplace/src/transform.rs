@@ -18,6 +18,8 @@ pub(crate) struct Active {
     pub edge: usize,
     pub own: Edge,
     pub has_loads: bool,
+    /// Whether its halos pass anything, and so [tie](crate::tie) it to its nodes.
+    pub is_tied: bool,
     /// Its place among the halos, if it is one.
     pub halo: Option<u32>,
     pub rows: [usize; 2],
@@ -139,12 +141,19 @@ impl Transform {
                 problem.is_live(edge) || has_own_loads(edge) || !halos_of_edge.of(edge).is_empty();
             moves && hosts.iter().chain([&edge]).any(|&own| is_hosting(own))
         };
+        let is_tied = |edge: usize| {
+            let mut halos = halos_of_edge
+                .of(edge)
+                .iter()
+                .map(|&halo| &problem.halos[halo as usize]);
+            halos.any(|halo| are_felt(problem, halo.edge, extent.damping)[halo.end])
+        };
         let of_edge = |edge: usize| {
             (
                 edge,
                 depend(
                     problem.edges[edge].nodes,
-                    are_felt(problem, edge, extent.damping),
+                    are_felt(problem, edge, extent.damping).map(|is_felt| is_felt || is_tied(edge)),
                 ),
             )
         };
@@ -180,6 +189,7 @@ impl Transform {
                 edge,
                 own: problem.edges[edge],
                 has_loads: has_loads(edge),
+                is_tied: is_tied(edge),
                 halo: halo_of[edge],
                 rows: problem.edges[edge].nodes.map(row),
                 slots: slots(own),

@@ -26,7 +26,7 @@ pub(crate) struct Work<T> {
     pub system: System<T>,
     /// For each part that there is, the amount in it for each unit of a row's concentration.
     pub weights: [Vec<T>; PARTS],
-    /// For each edge of a fracture that has halos: what they add to G, then to each channel's f.
+    /// For each edge of a fracture that has halos: what they add to G, their tie, and what they add to each channel's f.
     pub drawn: Vec<T>,
 }
 

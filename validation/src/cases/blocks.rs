@@ -4,13 +4,13 @@
 
 use fissura_analytic::{Beta, Exchange, MobileImmobile, Shape, SudickyFrind, Tang};
 use fissura_engine::{
-    BlockModel, BlockShape, Blocks, Boundary, Fracture, Model, Rock, Simulation, Solute, TermKind,
-    Time, Walls,
+    BlockModel, BlockShape, Blocks, Boundary, Fracture, Model, Rock, Solute, TermKind, Time, Walls,
 };
 
 use crate::Check;
 use crate::plot::{Curve, Plot};
 use crate::report::Findings;
+use crate::support::first_grid;
 use crate::support::{Cells, Grid, Outcome, by_steps, evenly, graded, misclosure, sample};
 
 const VELOCITY: f64 = 2.1;
@@ -179,7 +179,7 @@ fn compare(
         .boundary(Boundary::new("right").head(0.0))
         .solute(Solute::new("tracer").decay(DECAY))
         .time(Time::until(time(1.0)));
-    let mut simulation = Simulation::new(&model)?;
+    let mut simulation = first_grid(&model)?;
     let (mut differences, mut misclosures, mut dots) = (Vec::new(), Vec::new(), Vec::new());
     for power in evenly(-6.0, 1.0, 14) {
         simulation.advance_to(time(power))?;

@@ -1,14 +1,13 @@
 //! Crossing fractures on Gmsh's 1 m triangles, with no numerical setting, against Galerkin's
 //! scheme on quads that are graded by hand.
 
-use fissura_engine::{
-    Advection, Boundary, Fracture, Model, Numerics, Rock, Simulation, Solute, Time,
-};
+use fissura_engine::{Advection, Boundary, Fracture, Model, Numerics, Rock, Solute, Time};
 use fissura_mesh::{Mesh, Point};
 use rayon::prelude::*;
 
 use crate::Check;
 use crate::report::Findings;
+use crate::support::first_grid;
 use crate::support::{Cells, Grid, Outcome, sample};
 
 const MESH: &[u8] = include_bytes!("../../data/crossing.msh");
@@ -84,7 +83,7 @@ fn model(mesh: Mesh) -> Model {
 
 /// Every probe at times from 1 d to the end, and the number of unknowns.
 fn record(model: &Model) -> Outcome<(Vec<f64>, usize)> {
-    let mut simulation = Simulation::new(model)?;
+    let mut simulation = first_grid(model)?;
     let mut values = Vec::new();
     for halvings in (0..=11).rev() {
         for share in [0.75, 1.0] {

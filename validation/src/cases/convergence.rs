@@ -100,7 +100,7 @@ fn measure(
 
 #[cfg(test)]
 mod tests {
-    use fissura_engine::Simulation;
+    use crate::support::first_grid;
 
     use super::*;
 
@@ -116,7 +116,7 @@ mod tests {
     #[test]
     fn the_defaults_are_of_second_order_in_space() -> Outcome<()> {
         for kind in [Cells::Quads, Cells::Triangles] {
-            let layered = Simulation::new(&CURVED.model(16, kind)?.time(Time::until(END)))?;
+            let layered = first_grid(&CURVED.model(16, kind)?.time(Time::until(END)))?;
             assert!(layered.points().len() > 17 * 17);
             // It is 2.12 on quads and 2.09 on triangles.
             let found = order(CURVED, kind, [[16, 32], [64, 32]])?;

@@ -4,6 +4,7 @@ use fissura_engine::{Boundary, Langmuir, Model, Rock, Simulation, Solute, Time};
 
 use crate::Check;
 use crate::report::Findings;
+use crate::support::first_grid;
 use crate::support::{Cells, Grid, Outcome, evenly, field, misclosure};
 
 const FLUX: f64 = 0.12;
@@ -29,7 +30,7 @@ pub fn run() -> Outcome<Findings> {
         .boundary(Boundary::new("left").flux(FLUX).inflow_concentration(FEED))
         .boundary(Boundary::new("right").head(0.0))
         .time(Time::until(times[1]));
-    let mut simulation = Simulation::new(&model)?;
+    let mut simulation = first_grid(&model)?;
     let mut places = Vec::new();
     for time in times {
         simulation.advance_to(time)?;

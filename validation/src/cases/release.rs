@@ -4,11 +4,12 @@
 //! This is a half model. As in the paper, nothing disperses or diffuses along the flow.
 
 use fissura_analytic::Houseworth;
-use fissura_engine::{Boundary, Fracture, Model, Regime, Rock, Simulation, Solute, Source, Time};
+use fissura_engine::{Boundary, Fracture, Model, Regime, Rock, Solute, Source, Time};
 
 use crate::Check;
 use crate::plot::{Curve, Plot};
 use crate::report::Findings;
+use crate::support::first_grid;
 use crate::support::{Cells, Grid, Outcome, evenly, graded, largest, misclosure, sample};
 
 const APERTURE: f64 = 1e-3;
@@ -54,7 +55,7 @@ pub fn run() -> Outcome<Findings> {
         ("0.01 into the rock, eq. 58", 0.01, Vec::new()),
         ("0.04 into the rock, eq. 58", 0.04, Vec::new()),
     ];
-    let mut simulation = Simulation::new(&model)?;
+    let mut simulation = first_grid(&model)?;
     for time in evenly(0.5, END, 31) {
         simulation.advance_to(time)?;
         for (_, depth, dots) in &mut places {

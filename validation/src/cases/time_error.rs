@@ -1,13 +1,13 @@
 //! Chosen steps against very short ones on the same grid.
 
 use fissura_engine::{
-    Advection, Boundary, Fracture, Integrator, Model, Numerics, Rock, Simulation, Solute, Time,
-    Value,
+    Advection, Boundary, Fracture, Integrator, Model, Numerics, Rock, Solute, Time, Value,
 };
 use rayon::prelude::*;
 
 use crate::Check;
 use crate::report::Findings;
+use crate::support::first_grid;
 use crate::support::{Cells, Grid, Outcome, by_steps, evenly, field, largest};
 
 const TOLERANCES: [f64; 4] = [1e-2, 1e-3, 1e-4, 1e-5];
@@ -80,7 +80,7 @@ fn joint() -> Outcome<Model> {
 
 /// Every node at every output time.
 fn record(model: &Model) -> Outcome<Vec<f64>> {
-    let mut simulation = Simulation::new(model)?;
+    let mut simulation = first_grid(model)?;
     let mut values = Vec::new();
     for time in OUTPUTS {
         simulation.advance_to(time)?;

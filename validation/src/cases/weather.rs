@@ -1,9 +1,10 @@
 //! A storm, a drought and a shower on very dry soils, with default numerics.
 
-use fissura_engine::{Boundary, Simulation, Solute, TermKind, Value};
+use fissura_engine::{Boundary, Solute, TermKind, Value};
 
 use crate::Check;
 use crate::report::Findings;
+use crate::support::first_grid;
 use crate::support::{
     Outcome, Soil, column, cracked_soil, finish, in_time, misclosure, water_misclosure,
 };
@@ -52,7 +53,7 @@ pub fn run() -> Outcome<Findings> {
             Check::new(format!("{label}: solute budgets"), budgets, 1e-6),
         ]);
 
-        let mut storm = Simulation::new(&model)?;
+        let mut storm = first_grid(&model)?;
         storm.advance_to(WEATHER[1][0])?;
         let budget = storm.water_budget();
         let entered = budget

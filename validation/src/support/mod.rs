@@ -8,7 +8,8 @@ mod soil;
 pub use grid::{Cells, Grid};
 pub use network::{network, network_mesh};
 pub use results::{
-    History, breakthroughs, by_steps, field, finish, misclosure, relative_sum, sample, scheme,
+    History, breakthroughs, by_steps, field, finish, first_grid, misclosure, relative_sum, sample,
+    scheme,
 };
 pub use soil::{
     Soil, cloudburst, column, cracked_soil, depth_of, dual_column, in_time, water_misclosure,

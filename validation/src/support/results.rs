@@ -1,7 +1,8 @@
 //! Running a model and reading what it found.
 
 use fissura_engine::{
-    Advection, Budget, Integrator, Model, Numerics, Reached, Regime, Simulation, Term,
+    Advection, Budget, Error, Integrator, Model, Numerics, Reached, Regime, Resolution, Simulation,
+    Term,
 };
 use fissura_mesh::Point;
 
@@ -21,9 +22,15 @@ pub fn by_steps(model: Model) -> Model {
     model.regime(Regime::Transient).initial_head(0.0)
 }
 
+/// At time 0 on the first grid that a run would try. A check then holds the method itself to its
+/// limit, and no refinement can make up for it.
+pub fn first_grid(model: &Model) -> Result<Simulation, Error> {
+    Simulation::new(&model.clone().resolution(Resolution::default()))
+}
+
 /// Runs a model to its end, or solves its steady state.
 pub fn finish(model: &Model) -> Outcome<Simulation> {
-    let mut simulation = Simulation::new(model)?;
+    let mut simulation = first_grid(model)?;
     while simulation.step()? != Reached::End {}
     Ok(simulation)
 }
@@ -74,7 +81,7 @@ pub struct History {
 impl History {
     /// Runs a model through these times.
     pub fn record(model: &Model, name: &str, at: Point, times: &[f64]) -> Outcome<Self> {
-        let mut simulation = Simulation::new(model)?;
+        let mut simulation = first_grid(model)?;
         let mut values = Vec::new();
         for &time in times {
             simulation.advance_to(time)?;
@@ -89,7 +96,7 @@ pub type Series = Vec<[f64; 2]>;
 
 /// The solute `tracer` at each of these points after every step, and the finished run.
 pub fn breakthroughs(model: &Model, points: &[Point]) -> Outcome<(Vec<Series>, Simulation)> {
-    let mut simulation = Simulation::new(model)?;
+    let mut simulation = first_grid(model)?;
     let mut curves = vec![Vec::new(); points.len()];
     while simulation.step()? != Reached::End {
         for (curve, &at) in curves.iter_mut().zip(points) {

@@ -5,6 +5,7 @@ use std::f64::consts::{PI, TAU};
 use fissura_engine::{Boundary, Fracture, Geometry, Model, Rock, Solute, Source, Time};
 
 use crate::common::*;
+use fissura_validation::support::first_grid;
 
 fn revolved(grid: Grid, conductivity: f64) -> Outcome<Model> {
     let rock = Rock::new("domain")
@@ -34,7 +35,7 @@ fn flow_along_the_axis_passes_a_disc_and_a_barrier() -> Outcome<()> {
         .boundary(Boundary::new("bottom").head(1.0))
         .solute(Solute::new("tracer").initial(3.0))
         .time(Time::until(9.0));
-        let simulation = fissura_engine::Simulation::new(&model)?;
+        let simulation = first_grid(&model)?;
         assert_relative(inflow(&simulation, "top"), 0.06 * PI * 25.0, 1e-12);
         assert_relative(
             sample(&simulation, "head", [0.0, 8.0])?,

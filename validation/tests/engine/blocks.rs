@@ -7,6 +7,7 @@ use fissura_engine::{
 };
 
 use crate::common::*;
+use fissura_validation::support::first_grid;
 
 const SIZE: f64 = 0.08;
 const POROSITY: f64 = 0.2;
@@ -361,7 +362,7 @@ fn long_bounded_steps_keep_blocks_and_walls_in_range() -> Outcome<()> {
     }
     for model in models {
         let model = model.numerics(Numerics::default().advection(Advection::Bounded));
-        let mut run = Simulation::new(
+        let mut run = first_grid(
             &model
                 .solute(Solute::new("tracer"))
                 .time(Time::until(45.0).step(4.5)),
@@ -388,7 +389,7 @@ fn two_regimes_warn_only_once_the_loading_turns_back() -> Outcome<()> {
         slabs().model(BlockModel::Dykhuizen),
         Column::inlet().concentration(pulse()),
     )?;
-    let mut run = Simulation::new(&model.solute(Solute::new("tracer")).time(Time::until(10.0)))?;
+    let mut run = first_grid(&model.solute(Solute::new("tracer")).time(Time::until(10.0)))?;
     run.advance_to(8.9)?;
     assert_eq!(run.warnings(), Vec::<String>::new());
     run.advance_to(10.0)?;
@@ -411,7 +412,7 @@ fn a_quick_solute_costs_a_strongly_sorbed_one_no_accuracy() -> Outcome<()> {
     let model = joint(walls, Boundary::new("left").concentration(1.0))?
         .solute(Solute::new("quick"))
         .solute(Solute::new("tracer"));
-    let mut run = Simulation::new(&model.time(Time::until(end)))?;
+    let mut run = first_grid(&model.time(Time::until(end)))?;
     let exact = exact_joint()
         .matrix_diffusion(diffusion)
         .matrix_retardation(retardation);

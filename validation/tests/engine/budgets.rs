@@ -7,6 +7,7 @@ use fissura_engine::{
 
 use crate::blocks::every_model;
 use crate::common::*;
+use fissura_validation::support::first_grid;
 
 #[test]
 fn a_pulse_leaves_through_an_outlet_that_has_no_solute_condition() -> Outcome<()> {
@@ -37,8 +38,7 @@ fn water_that_turns_back_carries_the_outlets_inflow_concentration() -> Outcome<(
         Column::rock().dispersivity(0.1, 0.05),
         Column::inlet().flux(turning),
     )?;
-    let mut simulation =
-        Simulation::new(&model.solute(Solute::new("tracer")).time(Time::until(7.0)))?;
+    let mut simulation = first_grid(&model.solute(Solute::new("tracer")).time(Time::until(7.0)))?;
     simulation.set_boundary(Boundary::new("right").inflow_concentration(4.0))?;
     simulation.advance_to(2.0)?;
     assert_eq!(tracer_budget(&simulation).total_stored(), 0.0);
@@ -87,7 +87,7 @@ fn a_uniform_concentration_survives_changing_heads() -> Outcome<()> {
         let model = network(11, 1)?
             .solute(Solute::new("tracer").initial(1.0))
             .numerics(scheme(advection));
-        let mut simulation = Simulation::new(&model.time(Time::until(60.0).step(4.0)))?;
+        let mut simulation = first_grid(&model.time(Time::until(60.0).step(4.0)))?;
         // The head on the right rises past that on the left, so the flow turns round.
         simulation
             .set_boundary(Boundary::new("right").head(Value::linear([[10.0, 0.6], [50.0, 5.0]])))?;
@@ -184,7 +184,9 @@ fn every_scheme_closes_its_budget_on_the_mass_in_the_field() -> Outcome<()> {
     let mass = |run: &Simulation| {
         rock * integral(run, "tracer", 2) + fracture * integral(run, "tracer", 1)
     };
-    for numerics in schemes.into_iter().flatten().chain([Default::default()]) {
+    // In the Laplace domain the field is not linear between its nodes.
+    let by_steps = fissura_engine::Numerics::default().advection(Advection::Bounded);
+    for numerics in schemes.into_iter().flatten().chain([by_steps]) {
         for (kind, time) in BOTH_CELLS
             .into_iter()
             .zip([Time::until(18.0), Time::until(18.0).step(0.7)])
@@ -219,7 +221,7 @@ fn every_scheme_closes_its_budget_on_the_mass_in_the_field() -> Outcome<()> {
 #[test]
 fn the_rates_of_water_sum_to_zero_after_every_step() -> Outcome<()> {
     let model = doublet(Cells::Quads, None)?.time(Time::until(18.0).step(0.7));
-    let mut simulation = Simulation::new(&model)?;
+    let mut simulation = first_grid(&model)?;
     while simulation.step()? != Reached::End {
         assert_small(
             relative_sum(&simulation.water_budget(), |term| term.rate),

@@ -4,6 +4,7 @@ use fissura_engine::{Boundary, Error, Fracture, Model, Rock, Simulation, Source}
 use fissura_mesh::Point;
 
 use crate::common::*;
+use fissura_validation::support::first_grid;
 
 fn block() -> Grid {
     rectangle([100.0, 10.0], [20, 4], Cells::Quads)
@@ -67,7 +68,7 @@ fn an_isolated_fracture_has_no_flow_and_can_take_no_water() -> Outcome<()> {
     );
 
     let with_well = model.source(Source::new("well").at([35.0, 7.5]).rate(3e-9));
-    let Err(Error::Input(problems)) = Simulation::new(&with_well) else {
+    let Err(Error::Input(problems)) = first_grid(&with_well) else {
         panic!("the well was accepted")
     };
     assert!(

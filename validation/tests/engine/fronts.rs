@@ -6,6 +6,7 @@ use fissura_engine::{
 };
 
 use crate::common::*;
+use fissura_validation::support::first_grid;
 
 const CELLS: usize = 60;
 const CELL: f64 = Column::LENGTH / CELLS as f64;
@@ -35,7 +36,7 @@ fn fronts() -> Outcome<Vec<Model>> {
 
 /// How far the tracer has ever been outside [0, 1], read from the field after each step.
 fn excursion(model: &Model) -> Outcome<(f64, Simulation)> {
-    let mut simulation = Simulation::new(model)?;
+    let mut simulation = first_grid(model)?;
     let mut worst = 0.5;
     while simulation.step()? != Reached::End {
         worst = largest([worst, field_error(&simulation, "tracer", |_| 0.5)]);

@@ -7,6 +7,7 @@ use fissura_engine::{
 };
 
 use crate::common::*;
+use fissura_validation::support::first_grid;
 
 fn galerkin(integrator: Integrator, tolerance: f64) -> Numerics {
     scheme(Advection::Galerkin)
@@ -36,7 +37,7 @@ fn every_row_of_a_pulse_matches_the_closed_form_with_no_step() -> Outcome<()> {
         .time(Time::until(11.0).outputs([0.37, 11.0]))
         .numerics(galerkin(Integrator::Krylov, 1e-4));
     let exact = OgataBanks::new(Column::VELOCITY, 0.2 * Column::VELOCITY);
-    let (mut simulation, mut times) = (Simulation::new(&model)?, Vec::new());
+    let (mut simulation, mut times) = (first_grid(&model)?, Vec::new());
     while simulation.step()? != Reached::End {
         let time = simulation.time();
         let expected =
@@ -148,7 +149,7 @@ fn steps_take_over_where_it_would_overshoot() -> Outcome<()> {
 fn the_caller_can_change_a_boundary_in_the_middle_of_a_stretch() -> Outcome<()> {
     let run = |inlet: Value| -> Outcome<Simulation> {
         let model = column(Column::inlet().inflow_concentration(inlet))?.time(Time::until(7.0));
-        Ok(Simulation::new(
+        Ok(first_grid(
             &model.numerics(galerkin(Integrator::Krylov, 1e-5)),
         )?)
     };
@@ -172,7 +173,7 @@ fn the_caller_can_change_a_boundary_in_the_middle_of_a_stretch() -> Outcome<()> 
 #[test]
 fn it_is_refused_where_it_is_not_valid() -> Outcome<()> {
     let ramp = column(Column::inlet().concentration(Value::linear([[0.0, 0.0], [2.0, 1.0]])))?;
-    let refused = Simulation::new(
+    let refused = first_grid(
         &ramp
             .time(Time::until(5.0))
             .numerics(galerkin(Integrator::Krylov, 1e-4)),

@@ -5,6 +5,7 @@ use fissura_engine::{
 };
 
 use crate::common::*;
+use fissura_validation::support::first_grid;
 
 const DENSITY: f64 = 1.6;
 
@@ -51,7 +52,7 @@ fn amounts_in_a_closed_box_follow_bateman_however_they_sorb() -> Outcome<()> {
     for rock in rocks() {
         let still = Model::new(rectangle([2.0, 3.0], [2, 2], Cells::Quads).mesh()?)
             .rock(rock.conductivity(0.0));
-        let mut simulation = Simulation::new(&diamond(still, 1.9).time(Time::until(6.0)))?;
+        let mut simulation = first_grid(&diamond(still, 1.9).time(Time::until(6.0)))?;
         let start = stored(&simulation, "tracer");
         simulation.advance_to(6.0)?;
         let left = |decay: f64| (-decay * 6.0).exp();

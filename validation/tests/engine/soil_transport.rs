@@ -7,6 +7,7 @@ use fissura_engine::{
 };
 
 use crate::common::*;
+use fissura_validation::support::first_grid;
 
 const INTEGRATORS: [Integrator; 3] = [
     Integrator::Auto,
@@ -118,8 +119,7 @@ fn a_sorbing_chain_follows_bateman_whatever_the_water_does() -> Outcome<()> {
                     .solute_budget(name)
                     .map_or(f64::NAN, |budget| budget.total_stored())
             };
-            let (start, simulation) =
-                (stored(&Simulation::new(&model)?, "parent"), finish(&model)?);
+            let (start, simulation) = (stored(&first_grid(&model)?, "parent"), finish(&model)?);
             let [parent, daughter] = [first, second].map(|rate: f64| start * (-rate * end).exp());
             assert_relative(stored(&simulation, "parent"), parent, 0.005);
             assert_relative(

@@ -2,11 +2,11 @@
 
 use fissura_analytic::{Inlet, OgataBanks};
 use fissura_engine::{
-    Advection, Boundary, Integrator, Model, Reached, Simulation, Solute, Source, TermKind, Time,
-    Value,
+    Advection, Boundary, Integrator, Model, Reached, Solute, Source, TermKind, Time, Value,
 };
 
 use crate::common::*;
+use fissura_validation::support::first_grid;
 
 fn column(cells: usize, inlet: Boundary) -> Outcome<Model> {
     Ok(
@@ -24,7 +24,7 @@ fn ten_day_steps_land_on_a_one_hour_pulse_and_on_each_output() -> Outcome<()> {
         let model = column(60, pulse.clone())?
             .time(Time::until(365.25).step(10.0).outputs(outputs.clone()));
         let mut simulation =
-            Simulation::new(&model.numerics(scheme(Advection::Galerkin).integrator(integrator)))?;
+            first_grid(&model.numerics(scheme(Advection::Galerkin).integrator(integrator)))?;
         let (mut landed, mut reported) = (vec![0.0], Vec::new());
         loop {
             match simulation.step()? {
@@ -63,7 +63,7 @@ fn a_hundred_changes_of_a_source_reuse_the_flow_and_the_factors() -> Outcome<()>
             .clone()
             .source(leak.clone().mass_rate(Value::steps(changes.clone()))),
     )?;
-    let mut from_caller = Simulation::new(&model.source(leak.mass_rate(0.0)))?;
+    let mut from_caller = first_grid(&model.source(leak.mass_rate(0.0)))?;
     for &[time, rate] in &changes {
         from_caller.advance_to(time)?;
         from_caller.set_source(Source::new("leak").mass_rate(rate))?;
@@ -92,7 +92,7 @@ fn a_hundred_changes_of_a_source_reuse_the_flow_and_the_factors() -> Outcome<()>
 #[test]
 fn a_concentration_set_between_steps_superposes() -> Outcome<()> {
     let mut simulation =
-        Simulation::new(&column(600, Column::inlet().concentration(1.0))?.time(Time::until(6.0)))?;
+        first_grid(&column(600, Column::inlet().concentration(1.0))?.time(Time::until(6.0)))?;
     simulation.advance_to(2.2)?;
     simulation.set_boundary(Boundary::new("left").concentration(0.3))?;
     simulation.advance_to(6.0)?;
@@ -120,7 +120,7 @@ fn a_front_follows_the_distance_that_a_changing_flow_has_covered() -> Outcome<()
     let stepped = finish(
         &with_flux(Value::steps([[0.0, 0.1], [2.5, 0.0], [3.0, 0.85 / 3.0]]))?.time(end.clone()),
     )?;
-    let mut by_caller = Simulation::new(&with_flux(0.35.into())?.time(end))?;
+    let mut by_caller = first_grid(&with_flux(0.35.into())?.time(end))?;
     by_caller.advance_to(2.0)?;
     by_caller.set_boundary(Boundary::new("left").flux(0.1))?;
     by_caller.advance_to(6.0)?;
@@ -167,14 +167,14 @@ fn chosen_steps_meet_the_tolerance() -> Outcome<()> {
 fn a_model_past_a_limit_is_refused_before_it_is_solved() -> Outcome<()> {
     let model = column(700, Column::inlet())?;
     let outputs: Vec<f64> = (0..=100_000).map(f64::from).collect();
-    let refusal = |model: Model| Simulation::new(&model).unwrap_err().to_string();
+    let refusal = |model: Model| first_grid(&model).unwrap_err().to_string();
     assert!(refusal(model.clone().memory(4e5)).contains("1402 unknowns need at least"));
     assert!(
         refusal(model.clone().time(Time::until(2e5).outputs(outputs)))
             .contains("the limit is 100000")
     );
     assert!(refusal(model.clone().time(Time::until(3.0).step(1e-9))).contains("3e9 steps"));
-    Simulation::new(&model.memory(4e7))?;
+    first_grid(&model.memory(4e7))?;
     Ok(())
 }
 

@@ -3,12 +3,11 @@
 //! The budget's storage rate is what its other rates leave over, so their sum is zero whatever
 //! they are. The stored amount S is summed from the solution, so r = dS/dt checks them all.
 
-use fissura_engine::{
-    Advection, Boundary, Integrator, Numerics, Reached, Simulation, TermKind, Time, Value,
-};
+use fissura_engine::{Advection, Boundary, Integrator, Numerics, Reached, TermKind, Time, Value};
 
 use crate::budgets::doublet_with;
 use crate::common::*;
+use fissura_validation::support::first_grid;
 
 const STEP: f64 = 0.25;
 /// From here on the inlet's last jump has faded, and the rates are smooth.
@@ -25,7 +24,7 @@ struct Row {
 
 fn history(numerics: Numerics, inlet: fn(Boundary, Value) -> Boundary) -> Outcome<Vec<Row>> {
     let model = doublet_with(Cells::Quads, None, inlet)?.numerics(numerics);
-    let mut simulation = Simulation::new(&model.time(Time::until(18.0).step(STEP)))?;
+    let mut simulation = first_grid(&model.time(Time::until(18.0).step(STEP)))?;
     let mut rows = Vec::new();
     loop {
         let budget = tracer_budget(&simulation);

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use fissura_engine::{Boundary, Fracture, Model, Numerics, Rock, Simulation, Solute, Time};
+use fissura_engine::{Boundary, Fracture, Model, Numerics, Rock, Solute, Time};
 use fissura_mesh::{Element, Point};
 
 use crate::common::*;
+use fissura_validation::support::first_grid;
 
 const SIZE: [f64; 2] = [12.0, 9.0];
 
@@ -62,7 +63,7 @@ fn area(points: &[Point], cell: &Element) -> f64 {
 fn layers_keep_the_area_and_leave_no_gap() -> Outcome<()> {
     for seed in 0..30 {
         let model = with_joint(tangle(seed, [0, 4, 9][seed as usize % 3]), 3e-6)?;
-        let simulation = Simulation::new(&model)?;
+        let simulation = first_grid(&model)?;
         let points = simulation.points();
         assert!(points.len() > 3 * model.mesh().points().len());
         let (lines, cells): (Vec<&Element>, Vec<_>) = simulation
@@ -175,7 +176,7 @@ fn a_front_that_nothing_smooths_is_warned_of() -> Outcome<()> {
             .boundary(Boundary::new("right").head(0.0))
             .solute(Solute::new("tracer"))
             .time(Time::until(200.0));
-        Outcome::Ok(Simulation::new(&model)?.warnings().join(" "))
+        Outcome::Ok(first_grid(&model)?.warnings().join(" "))
     };
     assert!(warnings(0.0, 1e-6)?.contains("`joint` has next to no dispersion"));
     assert_eq!([warnings(0.3, 1e-6)?, warnings(0.0, 3e-5)?], ["", ""]);

@@ -18,7 +18,7 @@ const MOST_ROWS: usize = 1000;
 /// How many times the usual effort is spent on an accuracy that was asked for in so many words.
 const WHEN_STATED: f64 = 40.0;
 
-/// A grid costs at least this many solves, and in the Laplace domain about as many.
+/// A grid costs at least this many solves, to set it up and factor it.
 const LEAST_SOLVES: usize = 500;
 
 /// A run that has been gone through once.
@@ -140,7 +140,7 @@ impl Simulation {
         let solves = if work.steps > 0 {
             8 * (work.solves + work.flow_solves)
         } else {
-            0
+            work.solves
         };
         (self.halved_nodes() / self.domain.grid.size() * work.unknowns) as f64
             * solves.max(LEAST_SOLVES) as f64

@@ -195,7 +195,7 @@ fn the_head_at_a_point_sink_is_said_to_have_no_limit() {
 const NETWORK: &str = r#"
 mesh = { traces = "traces.csv", domain = [0, 0, 12, 6], size = 1.5 }
 rock.domain = { conductivity = 1e-3, porosity = 0.1, diffusion = 1e-3, dispersivity = [0.5, 0.05], retardation = 1.5 }
-fracture.fractures = { aperture = 1e-3, conductivity = 20, dispersivity = 0.2 }
+fracture.fractures = { aperture = 1e-3, conductivity = 100, dispersivity = 0.2 }
 boundary.left = { head = 1, inflow_concentration = { steps = [[0, 1], [40, 0]] } }
 boundary.right.head = 0
 solute.tracer.decay = 1e-3
@@ -255,13 +255,13 @@ fn pipes_and_galerkins_elements_agree_in_permeable_rock_with_blocks_and_a_chain(
     ];
     let (pipes, elements) = (network(), network());
     pipes
-        .run(&[&more[..], &["mesh.size=0.35", "numerics.accuracy=false"]].concat())
+        .run(&[&more[..], &["mesh.size=0.25", "numerics.accuracy=false"]].concat())
         .expect(0, &[]);
     elements
         .run(
             &[
                 &more[..],
-                &["mesh.size=0.35", "numerics.advection=galerkin"],
+                &["mesh.size=0.15", "numerics.advection=galerkin"],
             ]
             .concat(),
         )
@@ -340,6 +340,9 @@ fn a_change_of_the_flow_goes_on_by_steps_as_if_it_had_been_foreseen() {
 #[test]
 fn a_refined_run_resumes_with_its_grid_and_its_errors() {
     let (whole, broken) = (network(), network());
+    [&whole, &broken]
+        .iter()
+        .for_each(|own| own.write("case.toml", format!("{NETWORK}numerics.accuracy = 0.2")));
     whole.run(&[]).expect(0, &[]);
     let case = fissura::Case::load(broken.path("case.toml")).unwrap();
     let stop = |run: &fissura::Simulation| {

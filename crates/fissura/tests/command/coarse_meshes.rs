@@ -173,6 +173,7 @@ fn a_formula_gives_the_layers_a_rim_thinner_than_a_cell() {
             boundary.right.head = 0
             solute.c = {{}}
             time.end = 20
+            numerics.advection = "bounded"
             probe.joint.at = [30, 0]
         "#
         ))
@@ -198,6 +199,7 @@ fn early_drawdown_does_not_depend_on_how_long_the_pump_runs() {
             source.well = {{ at = [0, 0], rate = -1e-4 }}
             boundary.right.head = 0
             time.end = {end}
+            numerics.accuracy = false
             probe.near.at = [30, 0]
         "#
         ));
@@ -239,7 +241,7 @@ fn layers_under_an_isotherm_do_not_depend_on_the_unit_of_concentration() {
             "mesh.rectangle = {{ x = [0, 20], y = [-1, 1], cells = [20, 2] }}\n\
              fracture.joint = {{ box = [0, 0, 20, 0], aperture = 1e-4, dispersivity = 0.5 }}\n\
              source.well = {{ at = [0, 0], rate = 0.005, inflow_concentration = {unit:e} }}\n\
-             boundary.right.head = 0\nprobe.p.at = [10, 0]\ntime.end = 100\n[solute.c]\n\
+             boundary.right.head = 0\nprobe.p.at = [10, 0]\ntime.end = 100\nnumerics.accuracy = false\n[solute.c]\n\
              [rock.domain]\nconductivity = 0\nporosity = 0.01\ndiffusion = 1e-5\nbulk_density = 2600\n\
              langmuir = {{ capacity = {:e}, affinity = {:e} }}", 0.2 * unit, 1.0 / unit));
         scratch.summary()["solutes"]["c"]["stored"].as_f64().unwrap() / unit

@@ -62,7 +62,7 @@ fn so_is_a_network_with_little_dispersion() {
 fn settings_that_seldom_do_what_was_meant_are_warned_of() {
     let warns = |case: &str, words: &str| {
         let scratch = Scratch::with_case(&format!(
-            "mesh.rectangle = {{ x = [0, 4], y = [0, 2], cells = [4, 4] }}\n{case}"
+            "mesh.rectangle = {{ x = [0, 4], y = [0, 2], cells = [4, 4] }}\nnumerics.accuracy = false\n{case}"
         ));
         scratch.fissura(&["run", "case.toml"]).expect(0, &[]);
         scratch.summary()["warnings"].to_string().contains(words)

@@ -120,6 +120,7 @@ fn crossed_barriers_resume_to_the_same_bytes() {
         boundary = { left = { head = 1, inflow_concentration = 1 }, right.head = 0 }
         solute.tracer = {}
         time = { end = 1e8, outputs = [3e7, 6e7, 1e8] }
+        numerics.accuracy = false
         [fracture]
         fault = { box = [5, 0, 5, 10], aperture = 0.1, conductivity = 1e-8, normal_conductivity = 1e-8 }
         joint = { box = [0, 5, 10, 5], aperture = 0.01, conductivity = 1e-5, normal_conductivity = 1e-6 }",
@@ -236,6 +237,15 @@ fn stored_checkpoints_of_format_1_resume() {
 
         // A later release may choose other steps, so the bytes need not agree.
         let resumed = scratch.summary()["solutes"]["tracer"]["stored"].as_f64();
-        assert_close(resumed.unwrap(), released, 1e-3);
+        // The release lumped its wall layers, so a run that has some goes on a little differently.
+        assert_close(
+            resumed.unwrap(),
+            released,
+            if ["network", "barrier"].contains(&kind) {
+                1e-2
+            } else {
+                1e-3
+            },
+        );
     }
 }

@@ -1,13 +1,13 @@
 //! The engine's walls and blocks against the outputs of CRAFLUSH and CXTFIT.
 
 use fissura_engine::{
-    BlockModel, Blocks, Boundary, Fracture, Model, Regime, Rock, Simulation, Solute, Time, Value,
-    Walls,
+    BlockModel, Blocks, Boundary, Fracture, Model, Regime, Rock, Solute, Time, Value, Walls,
 };
 
 use super::craflush::{Run, runs};
 use super::{CXTFIT, judge, rows};
 use crate::common::*;
+use fissura_validation::support::first_grid;
 
 fn pulse(duration: f64) -> Boundary {
     let value = if duration.is_finite() {
@@ -27,7 +27,7 @@ fn error(model: Model, mut rows: Vec<[f64; 4]>) -> Outcome<f64> {
     let model = model
         .regime(Regime::Prescribed)
         .solute(Solute::new("tracer"));
-    let mut simulation = Simulation::new(&model.time(time))?;
+    let mut simulation = first_grid(&model.time(time))?;
     let mut differences = Vec::new();
     for [time, x, depth, expected] in rows {
         simulation.advance_to(time)?;

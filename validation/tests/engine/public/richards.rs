@@ -1,9 +1,10 @@
 //! Infiltration fronts of Vanderborght et al. (2005), and two runs of HYDRUS-1D.
 
-use fissura_engine::{Boundary, Simulation, Value};
+use fissura_engine::{Boundary, Value};
 
 use super::{judge, path};
 use crate::common::*;
+use fissura_validation::support::first_grid;
 
 /// The RMS error in water content: by the file's points, and by depth. Both profiles are aligned
 /// where the water content is midway between its initial and surface values.
@@ -89,7 +90,7 @@ fn hydrus_rain_and_redistribution() -> Outcome<()> {
             end,
         )
         .boundary(Boundary::new("top").rain(Value::steps([[1.0, 10.0], [2.0, 0.0]])));
-        let mut simulation = Simulation::new(&model)?;
+        let mut simulation = first_grid(&model)?;
         let (mut profiles, mut all) = (Vec::new(), Vec::new());
         for rows in rows.chunk_by(|a, b| a[0] == b[0]) {
             simulation.advance_to(rows[0][0])?;

@@ -1,9 +1,10 @@
 //! Sample problems of Wexler (1992), from the output of the USGS program ANALGWST.
 
-use fissura_engine::{Boundary, Model, Rock, Simulation, Solute, Time, Value};
+use fissura_engine::{Boundary, Model, Rock, Solute, Time, Value};
 
 use super::{judge, rows};
 use crate::common::*;
+use fissura_validation::support::first_grid;
 
 const POROSITY: f64 = 0.3;
 
@@ -25,7 +26,7 @@ fn compare(
         .boundary(inlet)
         .boundary(Boundary::new("right").head(0.0))
         .time(Time::until(rows.last().ok_or("the file is empty")?[0]));
-    let mut simulation = Simulation::new(&model)?;
+    let mut simulation = first_grid(&model)?;
     let mut differences = Vec::new();
     for row in rows {
         let (time, at, published) = match row[..] {
