@@ -263,7 +263,7 @@ impl<'a, T: Algebra> Point<'a, T> {
             .scaled(own.length)
             .minus(&ends[0].weight.plus(&ends[1].weight));
         let feeds = match &tied {
-            Some([alone, with]) => tie(&mut ends, own.length, [alone, with], &rest),
+            Some([alone, with]) => tie(&mut ends, own, media, [alone, with], &rest),
             None => [ends[0].sink.clone(), ends[1].sink.clone()],
         };
         let halo = active.halo.map(|halo| &self.problem.halos[halo as usize]);

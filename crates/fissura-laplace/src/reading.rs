@@ -11,7 +11,9 @@ use crate::problem::{Load, LoadKind, PARTS, Part, Site, Star};
 struct Profile<T> {
     edge: usize,
     modes: Modes<T>,
+    /// At the upstream end. Its level rises by the slope.
     particular: Particular<T>,
+    slope: T,
 }
 
 /// One channel's values at the nodes, and the edge that was last read.
@@ -42,13 +44,15 @@ impl<T: Algebra> Reader<'_, T> {
             tie.add(&end.coupling.scaled(share));
         }
         uptake.rate.add(&tie);
-        source.add_product(
-            &tie,
-            &self
-                .at_node(own.nodes[0])
-                .plus(self.at_node(own.nodes[1]))
-                .scaled(0.5),
-        );
+        let [first, last] = own.nodes.map(|node| self.at_node(node));
+        let slope = uptake
+            .rate
+            .inverse()
+            .times(&tie)
+            .times(&last.minus(first))
+            .scaled(1.0 / own.length);
+        source.add_product(&tie, first);
+        source.add(&slope.scaled(-own.discharge));
         let particular = point.particular(edge, self.channel, &uptake, Some(&source));
         Profile {
             modes: Modes::new(
@@ -62,6 +66,7 @@ impl<T: Algebra> Reader<'_, T> {
                 level: point.zero(),
                 sealed: point.zero(),
             }),
+            slope,
             edge,
         }
     }
@@ -80,13 +85,19 @@ impl<T: Algebra> Reader<'_, T> {
             edge,
             |reader,
              Profile {
-                 modes, particular, ..
+                 modes,
+                 particular,
+                 slope,
+                 ..
              }| {
-                let ends = reader.point.problem.edges[edge].nodes;
-                let [a, b] = ends.map(|node| reader.at_node(node).minus(&particular.level));
+                let (own, level) = (&reader.point.problem.edges[edge], |distance| {
+                    particular.level.plus(&slope.scaled(distance))
+                });
+                let [a, b] = [(own.nodes[0], 0.0), (own.nodes[1], own.length)]
+                    .map(|(node, distance)| reader.at_node(node).minus(&level(distance)));
                 modes
                     .at(distance, &modes.amplitudes(&a, &b))
-                    .plus(&particular.level)
+                    .plus(&level(distance))
             },
         )
     }

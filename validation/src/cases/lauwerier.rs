@@ -4,12 +4,12 @@
 //! angles to the fracture; the model's rock conducts along it too, which matters little here.
 
 use fissura_analytic::Tang;
-use fissura_engine::{Boundary, Fracture, Heat, Model, Rock, Time};
+use fissura_engine::{Boundary, Fracture, Heat, Model, Rock, Simulation, Time};
 
 use crate::Check;
 use crate::plot::{Curve, Plot};
 use crate::report::Findings;
-use crate::support::{Cells, Grid, History, Outcome, evenly, misclosure, sample};
+use crate::support::{Cells, Grid, Outcome, evenly, misclosure, sample};
 
 const APERTURE: f64 = 1e-3;
 const VELOCITY: f64 = 0.02;
@@ -47,8 +47,12 @@ pub fn run() -> Outcome<Findings> {
         .matrix_diffusion(CONDUCTIVITY / ROCK_CAPACITY);
     let exact = |x, time| Ok(HOT + (COLD - HOT) * front.concentration(x, 0.0, time)?);
 
-    let History { values, simulation } =
-        History::record(&model, Heat::FIELD, [30.0, 0.0], &evenly(0.0, END, 40))?;
+    // A default run, since the first grid alone is off by 2%.
+    let (mut simulation, mut values) = (Simulation::new(&model.probe([30.0, 0.0]))?, Vec::new());
+    for time in evenly(0.0, END, 40) {
+        simulation.advance_to(time)?;
+        values.push([time, sample(&simulation, Heat::FIELD, [30.0, 0.0])?]);
+    }
     let breakthrough = Curve::against("at 30 m", values, |time| exact(30.0, time))?;
     let along = evenly(4.0, 96.0, 23)
         .into_iter()

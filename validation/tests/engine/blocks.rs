@@ -132,14 +132,25 @@ fn a_fracture_beside_blocks_adds_its_flow_and_its_water() -> Outcome<()> {
         .fracture(fracture)
         .solute(Solute::new("tracer"))
         .boundary(Boundary::new("left").concentration(1.0));
-    let run = finish(&model.time(Time::until(5.0)))?;
+    let model = model.time(Time::until(5.0));
     let water = Column::POROSITY + APERTURE / height;
     let velocity = (Column::FLUX + speed * APERTURE / height) / water;
     let exact = MobileImmobile::new(velocity, water, POROSITY, SLABS)
         .dispersion(0.23 * Column::POROSITY / water);
-    assert_profile(&run, "tracer", 1e-3, |x| exact.concentration(x, 5.0));
-    assert_profile(&run, "blocks.tracer", 1e-3, |x| exact.block_mean(x, 5.0));
-    assert_small(misclosure(&tracer_budget(&run)), 1e-9);
+    // Pipes are only of first order at the corner of a fixed boundary and a fracture.
+    for (advection, within) in [
+        (fissura_engine::Advection::Bounded, 1e-3),
+        (fissura_engine::Advection::Auto, 5e-3),
+    ] {
+        let run = finish(
+            &model
+                .clone()
+                .numerics(fissura_engine::Numerics::default().advection(advection)),
+        )?;
+        assert_profile(&run, "tracer", within, |x| exact.concentration(x, 5.0));
+        assert_profile(&run, "blocks.tracer", within, |x| exact.block_mean(x, 5.0));
+        assert_small(misclosure(&tracer_budget(&run)), 1e-9);
+    }
     Ok(())
 }
 

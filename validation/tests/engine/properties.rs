@@ -132,7 +132,12 @@ fn broken_laws(run: &Simulation) -> Vec<String> {
         (
             "the even solute",
             misclosure(&run.solute_budget("even").unwrap()),
-            1e-9,
+            // With no steps, a change in storage is known only to 1e-10 of all that is stored.
+            if run.work().steps == 0 && run.end().is_some() {
+                1e-6
+            } else {
+                1e-9
+            },
         ),
         (
             "the pulse",

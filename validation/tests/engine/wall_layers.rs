@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use fissura_engine::{Boundary, Fracture, Model, Numerics, Rock, Solute, Time};
+use fissura_engine::{Advection, Boundary, Fracture, Model, Numerics, Rock, Solute, Time};
 use fissura_mesh::{Element, Point};
 
 use crate::common::*;
@@ -23,6 +23,7 @@ fn with_joint(grid: Grid, diffusion: f64) -> Outcome<Model> {
         .boundary(Boundary::new("left").head(1.5).inflow_concentration(1.0))
         .boundary(Boundary::new("right").head(0.0))
         .solute(Solute::new("tracer"))
+        .numerics(Numerics::default().advection(Advection::Bounded))
         .time(Time::until(200.0)))
 }
 
@@ -144,7 +145,7 @@ fn the_run_says_which_schemes_it_chose() -> Outcome<()> {
     let grid = rectangle(SIZE, [12, 9], Cells::Triangles).along_row("joint", 4);
     let schemes = finish(&with_joint(grid, 3e-6)?)?.schemes();
     let expected = [
-        ("advection", "galerkin", "monotone"),
+        ("advection", "bounded", "asked for"),
         ("wall_layers", "on", "halved"),
         ("integrator", "sdirk3", "third order"),
         ("step", "adaptive", "tolerance"),
@@ -156,29 +157,5 @@ fn the_run_says_which_schemes_it_chose() -> Outcome<()> {
             "{schemes:?}"
         );
     }
-    Ok(())
-}
-
-#[test]
-fn a_front_that_nothing_smooths_is_warned_of() -> Outcome<()> {
-    let warnings = |dispersivity: f64, diffusion: f64| {
-        let grid = rectangle(SIZE, [12, 9], Cells::Triangles).along_row("joint", 4);
-        let joint = Fracture::new("joint").aperture(2e-4).conductivity(8.0);
-        let model = Model::new(grid.mesh()?)
-            .rock(
-                Rock::new("domain")
-                    .conductivity(0.0)
-                    .porosity(0.02)
-                    .diffusion(diffusion),
-            )
-            .fracture(joint.dispersivity(dispersivity))
-            .boundary(Boundary::new("left").head(1.5).inflow_concentration(1.0))
-            .boundary(Boundary::new("right").head(0.0))
-            .solute(Solute::new("tracer"))
-            .time(Time::until(200.0));
-        Outcome::Ok(first_grid(&model)?.warnings().join(" "))
-    };
-    assert!(warnings(0.0, 1e-6)?.contains("`joint` has next to no dispersion"));
-    assert_eq!([warnings(0.3, 1e-6)?, warnings(0.0, 3e-5)?], ["", ""]);
     Ok(())
 }

@@ -53,12 +53,21 @@ impl Rock {
         }
         let direction = |(cell, &spreading): (ElementId, &Tensor)| {
             let (flux, dispersion) = transport_in(setting, cell, species);
-            let size = grid
-                .sides(cell)
-                .map(|side| grid.edge_vector(side).norm())
-                .sum::<f64>()
-                / grid.corners(cell).len() as f64;
-            let (carried, spread) = (flux * size, ADVECTIVE_PECLET * dispersion.dot(&spreading));
+            // The rates at which the water crosses the cell, and at which diffusion from the wall does.
+            let quadrature = grid.quadrature(cell);
+            let gradients = quadrature
+                .samples()
+                .iter()
+                .map(|at| at.gradient)
+                .reduce(|a, b| a + b)
+                .unwrap_or_default()
+                / quadrature.samples().len() as f64;
+            let carried = flux.try_normalize(0.0).unwrap_or_default()
+                * gradients.tr_mul(&flux).abs().sum()
+                / 2.0;
+            let spread = ADVECTIVE_PECLET
+                * dispersion.dot(&spreading)
+                * (spreading * gradients).dot(&gradients);
             let sum = spreading * spread * spread + carried * carried.transpose();
             if sum.trace() > 0.0 {
                 sum / sum.trace()

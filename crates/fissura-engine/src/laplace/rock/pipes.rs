@@ -14,7 +14,7 @@ use crate::support::{ElementId, centre};
 
 /// A pipe that lies along a front stores nothing, which the formulas cannot take. It gets this
 /// share of its length squared.
-pub(super) const NO_VOLUME: f64 = 1e-10;
+pub(super) const NO_VOLUME: f64 = 1e-14;
 
 /// What one cell gives to the pipe between two nodes.
 #[derive(Clone, Copy)]
