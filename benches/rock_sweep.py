@@ -92,15 +92,15 @@ def tight(seed: int, program: Path, folder: Path) -> Verdict:
 
 
 def permeable(seed: int, program: Path, folder: Path) -> Verdict:
-    """A 20 m block with a probe in its rock, against cells eight times smaller, halved again."""
+    """A 12 m block with a probe in its rock, against cells twelve times smaller."""
     random = np.random.default_rng([seed, 1])
 
     def between(low: float, high: float) -> float:
         return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
     case = network_sweep.draw(seed)
-    traces = case.traces[:25] * [0.4, 0.4, 0.4, 0.4, 1]
-    crossing = [0, random.uniform(4, 16), 20, random.uniform(4, 16), between(50e-6, 200e-6)]
+    traces = case.traces[:12] * [0.24, 0.24, 0.24, 0.24, 1]
+    crossing = [0, random.uniform(3, 9), 12, random.uniform(3, 9), between(50e-6, 200e-6)]
     probes = [[share, 1 - share] @ np.reshape(crossing[:4], (2, 2)) for share in (0.3, 0.7)]
     solute = replace(
         case.solute,
@@ -119,19 +119,20 @@ def permeable(seed: int, program: Path, folder: Path) -> Verdict:
     case = replace(
         case,
         traces=np.vstack([traces, crossing]),
-        side=20,
-        head_drop=20 * gradient,
+        side=12,
+        head_drop=12 * gradient,
         solute=solute,
         inlet=[(0, 1), (end * between(0.03, 0.3), 0)][: len(case.inlet)],
         end=end,
-        mesh={"size": between(1, 2), "snap": 1e-3},
-        probes=[*probes, random.uniform(2, 18, 2)],
+        mesh={"size": between(1.5, 2), "snap": 1e-3},
+        probes=[*probes, random.uniform(1, 11, 2)],
     )
     keys = meshed(case, folder, {"conductivity": conductivity, "dispersivity": [along, along / 10]})
     summary = run(program, keys, folder, "default")
     rows, curves = case.read(folder / "default")
     some = slice(1, None, 1 + len(rows) // 60)
-    keys["mesh"] = keys["mesh"] | {"size": keys["mesh"]["size"] / 8}
+    keys["mesh"] = keys["mesh"] | {"size": keys["mesh"]["size"] / 12}
+    keys["numerics"] = {"accuracy": False}
     keys["time"]["outputs"] = [*rows[some][rows[some] < end], end]
     if not (folder / "converged/summary.json").exists():
         run(program, keys, folder, "converged")

@@ -4,12 +4,12 @@
 //! This is a half model. As in the paper, nothing disperses or diffuses along the flow.
 
 use fissura_analytic::Houseworth;
-use fissura_engine::{Boundary, Fracture, Model, Regime, Rock, Solute, Source, Time};
+use fissura_engine::{Boundary, Fracture, Model, Regime, Rock, Simulation, Solute, Source, Time};
 
 use crate::Check;
 use crate::plot::{Curve, Plot};
 use crate::report::Findings;
-use crate::support::first_grid;
+
 use crate::support::{Cells, Grid, Outcome, evenly, graded, largest, misclosure, sample};
 
 const APERTURE: f64 = 1e-3;
@@ -55,7 +55,8 @@ pub fn run() -> Outcome<Findings> {
         ("0.01 into the rock, eq. 58", 0.01, Vec::new()),
         ("0.04 into the rock, eq. 58", 0.04, Vec::new()),
     ];
-    let mut simulation = first_grid(&model)?;
+    // A default run, since the first grid alone is off by 6%.
+let mut simulation = Simulation::new(&places.iter().map(|place| [DISTANCE, place.1]).fold(model, Model::probe))?;
     for time in evenly(0.5, END, 31) {
         simulation.advance_to(time)?;
         for (_, depth, dots) in &mut places {

@@ -164,7 +164,7 @@ fn mesh() -> Form<MeshDraft> {
     traces::keys(ready_made)
         .exclusive(&["file", "rectangle", "traces", "random"])
         .key("geometry", choice(&[("planar", Geometry::Planar), ("axisymmetric", Geometry::Axisymmetric)]), set!(geometry), "A planar model (default) is one length unit thick. In an axisymmetric one x is the radius, and rates are for the full circle.")
-        .key("wall_layers", choice(&[("auto", true), ("off", false)]), set!(wall_layers), "Whether cells beside fractures may be split to resolve diffusion into the rock. Default `\"auto\"`.")
+        .key("wall_layers", choice(&[("auto", true), ("off", false)]), set!(wall_layers), "Whether cells beside fractures may be split to resolve diffusion into the rock. With `\"off\"`, fractures in rock go by steps on the mesh as it is. Default `\"auto\"`.")
         .form()
         .then(traces::finish)
 }
@@ -316,7 +316,7 @@ fn solute() -> Form<Vec<Solute>> {
         .key("initial", spatial(CONCENTRATION), own(Solute::initial), "The concentration at time 0. Default 0.")
         .key("half_life", quantity(TIME), own(Solute::half_life), "Of the dissolved and the sorbed amount alike.")
         .key("decay", quantity(RATE), own(Solute::decay), "First-order rate, in place of `half_life`.")
-        .key("threshold", quantity(CONCENTRATION), own(Solute::threshold), "The lowest concentration that matters, for a network of lines in the Laplace domain. Above it, curves are right to ten times `accuracy` of their own value. Default 1e-6 of the largest.")
+        .key("threshold", quantity(CONCENTRATION), own(Solute::threshold), "The lowest concentration that matters. Above it, curves are also right to ten times `accuracy` of their own value, and below it they are held to nothing.")
         .key("parent", one_or_more(|| text("a solute")), set!(parents), "What decays into it. Amounts in a chain are moles, not activities.")
         .key("yield", one_or_more(|| quantity(RATIO)), set!(yields), "The amount made for each amount of a parent that decays. Default 1.")
         .form()
@@ -391,7 +391,7 @@ fn numerics() -> Form<Numerics> {
         .key("advection", advection, Numerics::advection, "The weighting in space. Default `\"auto\"`.")
         .key("integrator", integrator, Numerics::integrator, "The scheme in time. Default `\"auto\"`.")
         .key("damped_start", flag(), Numerics::damped_start, "Takes backward half steps after each jump, which stops mid-difference steps ringing. Default `true`.")
-        .key("accuracy", accuracy, Numerics::accuracy, "The error allowed in each curve, as a share of its peak, for a network of lines in the Laplace domain. Default 0.01, or `false`, for no estimate, if `advection`, `integrator` or `time.step` is set.")
+        .key("accuracy", accuracy, Numerics::accuracy, "The error allowed in each curve, as a share of its peak, or of its range for head and temperature. Default 0.01, or `false`, for no estimate, if `advection`, `integrator` or `time.step` is set.")
         .key("tolerance", quantity(RATIO), Numerics::tolerance, "The time error to aim for, over the solution's range. Default 1e-4.")
         .form()
 }
