@@ -87,12 +87,16 @@ def tight(seed: int, program: Path, folder: Path) -> Verdict:
     some = slice(1, None, 1 + len(rows) // ROWS_CHECKED)
     flow = case.flow()
     nodes = [flow.network.nearest(probe) for probe in case.probes]
-    right, doubts = Response(flow, solute, nodes, 1e-5, 2048).at(rows[some], case.inlet)
+    series = Response(flow, solute, nodes, 1e-8, 4096)
+    right, doubts = series.at(rows[some], case.inlet)
+    # In the middle of a front that it cannot resolve, the series' own estimate is 0.
+    for shift in (1 - 1e-3, 1 - 3e-4, 1 + 3e-4, 1 + 1e-3):
+        doubts = np.maximum(doubts, 3 * series.at(rows[some] * shift, case.inlet)[1])
     return verdict(case, summary, curves[some], 1 - right if case.is_flushed else right, doubts)
 
 
 def permeable(seed: int, program: Path, folder: Path) -> Verdict:
-    """A 12 m block with a probe in its rock, against cells twelve times smaller."""
+    """A 12 m block with a probe in its rock, against cells 32 times smaller."""
     random = np.random.default_rng([seed, 1])
 
     def between(low: float, high: float) -> float:
@@ -131,7 +135,7 @@ def permeable(seed: int, program: Path, folder: Path) -> Verdict:
     summary = run(program, keys, folder, "default")
     rows, curves = case.read(folder / "default")
     some = slice(1, None, 1 + len(rows) // 60)
-    keys["mesh"] = keys["mesh"] | {"size": keys["mesh"]["size"] / 12}
+    keys["mesh"] = keys["mesh"] | {"size": keys["mesh"]["size"] / 32}
     keys["numerics"] = {"accuracy": False}
     keys["time"]["outputs"] = [*rows[some][rows[some] < end], end]
     if not (folder / "converged/summary.json").exists():

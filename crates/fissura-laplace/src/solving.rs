@@ -10,7 +10,7 @@ use crate::transform::{Transform, Wanted};
 use crate::workspace::{Work, Workspace};
 
 /// The nodes' transforms are kept up to this many bytes, so that fields need no second solve.
-const MOST_KEPT: usize = 128 << 20;
+const MOST_KEPT: usize = 160 << 20;
 
 impl Transform {
     /// Frees the workspaces.

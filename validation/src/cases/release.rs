@@ -56,7 +56,12 @@ pub fn run() -> Outcome<Findings> {
         ("0.04 into the rock, eq. 58", 0.04, Vec::new()),
     ];
     // A default run, since the first grid alone is off by 6%.
-let mut simulation = Simulation::new(&places.iter().map(|place| [DISTANCE, place.1]).fold(model, Model::probe))?;
+    let mut simulation = Simulation::new(
+        &places
+            .iter()
+            .map(|place| [DISTANCE, place.1])
+            .fold(model, Model::probe),
+    )?;
     for time in evenly(0.5, END, 31) {
         simulation.advance_to(time)?;
         for (_, depth, dots) in &mut places {

@@ -22,7 +22,7 @@ impl Solute {
         half_life: Option<f64>,
         /// First-order decay rate (1 / time), in place of a half-life.
         decay: Option<f64>,
-        /// The lowest concentration that matters. The default is 1e-6 of the largest.
+        /// The lowest concentration that matters. Above it, curves are held to a share of their own value.
         threshold: Option<f64>,
     }
 

@@ -29,8 +29,8 @@ pub(crate) fn sharpened(
         .iter()
         .map(|&(node, error)| (error.to_bits(), node, 0))
         .collect();
-    // A halving about halves a tip's error, and adds six nodes. They may add a quarter, or 600.
-    for _ in 0..(grid.size() / 24).max(100) {
+    // A halving about halves a tip's error, and adds six nodes. They may add a quarter, or 1,200.
+    for _ in 0..(grid.size() / 24).max(200) {
         let Some((bits, node, round)) = worst.pop().filter(|_| left > NEGLIGIBLE_SHARE) else {
             break;
         };

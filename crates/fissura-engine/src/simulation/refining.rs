@@ -18,7 +18,7 @@ const MOST_ROWS: usize = 1000;
 /// How many times the usual effort is spent on an accuracy that was asked for in so many words.
 const WHEN_STATED: f64 = 40.0;
 
-/// A grid costs at least this many solves, to set it up and factor it.
+/// A grid costs at least this many solves. In the Laplace domain any more are of young ages, and cheap.
 const LEAST_SOLVES: usize = 500;
 
 /// A run that has been gone through once.
@@ -140,7 +140,7 @@ impl Simulation {
         let solves = if work.steps > 0 {
             8 * (work.solves + work.flow_solves)
         } else {
-            work.solves
+            0
         };
         (self.halved_nodes() / self.domain.grid.size() * work.unknowns) as f64
             * solves.max(LEAST_SOLVES) as f64
@@ -219,9 +219,16 @@ impl Simulation {
                 }
             }
             let estimate = comparison.of_fine(before.as_ref().map(|(_, estimate)| estimate));
+            // Coarse grids may change by much more than once before they converge.
+            let is_hopeless = |curve| {
+                estimate.is_stalled(curve)
+                    && before
+                        .as_ref()
+                        .is_some_and(|(_, before)| before.is_stalled(curve))
+            };
             if run.effort_of_next() > most_effort
                 || run.halved_nodes() > MOST_NODES
-                || estimate.missed().all(|curve| estimate.is_stalled(curve))
+                || estimate.missed().all(is_hopeless)
             {
                 let chosen = if run.can_rewind() {
                     run.rewound()
