@@ -31,6 +31,8 @@ impl Column {
 pub(crate) struct Columns {
     pub members: usize,
     accounts: usize,
+    /// How many of the parts have columns: those of the rock only if there is any.
+    parts: usize,
     probes: usize,
 }
 
@@ -39,12 +41,30 @@ impl Columns {
         Self {
             members: problem.members.len(),
             accounts: problem.accounts.len(),
+            parts: if problem.has_rock() {
+                PARTS
+            } else {
+                Part::Rock as usize
+            },
             probes: problem.probes.len(),
         }
     }
 
+    pub fn parts(self) -> impl Iterator<Item = Part> {
+        Part::ALL.into_iter().take(self.parts)
+    }
+
+    pub fn has(self, column: Column) -> bool {
+        match column {
+            Column::Growth(part) | Column::Gain(part) | Column::Exposure(part) => {
+                (part as usize) < self.parts
+            }
+            _ => true,
+        }
+    }
+
     pub fn per_member(self) -> usize {
-        2 * self.accounts + 3 * PARTS + self.probes
+        2 * self.accounts + 3 * self.parts + self.probes
     }
 
     pub fn count(self) -> usize {
@@ -58,9 +78,9 @@ impl Columns {
                 Column::Rate(account) => account,
                 Column::Total(account) => self.accounts + account,
                 Column::Growth(part) => parts + part as usize,
-                Column::Gain(part) => parts + PARTS + part as usize,
-                Column::Exposure(part) => parts + 2 * PARTS + part as usize,
-                Column::Probe(probe) => parts + 3 * PARTS + probe,
+                Column::Gain(part) => parts + self.parts + part as usize,
+                Column::Exposure(part) => parts + 2 * self.parts + part as usize,
+                Column::Probe(probe) => parts + 3 * self.parts + probe,
             }
     }
 
@@ -72,7 +92,7 @@ impl Columns {
                 .chain((0..self.accounts).map(Column::Total));
             let parts = [Column::Growth, Column::Gain, Column::Exposure]
                 .into_iter()
-                .flat_map(|kind| Part::ALL.map(kind));
+                .flat_map(move |kind| self.parts().map(kind));
             accounts
                 .chain(parts)
                 .chain((0..self.probes).map(Column::Probe))

@@ -5,7 +5,7 @@ use crate::columns::{Column, Columns};
 use crate::edge::{Modes, are_felt};
 use crate::lanes::Lanes;
 use crate::point::{Particular, Point, Replaced};
-use crate::problem::{Load, LoadKind, PARTS, Part, Site, Star};
+use crate::problem::{Load, LoadKind, PARTS, Site, Star};
 
 /// One edge under one channel.
 struct Profile<T> {
@@ -251,7 +251,7 @@ impl<T: Algebra> Point<'_, T> {
                 }
             }
             for member in 0..columns.members {
-                for part in Part::ALL {
+                for part in columns.parts() {
                     let amount = amounts[channel][part as usize].row_sum(member);
                     let gain = amount - self.step * placed[member][part as usize];
                     add(member, Column::Growth(part), gain * self.s);

@@ -49,7 +49,11 @@ pub struct Reading {
 impl Reading {
     /// One member's column.
     pub fn value(&self, member: usize, column: Column) -> f64 {
-        self.values[self.columns.index(member, column)]
+        if self.columns.has(column) {
+            self.values[self.columns.index(member, column)]
+        } else {
+            0.0
+        }
     }
 
     /// Its estimated error.

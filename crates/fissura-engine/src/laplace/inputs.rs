@@ -44,10 +44,13 @@ impl Inputs {
         let mut inputs = Self::default();
         for (member, &species) in chain.iter().enumerate() {
             let has_parents = !problem.members[member].parents.is_empty();
-            inputs.bounds.push(Interval::of([
-                0.0,
-                if has_parents { f64::INFINITY } else { 0.0 },
-            ]));
+            // Clean water and decay take a solute toward 0, but nothing does that to a temperature.
+            let least = (species < setting.model.solutes.len()).then_some(0.0);
+            inputs.bounds.push(Interval::of(
+                least
+                    .into_iter()
+                    .chain(has_parents.then_some(f64::INFINITY)),
+            ));
             inputs.given.push(0.0);
             inputs.start.push(Start {
                 released: vec![0.0; problem.accounts.len()],

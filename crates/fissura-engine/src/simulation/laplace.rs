@@ -4,7 +4,7 @@ use super::Simulation;
 use super::set_up::Unplanned;
 use crate::laplace::{self, Hindrance, LaplaceTransport, Setting};
 use crate::model::Model;
-use crate::support::{Error, Key, Rounded, Section, Warning, unfit_checkpoint};
+use crate::support::{Error, Key, NodeId, Rounded, Section, Warning, unfit_checkpoint};
 
 impl Simulation {
     pub(super) fn setting(&self) -> Setting<'_> {
@@ -71,14 +71,20 @@ impl Simulation {
     }
 
     /// Solves the steady state. False if that is left to the elements, which also say why there is none.
-    pub(super) fn settle_by_laplace(&mut self) -> bool {
+    pub(super) fn settle_by_laplace(&mut self) -> Result<bool, Error> {
         let Some(mut laplace) = self.laplace.take() else {
-            return false;
+            return Ok(false);
         };
         let is_steady = laplace.solve_steady(self.setting());
         self.hindrance = (!is_steady).then_some(Hindrance("some solute piles up without end"));
         self.laplace = is_steady.then_some(laplace);
-        is_steady
+        if !is_steady && !self.domain.grid.cells().is_empty() {
+            // This grid has no wall layers, so the elements may name the cause but give no answer.
+            self.transport.solve_steady(&self.domain, &self.flow.now)?;
+            let cause = "no steady state was found. Set `numerics.advection = \"bounded\"` to solve it on wall layers.";
+            return Err(self.domain.failure(0.0, NodeId(0), cause));
+        }
+        Ok(is_steady)
     }
 
     /// Takes up conditions that the caller has changed, by steps from now on if need be.

@@ -150,7 +150,7 @@ impl Simulation {
             None if self.is_settled => return Ok(Reached::End),
             Some(schedule) if schedule.clock.time() >= limit => return Ok(Reached::End),
             None => {
-                if !self.settle_by_laplace() {
+                if !self.settle_by_laplace()? {
                     self.transport.solve_steady(&self.domain, &self.flow.now)?;
                 }
                 self.is_settled = true;

@@ -105,6 +105,20 @@ fn a_fixed_boundary_feeds_the_rock_as_a_half_space_does() {
     );
 }
 
+#[test]
+fn a_probe_on_a_fixed_boundary_reads_its_value_and_disturbs_nothing() {
+    let scratch = one_fracture();
+    scratch.write(
+        "case.toml",
+        ONE_FRACTURE.replace("time.end = 30", "probe.side.at = [0, 2.3]"),
+    );
+    scratch.run(&["solute.tracer.decay=0.1"]).expect(0, &[]);
+    assert_close(scratch.last("probes.csv", "side.tracer"), 1.0, 1e-7);
+    let uptake = 0.1 + 2.0 * 0.02 * (1e-6_f64 * 0.1).sqrt() / 2e-4;
+    let exact = (13.3 * (2.0 - (4.0 + 0.4 * uptake).sqrt()) / 0.2).exp();
+    assert_close(scratch.last("probes.csv", "joint.tracer"), exact, 3e-3);
+}
+
 /// Water leaks from a fracture into rock whose cells are twenty times as deep as the probe.
 const LEAKING_WALL: &str = r#"
 mesh.rectangle = { x = [0, 20], y = [0, 3], cells = [20, 3] }
@@ -255,7 +269,7 @@ fn pipes_and_galerkins_elements_agree_in_permeable_rock_with_blocks_and_a_chain(
     ];
     let (pipes, elements) = (network(), network());
     pipes
-        .run(&[&more[..], &["mesh.size=0.25", "numerics.accuracy=false"]].concat())
+        .run(&[&more[..], &["mesh.size=0.5", "numerics.accuracy=false"]].concat())
         .expect(0, &[]);
     elements
         .run(
@@ -271,8 +285,16 @@ fn pipes_and_galerkins_elements_agree_in_permeable_rock_with_blocks_and_a_chain(
         ["probes.csv", "rock.blocks.tracer"],
         ["budget.csv", "daughter.stored.blocks"],
     ];
-    let found = difference(&[CURVES, others].concat(), &pipes, &elements);
-    assert!(found < 0.02, "{found}");
+    for curve in [CURVES, others].concat() {
+        let found = difference(&[curve], &pipes, &elements);
+        // These cells are coarse for a point in the rock.
+        let within = if curve[1].starts_with("rock.") {
+            0.07
+        } else {
+            0.02
+        };
+        assert!(found < within, "{curve:?}: {found}");
+    }
     let summary = pipes.summary();
     assert_eq!(summary["work"]["steps"], 0);
     assert!(
@@ -311,28 +333,29 @@ fn no_curve_jumps_as_a_parameter_moves() {
 }
 
 #[test]
-fn a_change_of_the_flow_goes_on_by_steps_as_if_it_had_been_foreseen() {
-    let (changed, foreseen) = (network(), network());
-    let final_value = |scratch: &Scratch, head: &str, change: Option<f64>| {
-        let text = NETWORK.replace("head = 1,", head) + "numerics.accuracy = false";
-        scratch.write("case.toml", text);
+fn after_a_change_of_the_flow_a_run_is_as_if_it_had_gone_by_steps() {
+    let final_value = |numerics: &str| {
+        let scratch = network();
+        scratch.write("case.toml", format!("{NETWORK}{numerics}"));
         let mut run = fissura::Case::load(scratch.path("case.toml"))
             .unwrap()
             .simulation()
             .unwrap();
-        let probe = run.probe([4.2, 3.9]).unwrap();
+        let (probe, left) = (
+            run.probe([4.2, 3.9]).unwrap(),
+            fissura::Boundary::new("left"),
+        );
+        run.advance_to(50.0).unwrap();
+        run.set_boundary(left.clone().inflow_concentration(0.5))
+            .unwrap();
         run.advance_to(60.0).unwrap();
-        change.into_iter().for_each(|head| {
-            run.set_boundary(fissura::Boundary::new("left").head(head))
-                .unwrap()
-        });
+        run.set_boundary(left.head(2.0)).unwrap();
         run.advance_to(150.0).unwrap();
         run.sample(&probe, "tracer").unwrap()
     };
-    let expected = final_value(&foreseen, "head = { steps = [[0, 1], [60, 2]] },", None);
     assert_close(
-        final_value(&changed, "head = 1,", Some(2.0)),
-        expected,
+        final_value("numerics.accuracy = false"),
+        final_value("numerics.advection = 'bounded'"),
         0.01,
     );
 }

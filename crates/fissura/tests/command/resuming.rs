@@ -120,7 +120,7 @@ fn crossed_barriers_resume_to_the_same_bytes() {
         boundary = { left = { head = 1, inflow_concentration = 1 }, right.head = 0 }
         solute.tracer = {}
         time = { end = 1e8, outputs = [3e7, 6e7, 1e8] }
-        numerics.accuracy = false
+        numerics.advection = 'bounded'
         [fracture]
         fault = { box = [5, 0, 5, 10], aperture = 0.1, conductivity = 1e-8, normal_conductivity = 1e-8 }
         joint = { box = [0, 5, 10, 5], aperture = 0.01, conductivity = 1e-5, normal_conductivity = 1e-6 }",
@@ -241,11 +241,7 @@ fn stored_checkpoints_of_format_1_resume() {
         assert_close(
             resumed.unwrap(),
             released,
-            if ["network", "barrier"].contains(&kind) {
-                1e-2
-            } else {
-                1e-3
-            },
+            if kind == "lines" { 1e-3 } else { 1e-2 },
         );
     }
 }

@@ -16,6 +16,9 @@ use crate::support::{ElementId, centre};
 /// share of its length squared.
 pub(super) const NO_VOLUME: f64 = 1e-14;
 
+/// Likewise, a strip whose nodes cannot move off its wall is this share of its length deep.
+const NO_DEPTH: f64 = 1e-5;
+
 /// What one cell gives to the pipe between two nodes.
 #[derive(Clone, Copy)]
 struct Share {
@@ -160,7 +163,7 @@ impl Rock {
         let [a, b] = wall.ends.map(|end| Vector::from(self.points[end.0]));
         let [inner_a, inner_b] = wall.inner.map(|node| Vector::from(self.points[node]));
         let area = (inner_b - a).perp(&(inner_a - b)) / 2.0 * (b - a).perp(&wall.inward).signum();
-        area.max(NO_VOLUME * (b - a).norm_squared()) * thickness_behind(setting, wall)
+        area.max(NO_DEPTH * (b - a).norm_squared()) * thickness_behind(setting, wall)
     }
 }
 
@@ -168,7 +171,7 @@ impl Rock {
 fn thickness_behind(setting: Setting, wall: &Wall) -> f64 {
     let (grid, [a, b]) = (&setting.domain.grid, wall.ends);
     let radius = (grid.points[a][0] + grid.points[b][0]) / 2.0;
-    grid.thickness(radius.max(NO_VOLUME * grid.edge_vector(wall.ends).norm()))
+    grid.thickness(radius.max(NO_DEPTH * grid.edge_vector(wall.ends).norm()))
 }
 
 impl Share {

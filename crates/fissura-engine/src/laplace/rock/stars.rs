@@ -57,8 +57,14 @@ impl Rock {
         if let [(only, ..)] = &corners[..] {
             return Some(only.clone());
         }
+        let size = setting
+            .domain
+            .grid
+            .quadrature(cell)
+            .length_along(Vector::x())
+            .powi(2);
         let arm = |(to, weight, span): (Site, f64, Vector)| {
-            let volume = weight * (span.dot(&(direction * span)) + NO_VOLUME * span.norm_squared());
+            let volume = weight * (span.dot(&(direction * span)) + NO_VOLUME * size);
             let of_member = |&species: &usize| Medium {
                 capacity: volume * medium.capacity(species).max(1e-20),
                 dispersion: weight * transport_in(setting, cell, species).1.dot(&direction),
