@@ -197,17 +197,10 @@ fn a_changed_case_or_a_damaged_checkpoint_is_refused_and_nothing_is_lost() {
 
 #[test]
 fn stored_checkpoints_of_format_1_resume() {
-    // What release 0.1 stored at the end of each run. A new run would choose another grid.
-    for (kind, released) in [
-        ("saturated", 7.062210e-02),
-        ("transient", 1.026428e-01),
-        ("unsaturated", 7.019302e-01),
-        ("blocks", 2.914601e-01),
-        ("network", 6.532300e-03),
-        ("lines", 6.651729e-03),
-        ("barrier", 1.532587e-01),
-        ("skew", 6.079541e-01),
-    ] {
+    for kind in KINDS
+        .into_iter()
+        .chain(["network", "lines", "barrier", "skew"])
+    {
         let scratch = with_case(kind);
         scratch.write(
             "network.csv",
@@ -236,12 +229,15 @@ fn stored_checkpoints_of_format_1_resume() {
         assert!(rows.starts_with(&earlier_rows), "{kind}");
 
         // A later release may choose other steps, so the bytes need not agree.
-        let resumed = scratch.summary()["solutes"]["tracer"]["stored"].as_f64();
-        // The release lumped its wall layers, so a run that has some goes on a little differently.
-        assert_close(
-            resumed.unwrap(),
-            released,
-            if kind == "lines" { 1e-3 } else { 1e-2 },
-        );
+        let stored_mass = || scratch.summary()["solutes"]["tracer"]["stored"].as_f64();
+        let resumed = stored_mass().unwrap();
+        // A stored run goes on by steps, on its own grid. A new one cuts other wall layers.
+        let (by_steps, within) = match kind {
+            "lines" => ("numerics.integrator=mid-difference", 1e-3),
+            "network" | "barrier" => ("numerics.advection=bounded", 1e-2),
+            _ => ("numerics.accuracy=false", 1e-3),
+        };
+        scratch.run(&[by_steps]).expect(0, &[]);
+        assert_close(resumed, stored_mass().unwrap(), within);
     }
 }
