@@ -191,3 +191,17 @@ def test_the_files_that_a_script_or_a_shapefile_needs_travel_with_it() -> None:
     for case, flow in [(scripted, 7 * 2 / 4), (mapped, 5 * 0.013 * 2 / 4)]:
         (result,) = fissura.ensemble(case | {"boundary": ends}, [{}], Elsewhere("site"))
         assert_allclose(result.boundaries["left.water"], flow, rtol=1e-9)
+
+
+def test_members_that_miss_their_accuracy_are_named() -> None:
+    # The head at a point sink has no limit.
+    case = {
+        "mesh": {"rectangle": {"x": [0, 10], "y": [0, 10], "cells": [4, 4]}},
+        "rock": {"domain": {"conductivity": 1}},
+        "boundary": {"left": {"head": 1}, "right": {"head": 0}},
+        "source": {"well": {"at": [5, 5], "rate": 0}},
+        "probe": {"well": {"at": [5, 5]}},
+    }
+    with pytest.warns(Warning, match="1 of 2 members miss their accuracy: 1;"):
+        members = fissura.ensemble(case, [{}, {"source.well.rate": -1}])
+    assert members.inaccurate == [1]

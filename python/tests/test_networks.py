@@ -37,7 +37,8 @@ def test_each_curve_has_its_estimated_error(sweep: ModuleType, tmp_path: Path) -
     assert 0 < result.probe_errors["p0.tracer"].max() < 1e-3 * result.probes["p0.tracer"].max()
 
 
-def test_a_run_by_steps_has_no_estimate(column: dict[str, Any]) -> None:
-    result = fissura.run(column)
+def test_a_run_by_steps_has_an_estimate_unless_it_declines(column: dict[str, Any]) -> None:
+    assert fissura.run(column).summary["accuracy"]["met"] is True
+    result = fissura.run(column, {"numerics.accuracy": False})
     assert result.summary["accuracy"]["met"] is None
     assert not result.probe_errors

@@ -14,7 +14,7 @@ case = {
     "boundary": {"left": {"head": 0.2, "inflow_concentration": 1}, "right": {"head": 0}},
     "solute": {"tracer": {}},
     "time": {"end": 30},
-    "numerics": {"tolerance": 1e-3},
+    "numerics": {"accuracy": 0.1},  # the members differ by far more
 }
 
 # Each member has its own network and porosity.

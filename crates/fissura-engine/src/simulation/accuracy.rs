@@ -159,7 +159,7 @@ impl Simulation {
         let cause = if estimate.is_stalled(worst) {
             "It changes as much each time that the cells are halved, so it may have no limit, as at a point source or sink, or at a front with no dispersion."
         } else {
-            "The cells have been halved as often as the cap on effort allows. Use smaller cells where it changes most, or state `numerics.accuracy`, which raises the cap."
+            "The cells have been halved as often as the cap on effort allows. Use smaller cells where it changes most, or state a `numerics.accuracy` of 0.01 or less, which raises the cap."
         };
         let message = format!(
             "The estimated error of {} is {:.2} of its peak or range. That is {:.2} times what an accuracy of {} allows{others}. {cause}",

@@ -8,14 +8,15 @@ use super::set_up::Unplanned;
 use super::{Reached, Simulation};
 use crate::checkpoint::stored_plan;
 use crate::laplace::Setting;
-use crate::model::{Model, Resolution};
+use crate::model::{Model, Numerics, Resolution};
 use crate::planning::{self, Plan};
 use crate::support::resolution::{MOST_EFFORT, MOST_NODES};
 use crate::support::{Error, Interval};
 
 /// Two runs are compared at no more than this many times, since the finer must land on each.
 const MOST_ROWS: usize = 1000;
-/// How many times the usual effort is spent on an accuracy that was asked for in so many words.
+/// How many times the usual effort is spent on an accuracy that was asked for in so many words, and is no looser
+/// than the default.
 const WHEN_STATED: f64 = 40.0;
 
 /// A grid costs at least this many solves. In the Laplace domain any more are of young ages, and cheap.
@@ -175,7 +176,11 @@ impl Simulation {
             coarse?.rehearse(&Record::default(), &mut goes_on)?.record,
             Some(fine),
         );
-        let is_stated = model.numerics.accuracy.is_some()
+        let is_stated = model
+            .numerics
+            .accuracy
+            .flatten()
+            .is_some_and(|asked| asked <= Numerics::DEFAULT_ACCURACY)
             || model
                 .solutes
                 .iter()
