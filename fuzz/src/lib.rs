@@ -102,7 +102,11 @@ fn assert_explained(error: &Error) {
 }
 
 fn solves(case: Result<Case, Error>) -> bool {
-    let simulation = case.and_then(|case| case.simulation());
+    // Choosing a grid takes whole runs, so a sound case stays on its first.
+    let simulation = case.and_then(|case| {
+        fissura::Simulation::new(&case.model().clone().resolution(Default::default()))
+            .or_else(|_| case.simulation())
+    });
     simulation
         .inspect_err(assert_explained)
         .is_ok_and(|mut simulation| (0..3).all(|_| simulation.step().is_ok()))

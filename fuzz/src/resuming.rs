@@ -12,6 +12,7 @@ use crate::{assert_explained, column, overrides, path};
 
 const NAME: &str = "checkpoint.bin";
 const TRANSIENT: &str = "flow={ regime = 'transient', initial_head = 0.1 }";
+const ONE_GRID: &str = "numerics.accuracy=false";
 const PROBE: &str = "probe.well.at=[1, 0.5]";
 
 /// A case, and the files of a run of it that was stopped.
@@ -21,9 +22,14 @@ static RUNS: LazyLock<[Stopped; 3]> = LazyLock::new(|| {
     let blocks = "rock.domain.blocks={ porosity = 0.1, diffusion = 0.01, size = 0.3 }";
     let soil = "rock.domain.retention={ alpha = 1.7, n = 1.6, residual = 0.03 }";
     [
-        [PROBE, "time.outputs=[0.01, 7]", blocks],
-        [PROBE, TRANSIENT, "rock.domain.storage=0.02"],
-        [PROBE, TRANSIENT, soil],
+        [
+            PROBE,
+            "time.outputs=[0.01, 7]",
+            blocks,
+            "numerics.accuracy=0.9",
+        ],
+        [PROBE, TRANSIENT, "rock.domain.storage=0.02", ONE_GRID],
+        [PROBE, TRANSIENT, soil, ONE_GRID],
     ]
     .map(|changes| {
         let (case, folder) = (

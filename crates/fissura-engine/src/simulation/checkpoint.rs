@@ -127,6 +127,7 @@ mod tests {
             .boundary(Boundary::new("right").head(0.0))
             .regime(Regime::Transient)
             .initial_head(0.0)
+            .numerics(Numerics::default().accuracy(None))
             .time(Time::until(20.0).outputs(vec![6.0, 20.0]))
     }
 

@@ -18,7 +18,7 @@ use crate::threads;
 pub use options::RunOptions;
 
 /// How often the caller is asked whether to go on, while the grid is chosen.
-const HEARTBEAT: Duration = Duration::from_millis(250);
+const HEARTBEAT: Duration = Duration::from_secs(1);
 
 /// Solves a case, writes its results into `folder`, and returns the finished simulation.
 ///
