@@ -26,7 +26,7 @@ static RUNS: LazyLock<[Stopped; 3]> = LazyLock::new(|| {
             PROBE,
             "time.outputs=[0.01, 7]",
             blocks,
-            "numerics.accuracy=0.9",
+            "numerics.accuracy=0.5",
         ],
         [PROBE, TRANSIENT, "rock.domain.storage=0.02", ONE_GRID],
         [PROBE, TRANSIENT, soil, ONE_GRID],
