@@ -13,7 +13,7 @@ pub(crate) const ADVECTIVE_PECLET: f64 = 4.0;
 pub(crate) const ERROR_PER_CHANGE: f64 = 1.2;
 
 /// The cap on effort: no grid beyond the first two is tried whose unknowns times solves would be
-/// more, which is some ten seconds. A case that states `accuracy` or a `threshold` gets more.
+/// more, which is tens of seconds. A case that states `accuracy` or a `threshold` gets more.
 pub(crate) const MOST_EFFORT: f64 = 2.5e7;
 
 /// No grid is halved into more nodes than this, which would take gigabytes.
