@@ -8,7 +8,7 @@ use super::{LaplaceTransport, Phase, Solved};
 use crate::model::Model;
 
 /// Above its threshold, a curve may be off by this many times `accuracy` of its own value.
-const OF_OWN_VALUE: f64 = 10.0;
+pub(crate) const OF_OWN_VALUE: f64 = 10.0;
 
 /// The estimated error of one curve.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -1,11 +1,10 @@
 //! The error of each curve, from its change between two grids.
 
 use super::curves::Scale;
+use crate::laplace::OF_OWN_VALUE;
 use crate::support::resolution::ERROR_PER_CHANGE;
 use crate::support::{Interval, Section};
 
-/// Above its threshold, a curve may be off by this many times `accuracy` of its own value.
-const OF_OWN_VALUE: f64 = 10.0;
 /// A rate that starts infinite is judged from this share of the run after each jump.
 const SETTLING: f64 = 0.01;
 /// A change that shrinks by less than this from one halving to the next is not converging.
